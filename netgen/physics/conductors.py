@@ -1,0 +1,94 @@
+"""Inductance, capacitance and skin effect of bare conductors."""
+
+import math
+
+import numpy as np
+from scipy.special import ive, kve
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics.constants import EPS0, MU0
+
+# Above this ratio of height to wavelength a wire over a plane radiates and is no longer TEM.
+TEM_HEIGHT_PER_WAVELENGTH = 0.1
+
+
+def wire_over_plane_inductance(radius: float, height: float) -> float:
+    """Return the external inductance of a round wire above a plane, in H/m.
+
+    L = mu0 / (2 pi) * acosh(height / radius), with the height taken to the axis.
+    Exact for height > radius once the skin depth is well below the radius.
+
+    >>> round(wire_over_plane_inductance(2.16e-3, 23e-3) * 1e9)
+    611
+    """
+    return MU0 / (2 * math.pi) * math.acosh(height / radius)
+
+
+def wire_over_plane_capacitance(radius: float, height: float) -> float:
+    """Return the capacitance of a round wire in air above a plane, in F/m: mu0 eps0 / L.
+
+    >>> round(wire_over_plane_capacitance(2.16e-3, 23e-3) * 1e12, 2)
+    18.2
+    """
+    return MU0 * EPS0 / wire_over_plane_inductance(radius, height)
+
+
+def trace_over_plane_inductance(width: float, height: float) -> float:
+    """Return the inductance of a thin trace above a wide plane, fringing included, in H/m.
+
+    With u = width / height, L = mu0 / (2 pi) * ln(f / u + sqrt(1 + 4 / u^2)) and
+    f = 6 + (2 pi - 6) exp(-(30.666 / u)^0.7528): the microstrip in air of Hammerstad and Jensen.
+    It tends to the parallel-plate mu0 / u for wide traces.
+
+    >>> round(trace_over_plane_inductance(5e-3, 0.4e-3) * 1e9, 1)
+    80.3
+    """
+    u = width / height
+    shape = 6 + (2 * math.pi - 6) * math.exp(-((30.666 / u) ** 0.7528))
+    return MU0 / (2 * math.pi) * math.log(shape / u + math.sqrt(1 + 4 / u**2))
+
+
+def wire_resistance(radius: float, conductivity: float, bore: float = 0.0) -> float:
+    """Return the DC resistance of a round wire, or a tube of inner radius `bore`, in ohm/m.
+
+    >>> round(wire_resistance(1e-3, 5.8e7) * 1e3, 3)
+    5.488
+    """
+    return 1 / (conductivity * math.pi * (radius**2 - bore**2))
+
+
+def wire_internal_impedance(
+    frequency: Real, radius: float, conductivity: float, bore: float = 0.0
+) -> Complex:
+    """Return the internal impedance of an isolated round wire or tube, in ohm/m.
+
+    With g = sqrt(jw mu0 sigma), a = radius and b = bore,
+    Z = g / (2 pi a sigma) * (I0(ga) K1(gb) + K0(ga) I1(gb)) / (I1(ga) K1(gb) - K1(ga) I1(gb)),
+    which is g I0(ga) / (2 pi a sigma I1(ga)) for a solid wire. Exact at every frequency above 0.
+
+    >>> z = wire_internal_impedance(np.array([1.0, 1e9]), 1e-3, 5.8e7)
+    >>> np.round(z.real, 4).tolist()
+    [0.0055, 1.3144]
+    """
+    g = np.sqrt(laplace(frequency) * MU0 * conductivity)
+    outer, inner = g * radius, g * bore
+    wall: Complex | float = 0.0
+    if bore > 0:
+        # The scaled Bessel functions leave only the decay across the wall to put back.
+        across = outer - inner
+        wall = ive(1, inner) / kve(1, inner) * np.exp(-across - across.real)
+    ratio = (ive(0, outer) + wall * kve(0, outer)) / (ive(1, outer) - wall * kve(1, outer))
+    return np.asarray(g / (2 * math.pi * radius * conductivity) * ratio)
+
+
+def wire_over_plane_internal_impedance(
+    frequency: Real, radius: float, height: float, conductivity: float, bore: float = 0.0
+) -> Complex:
+    """Return the internal impedance of a wire above a perfect plane, in ohm/m.
+
+    The plane crowds the current to the wire's near side. That multiplies the part above the DC
+    resistance by height / sqrt(height^2 - radius^2), which is exact at DC and for a thin skin.
+    """
+    dc = wire_resistance(radius, conductivity, bore)
+    proximity = height / math.sqrt(height**2 - radius**2)
+    return dc + proximity * (wire_internal_impedance(frequency, radius, conductivity, bore) - dc)

@@ -1,0 +1,79 @@
+"""Complex permeability and permittivity of ferrites.
+
+The dispersion terms are those of Munoz Manterola et al., "Impedance Modeling of Common Mode
+Ferrite Chokes Using Transmission Line Theory", in complex form. Rates are in rad/s.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics.constants import EPS0
+
+
+@dataclass(frozen=True)
+class Spin:
+    """Spin resonance: chi = K ws (ws + jw a) / ((ws + jw a)^2 - w^2), with a dimensionless."""
+
+    susceptibility: float
+    resonance: float
+    damping: float
+
+    def __call__(self, s: Complex) -> Complex:
+        damped = self.resonance + s * self.damping
+        return np.asarray(self.susceptibility * self.resonance * damped / (damped**2 + s**2))
+
+
+@dataclass(frozen=True)
+class Wall:
+    """Domain-wall resonance: chi = K wd^2 / (wd^2 - w^2 + j b w)."""
+
+    susceptibility: float
+    resonance: float
+    damping: float
+
+    def __call__(self, s: Complex) -> Complex:
+        squared = self.resonance**2
+        return np.asarray(self.susceptibility * squared / (squared + s**2 + self.damping * s))
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """Debye relaxation: chi = K / (1 + jw / wc)."""
+
+    susceptibility: float
+    corner: float
+
+    def __call__(self, s: Complex) -> Complex:
+        return np.asarray(self.susceptibility / (1 + s / self.corner))
+
+
+Dispersion = Spin | Wall | Relaxation
+
+
+@dataclass(frozen=True)
+class Material:
+    """A causal, passive material: constants that hold above all dispersion, plus its terms."""
+
+    base_permeability: float = 1.0
+    magnetic_terms: tuple[Dispersion, ...] = ()
+    base_permittivity: float = 1.0
+    electric_terms: tuple[Dispersion, ...] = ()
+    conductivity: float = 0.0
+
+    def permeability(self, frequency: Real) -> Complex:
+        """Return the relative permeability mu' - j mu''.
+
+        >>> Material(1, (Relaxation(100, 2 * np.pi),)).permeability(np.array([1.0])).tolist()
+        [(51-50j)]
+        """
+        s = laplace(frequency)
+        constant = np.full_like(s, self.base_permeability)
+        return sum((term(s) for term in self.magnetic_terms), constant)
+
+    def permittivity(self, frequency: Real) -> Complex:
+        """Return the relative permittivity, conduction included: eps - j sigma / (w eps0)."""
+        s = laplace(frequency)
+        undispersed = np.asarray(self.base_permittivity + self.conductivity / (s * EPS0))
+        return sum((term(s) for term in self.electric_terms), undispersed)

@@ -1,0 +1,111 @@
+"""The input loop of a synchronous buck converter as a linear circuit."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from netgen.arrays import Complex
+
+_E12 = (1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2)
+# More capacitance damps only a little better, and its loss grows in proportion.
+_SNUBBER_CAPACITANCE_RATIO = 3.0
+
+
+@dataclass(frozen=True)
+class Snubber:
+    resistance: float
+    capacitance: float
+
+    def loss(self, voltage: float, frequency: float) -> float:
+        """Return C V^2 f, the power that charging it costs. Slow edges move part to the switches.
+
+        >>> round(Snubber(1.5, 3.3e-9).loss(12, 300e3), 4)
+        0.1426
+        """
+        return self.capacitance * voltage**2 * frequency
+
+
+@dataclass(frozen=True)
+class RingingLoop:
+    """From the drive: R and L to the switch node; from there the low side's L, R and C.
+
+    The snubber is at the low side's pins, so that package's inductance stays inside it.
+    """
+
+    feed_resistance: float
+    feed_inductance: float
+    low_side_inductance: float
+    low_side_resistance: float
+    capacitance: float
+    snubber: Snubber | None = None
+
+    @property
+    def inductance(self) -> float:
+        return self.feed_inductance + self.low_side_inductance
+
+    @property
+    def natural_rate(self) -> float:
+        """The undamped resonance without a snubber, in rad/s."""
+        return 1 / math.sqrt(self.inductance * self.capacitance)
+
+    @property
+    def characteristic_impedance(self) -> float:
+        return math.sqrt(self.inductance / self.capacitance)
+
+    def feed_impedance(self, s: Complex) -> Complex:
+        return self.feed_resistance + s * self.feed_inductance
+
+    def node_impedance(self, s: Complex) -> Complex:
+        """Return the impedance from the switch node to the reference."""
+        low = self.low_side_resistance + s * self.low_side_inductance + 1 / (s * self.capacitance)
+        if self.snubber is None:
+            return np.asarray(low)
+        snubber = self.snubber.resistance + 1 / (s * self.snubber.capacitance)
+        return np.asarray(low * snubber / (low + snubber))
+
+    @cached_property
+    def transfer(self) -> tuple[Polynomial, Polynomial, Polynomial]:
+        """The numerators of switch-node voltage and loop current, and their denominator, in s."""
+        # The domain scales s by the resonance, which keeps the coefficients near 1.
+        s = Polynomial.identity(domain=[0, self.natural_rate], window=[0, 1])
+        current = s * self.capacitance
+        voltage = 1 + current * (self.low_side_resistance + s * self.low_side_inductance)
+        if self.snubber:
+            charging = s * self.snubber.capacitance
+            lag = 1 + charging * self.snubber.resistance
+            voltage, current = voltage * lag, current * lag + charging * voltage
+        drive = voltage + current * (self.feed_resistance + s * self.feed_inductance)
+        return voltage, current, drive.trim()
+
+    @cached_property
+    def poles(self) -> Complex:
+        return np.asarray(self.transfer[2].roots(), dtype=complex)
+
+    @property
+    def ringing_pole(self) -> complex | None:
+        """The oscillating pole that carries the most energy in the switch node's step response."""
+        voltage, _, drive = self.transfer
+        poles = self.poles[self.poles.imag > 1e-6 * np.abs(self.poles)]
+        energy = np.abs(voltage(poles) / (poles * drive.deriv()(poles))) ** 2 / -poles.real
+        return complex(poles[energy.argmax()]) if len(poles) else None
+
+    @property
+    def least_damping(self) -> float:
+        return float((-self.poles.real / np.abs(self.poles)).min())
+
+    def recommended_snubber(self) -> Snubber:
+        """Return E12 values: about three times the low side's C, with the R that damps best."""
+        wanted = _SNUBBER_CAPACITANCE_RATIO * self.capacitance
+        capacitance = _e12_around(wanted)[0]
+        options = [Snubber(r, capacitance) for r in _e12_around(self.characteristic_impedance)]
+        return max(options, key=lambda option: replace(self, snubber=option).least_damping)
+
+
+def _e12_around(value: float) -> list[float]:
+    """Return the E12 values within a decade either side, the nearest first."""
+    decade = math.floor(math.log10(value))
+    series = [float(f"{step}e{power}") for power in range(decade - 1, decade + 2) for step in _E12]
+    return sorted(series, key=lambda option: abs(math.log(option / value)))[:24]
