@@ -1,0 +1,1 @@
+"""Harmonics, envelopes, ring-downs, and how far two curves lie apart."""

@@ -1,0 +1,136 @@
+"""Simulated against analytic: each function returns the checks, and the curve to show."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.results import Check, Curve, Trace
+from netgen.signals.floors import FLOOR_RULE, floor_weight, floored_ratio
+
+SWEEP_TOLERANCE_DB = 0.1
+SWEEP_TOLERANCE_DEG = 1.0
+Compared = tuple[Curve, list[Check]]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One quantity by both routes, at the same frequencies."""
+
+    name: str
+    title: str
+    unit: str
+    frequency: Real
+    analytic: Complex
+    spice: Complex
+    traces: Mapping[str, Trace] = field(default_factory=dict)
+
+
+def sweep_tolerances(model_tolerance: float = 0.0) -> tuple[float, float]:
+    """Return the limits in dB and degrees: the standard ones, unless the design asks for less.
+
+    >>> sweep_tolerances(0.005), round(sweep_tolerances(0.05)[0], 2)
+    ((0.1, 1.0), 0.45)
+    """
+    return (
+        max(SWEEP_TOLERANCE_DB, -20 * math.log10(1 - model_tolerance)),
+        max(SWEEP_TOLERANCE_DEG, math.degrees(math.asin(model_tolerance))),
+    )
+
+
+def compare_sweep(pair: Pair, model_tolerance: float = 0.0) -> Compared:
+    """Hold magnitude and phase at every frequency, above the floor."""
+    import skrf
+
+    band = skrf.Frequency.from_f(pair.frequency, unit="Hz")
+    ratio = skrf.Network(frequency=band, s=pair.spice) / skrf.Network(
+        frequency=band, s=pair.analytic
+    )
+    weight = floor_weight(pair.frequency, pair.analytic)
+    ratio.s = floored_ratio(ratio.s[:, 0, 0], weight)
+    with np.errstate(divide="ignore"):
+        decibels, degrees = ratio.s_db[:, 0, 0], ratio.s_deg[:, 0, 0]
+    limit_db, limit_deg = sweep_tolerances(model_tolerance)
+    curve = _curve(pair, decibels, limit_db, FLOOR_RULE, degrees, limit_deg)
+    return curve, [
+        _worst(f"{pair.name} magnitude", pair.frequency, decibels, limit_db, "dB"),
+        _worst(f"{pair.name} phase", pair.frequency, degrees, limit_deg, "deg"),
+    ]
+
+
+def compare_strong_harmonics(pair: Pair, tolerance_db: float, range_db: float) -> Compared:
+    """Hold every harmonic that, by either route, is within `range_db` of the strongest."""
+    analytic, spice = np.abs(pair.analytic), np.abs(pair.spice)
+    held = np.maximum(analytic, spice) >= analytic.max() * 10 ** (-range_db / 20)
+    decibels = np.where(held, _decibels(spice, analytic), np.nan)
+    rule = f"Held: every harmonic within {range_db:g} dB of the strongest."
+    check = _worst(
+        f"{pair.name} harmonics", pair.frequency[held], decibels[held], tolerance_db, "dB"
+    )
+    return _curve(pair, decibels, tolerance_db, rule), [check]
+
+
+def compare_all_harmonics(pair: Pair, tolerance_db: float, share_of_first: float) -> Compared:
+    """Hold each harmonic to `tolerance_db`, or to a share of the fundamental if that is more."""
+    analytic, spice = np.abs(pair.analytic), np.abs(pair.spice)
+    relative = _decibels(spice, analytic)
+    absolute = tolerance_db * (spice - analytic) / (share_of_first * analytic[0])
+    decibels = np.where(np.abs(absolute) < np.abs(relative), absolute, relative)
+    rule = (
+        f"Held: the first {len(analytic)} harmonics. Where it is the lesser, the difference is "
+        f"shown on a scale on which {100 * share_of_first:g} % of the fundamental counts as "
+        f"{tolerance_db:g} dB."
+    )
+    check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
+    return _curve(pair, decibels, tolerance_db, rule), [check]
+
+
+def compare_number(
+    name: str,
+    analytic: float,
+    spice: float,
+    tolerance: float,
+    frequency: float | None = None,
+    floor: float = 0.0,
+) -> Check:
+    """Hold a number to a relative tolerance. The check is in percent."""
+    error = abs(spice - analytic) / max(abs(analytic), floor)
+    return Check(name, 100 * float(error), 100 * tolerance, "%", frequency)
+
+
+def _decibels(spice: Real, analytic: Real) -> Real:
+    tiny = 1e-100
+    return np.asarray(20 * np.log10((spice + tiny) / (analytic + tiny)))
+
+
+def _worst(name: str, frequency: Real, errors: Real, tolerance: float, unit: str) -> Check:
+    index = int(np.argmax(np.abs(errors)))  # argmax takes a NaN for the largest, so it fails
+    return Check(name, float(abs(errors[index])), tolerance, unit, float(frequency[index]))
+
+
+def _curve(
+    pair: Pair,
+    decibels: Real,
+    tolerance_db: float,
+    rule: str,
+    degrees: Real | None = None,
+    tolerance_deg: float | None = None,
+) -> Curve:
+    return Curve(
+        name=pair.name,
+        title=pair.title,
+        unit=pair.unit,
+        frequency=pair.frequency,
+        analytic=pair.analytic,
+        spice=pair.spice,
+        style="harmonics" if degrees is None else "sweep",
+        difference_db=decibels,
+        difference_deg=degrees,
+        tolerance_db=tolerance_db,
+        tolerance_deg=tolerance_deg,
+        rule=rule,
+        traces=MappingProxyType(dict(pair.traces)),
+    )

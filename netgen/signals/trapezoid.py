@@ -1,0 +1,85 @@
+"""The trapezoidal pulse train: its harmonics, its envelope, and a linear circuit's response."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from netgen.arrays import Complex, Real
+
+
+@dataclass(frozen=True)
+class Trapezoid:
+    """Pulses from 0 to `amplitude` that start to rise at t = 0.
+
+    `width` is taken at half height; `rise` and `fall` run from 0 to 100 %.
+    """
+
+    amplitude: float
+    period: float
+    width: float
+    rise: float
+    fall: float
+
+    @property
+    def top(self) -> float:
+        """The time spent at full height."""
+        return self.width - (self.rise + self.fall) / 2
+
+    @property
+    def bottom(self) -> float:
+        """The time spent at zero."""
+        return self.period - self.width - (self.rise + self.fall) / 2
+
+    @property
+    def corners(self) -> Real:
+        return np.cumsum([0.0, self.rise, self.top, self.fall])
+
+    def __call__(self, time: Real) -> Real:
+        heights = [0.0, self.amplitude, self.amplitude, 0.0]
+        return np.asarray(np.interp(time % self.period, self.corners, heights))
+
+    def harmonics(self, count: int) -> Complex:
+        """Return the exact one-sided peak amplitudes of harmonics 1 to `count`.
+
+        >>> np.abs(Trapezoid(1, 1, 0.5, 1e-9, 1e-9).harmonics(3) * np.pi).round(6).tolist()
+        [2.0, 0.0, 0.666667]
+        """
+        order = np.arange(1, count + 1)
+        f = order / self.period
+        edges = np.sinc(f * self.rise) - np.sinc(f * self.fall) * np.exp(
+            -2j * np.pi * f * self.width
+        )
+        delay = np.exp(-1j * np.pi * f * self.rise)
+        return np.asarray(self.amplitude / (1j * np.pi * order) * edges * delay)
+
+    def envelope(self, frequency: Real) -> Real:
+        """Return the bound on the harmonics: flat, -20 dB and then -40 dB per decade.
+
+        The corners are 1 / (pi width) and 1 / (pi edge), with the shorter edge (Giuliattini
+        Burbui, "Development of Models to Estimate EMI from Switched-Mode Power Supply", (2.2)).
+        """
+        first = np.minimum(1.0, 1 / (np.pi * frequency * self.width))
+        second = np.minimum(1.0, 1 / (np.pi * frequency * min(self.rise, self.fall)))
+        return np.asarray(2 * self.amplitude * self.width / self.period * first * second)
+
+    def response(self, numerator: Polynomial, denominator: Polynomial, time: Real) -> Real:
+        """Return the exact periodic output of the proper, stable system numerator / denominator.
+
+        Each corner starts a ramp, and so a transient at each pole. The transients of all earlier
+        periods add up as a geometric series. The polynomials' variable is s in 1/s.
+        """
+        poles = denominator.roots().astype(complex)
+        residues = numerator(poles) / denominator.deriv()(poles) / poles**2
+        gain = numerator(0) / denominator(0)
+        lead = (numerator.deriv()(0) - gain * denominator.deriv()(0)) / denominator(0)
+        kinks = self.amplitude * np.array([1, -1, -1, 1]) / np.repeat([self.rise, self.fall], 2)
+        time = time % self.period
+        output = gain * self(time)
+        for corner, kink in zip(self.corners, kinks, strict=True):
+            since = np.where(time >= corner, time - corner, time - corner + self.period)
+            transients = np.exp(since[:, None] * poles) @ (
+                residues / -np.expm1(poles * self.period)
+            )
+            output = output + kink * (transients.real + lead * (time >= corner))
+        return np.asarray(output)

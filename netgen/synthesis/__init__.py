@@ -1,0 +1,1 @@
+"""Impedances and lines to networks of positive R, L and C."""

@@ -1,0 +1,85 @@
+"""Two-terminal networks of positive elements: the arms of a ladder."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netgen.arrays import Complex
+
+
+@dataclass(frozen=True)
+class Section:
+    """Up to four elements; one that is absent is None.
+
+    In a series arm: L, R and C in parallel, with `damping` ohms in series with C.
+    In a shunt arm, the dual: C, R and L in series, with `damping` ohms across L.
+    """
+
+    inductance: float | None = None
+    resistance: float | None = None
+    capacitance: float | None = None
+    damping: float | None = None
+
+    @cached_property
+    def values(self) -> tuple[float | None, ...]:
+        return self.inductance, self.resistance, self.capacitance, self.damping
+
+    @cached_property
+    def size(self) -> int:
+        return sum(value is not None for value in self.values)
+
+    def impedance(self, s: Complex) -> Complex:
+        """Return the impedance of the series-arm form."""
+        admittance = np.zeros_like(s)
+        if self.inductance:
+            admittance += 1 / (s * self.inductance)
+        if self.resistance:
+            admittance += 1 / self.resistance
+        if self.capacitance:
+            admittance += 1 / (1 / (s * self.capacitance) + (self.damping or 0.0))
+        return np.asarray(1 / admittance)
+
+    def scaled(self, factor: float) -> "Section":
+        """Return the section with `factor` times the impedance."""
+        return Section(
+            self.inductance and self.inductance * factor,
+            self.resistance and self.resistance * factor,
+            self.capacitance and self.capacitance / factor,
+            self.damping and self.damping * factor,
+        )
+
+    def dual(self) -> "Section":
+        """Return the values of the shunt-arm form whose admittance equals this impedance."""
+        return Section(
+            self.capacitance,
+            self.resistance and 1 / self.resistance,
+            self.inductance,
+            self.damping and 1 / self.damping,
+        )
+
+
+@dataclass(frozen=True)
+class Arm:
+    """The immittance s * slope + sum of sections, always held in the series-arm form.
+
+    `slope` is the plain inductor of a series arm, or the plain capacitor of a shunt arm.
+    """
+
+    slope: float = 0.0
+    sections: tuple[Section, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return (self.slope > 0) + sum(section.size for section in self.sections)
+
+    @property
+    def branches(self) -> tuple[Section, ...]:
+        """The sections as the parallel branches of a shunt arm."""
+        return tuple(section.dual() for section in self.sections)
+
+    def immittance(self, s: Complex) -> Complex:
+        return sum((section.impedance(s) for section in self.sections), np.asarray(s * self.slope))
+
+    def scaled(self, factor: float) -> "Arm":
+        return Arm(self.slope * factor, tuple(section.scaled(factor) for section in self.sections))

@@ -1,0 +1,236 @@
+"""The smallest ladder found for one uniform line at one tolerance."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics.lines import Line, Medium, line_matrix, propagation, scattering
+from netgen.synthesis.arms import Arm, Section
+from netgen.synthesis.fitting import ArmFitter, Target
+from netgen.synthesis.ladder import Cell, Ladder, cell_shape
+
+# Loss sets the height of every resonance yet is a sliver of |z|, so it has a tolerance of its own.
+LOSS_TOLERANCE_RATIO = 10.0
+_NEGLIGIBLE_LOSS_TANGENT = 1e-7
+_FIT_SAMPLES = 90
+_SCAN_SAMPLES = 400
+# The share of the tolerance left to the fitted arms; the rest is for cutting the line into cells.
+_FIT_SHARE = 0.7
+# The likeliest first, since its size bounds the search among the others.
+_ORDERS = (3, 2, 4, 5, 6, 1)
+
+
+class SampledMedium:
+    """A medium at the frequencies that matter to it, with the fits that its lines share."""
+
+    def __init__(self, medium: Medium, start: float, stop: float) -> None:
+        self.medium = medium
+        scan = np.geomspace(start, stop, _SCAN_SAMPLES)
+        z, y = medium.impedance(scan), medium.admittance(scan)
+        # Even steps along the curves' own length, so that a sharp resonance gets its samples.
+        steps = sum(np.abs(np.diff(np.log(part / scan))) for part in (z, y))
+        along = np.concatenate([[0.0], np.cumsum(steps + np.diff(np.log(scan)))])
+        marks = np.linspace(0, along[-1], _FIT_SAMPLES)
+        self.frequency = np.exp(np.interp(marks, along, np.log(scan)))
+        self.z, self.y = medium.impedance(self.frequency), medium.admittance(self.frequency)
+        tangents = self.z.real / np.abs(self.z) + self.y.real / np.abs(self.y)
+        self.loss_tangent = np.maximum(tangents, _NEGLIGIBLE_LOSS_TANGENT)
+
+    def fitter(self, value: Complex, dc: float) -> ArmFitter:
+        size = np.abs(value)
+        loss_scale = size * np.minimum(1.0, LOSS_TOLERANCE_RATIO * self.loss_tangent)
+        return ArmFitter(Target(self.frequency, value, loss_scale, size, dc))
+
+    @cached_property
+    def per_metre(self) -> tuple[ArmFitter, ArmFitter]:
+        return (
+            self.fitter(self.z, self.medium.dc_resistance),
+            self.fitter(self.y, self.medium.dc_conductance),
+        )
+
+
+@dataclass(frozen=True)
+class Candidate:
+    ladder: Ladder
+    error: float
+
+
+class LineSynthesizer:
+    """Searches two families of ladder, and keeps its fits for the next tolerance."""
+
+    def __init__(self, line: Line, sampled: SampledMedium, max_size: int) -> None:
+        self._length, self._sampled, self._max_size = line.length, sampled, max_size
+        angles = propagation(sampled.z, sampled.y)[0] * line.length
+        self._angle = float(np.abs(angles).max())
+        band = sampled.frequency
+        ripple = np.linspace(band[0], band[-1], min(12 + math.ceil(4 * self._angle), 400))
+        frequency = np.union1d(band[::2], ripple)
+        self._s = laplace(frequency)
+        z, y = line.totals(frequency)
+        angle, self._z0 = propagation(z, y)
+        self._transmission = np.exp(-angle)
+        self._strength = np.minimum(1.0, np.abs(angle))
+        self._loss = self._dissipation(line_matrix(z, y))
+        self._loss_scale = LOSS_TOLERANCE_RATIO * np.maximum(
+            np.abs(self._loss).max(axis=0), _NEGLIGIBLE_LOSS_TANGENT * self._strength
+        )
+        self._pi_fitters: dict[int, tuple[ArmFitter, ArmFitter]] = {}
+
+    def synthesize(self, tolerance: float) -> Candidate:
+        """Return the smallest ladder found within `tolerance`, or failing that the closest."""
+        best = self._distributed(tolerance)
+        for candidate in self._fitted_pi(tolerance, best):
+            best = min(best, candidate, key=lambda c: (max(c.error, tolerance), c.ladder.size))
+        return best
+
+    def _judge(self, cells: list[Cell]) -> Candidate:
+        """Measure a ladder against the line, in terms that no source or load enters.
+
+        The error is the sum of the reflected and the transmitted wave's. For a line shorter than
+        a radian it is taken relative to the length, and so is the error in z and y themselves.
+        """
+        ladder = Ladder(cells)
+        with np.errstate(all="ignore"):  # far too few cells overflow, and are rightly rejected
+            matrix = ladder.matrix(self._s)
+            s11, s21, s22 = scattering(matrix, self._z0)
+            wave = np.maximum(np.abs(s11), np.abs(s22)) + np.abs(s21 / self._transmission - 1)
+            loss = np.abs(self._dissipation(matrix) - self._loss).max(axis=0) / self._loss_scale
+            error = float(np.max([wave / self._strength, loss]))
+        return Candidate(ladder, error if math.isfinite(error) else math.inf)
+
+    def _dissipation(self, matrix: Complex) -> Complex:
+        """Return the entries of I - S^H S: the power lost, for any pair of incident waves."""
+        s11, s21, s22 = scattering(matrix, np.abs(self._z0))
+        passed = 1 - np.abs(s21) ** 2
+        cross = s11.conj() * s21 + s21.conj() * s22
+        return np.array([passed - np.abs(s11) ** 2, passed - np.abs(s22) ** 2, cross])
+
+    def _distributed(self, tolerance: float) -> Candidate:
+        """Fit z and y per metre, then find the cheapest order and number of cells."""
+        series_fit, shunt_fit = self._sampled.per_metre
+        share = _FIT_SHARE / max(1.0, self._angle / 2)  # phase errors add up along a long line
+        series = series_fit.fit(_quantized(tolerance * share)).scaled(self._length)
+        shunt = shunt_fit.fit(_quantized(tolerance * share / 2)).scaled(self._length)
+
+        best = self._judge(_cells(series, shunt, 1, 1))
+        for order in _ORDERS if series.slope else (1,):
+            budget = best.ladder.size - 1 if best.error <= tolerance else self._max_size
+            most = (budget - shunt.size) // _cells(series, shunt, order, 1)[0].size
+            if most >= 1:
+                found = self._fewest_cells(series, shunt, order, most, tolerance)
+                best = min(best, found, key=lambda c: (max(c.error, tolerance), c.ladder.size))
+        return self._gather(best, series, shunt, tolerance)
+
+    def _fewest_cells(
+        self, series: Arm, shunt: Arm, order: int, most: int, tolerance: float
+    ) -> Candidate:
+        """Double the count until it serves, then bisect."""
+        failing, count = 0, min(most, math.ceil(self._angle / order))
+        while (best := self._judge(_cells(series, shunt, order, count))).error > tolerance:
+            if count == most:
+                return best
+            failing, count = count, min(most, 2 * count)
+        while count - failing > 1:
+            middle = (failing + count) // 2
+            trial = self._judge(_cells(series, shunt, order, middle))
+            if trial.error <= tolerance:
+                best, count = trial, middle
+            else:
+                failing = middle
+        return best
+
+    def _gather(self, best: Candidate, series: Arm, shunt: Arm, tolerance: float) -> Candidate:
+        """Put each loss section in as few places as will do.
+
+        A section with a low corner matters only where the line is short, so one copy can serve.
+        """
+        order, count = len(best.ladder.cells[0].losses), len(best.ladder.cells)
+        if best.error > tolerance or order * count == 1:
+            return best
+        copies = [order * count] * len(series.sections)
+        fewest = 1
+        for index in range(len(copies)):
+            while fewest < copies[index]:
+                trying = [*copies[:index], fewest, *copies[index + 1 :]]
+                trial = self._judge(_cells(series, shunt, order, count, trying))
+                if trial.error <= tolerance:
+                    best, copies = trial, trying
+                else:
+                    fewest += max(1, fewest // 2)
+        return best
+
+    def _fitted_pi(self, tolerance: float, rival: Candidate) -> Iterator[Candidate]:
+        """Fit the arms of the exact Pi equivalent, which for a lossy stretch are passive too."""
+        if self._sampled.loss_tangent[-1] < 0.03:
+            return
+        count = max(1, math.ceil(self._angle / 1.5))
+        smallest_cell = rival.ladder.cells[0].shunt.size + max(
+            arm.size for arm in rival.ladder.series_arms()
+        )
+        budget = rival.ladder.size if rival.error <= tolerance else self._max_size
+        attempts = 0
+        while count * smallest_cell < budget and attempts < 3:
+            series_fit, shunt_fit = self._pi_arms(count)
+            allowed = _quantized(tolerance * _FIT_SHARE / max(1.0, self._angle))
+            if max(series_fit.reachable_error, shunt_fit.reachable_error) < allowed:
+                attempts += 1
+                series, shunt = series_fit.fit(allowed), shunt_fit.fit(allowed)
+                cell = Cell(series.slope, (Arm(0.0, series.sections),), shunt)
+                candidate = self._judge([cell] * count)
+                if candidate.ladder.size <= self._max_size:
+                    yield candidate
+                if candidate.error <= tolerance:
+                    return
+            count += max(1, count // 3)
+
+    def _pi_arms(self, count: int) -> tuple[ArmFitter, ArmFitter]:
+        if count not in self._pi_fitters:
+            sampled, length = self._sampled, self._length / count
+            angle, z0 = propagation(sampled.z * length, sampled.y * length)
+            self._pi_fitters[count] = (
+                sampled.fitter(z0 * np.sinh(angle), sampled.medium.dc_resistance * length),
+                sampled.fitter(2 * np.tanh(angle / 2) / z0, sampled.medium.dc_conductance * length),
+            )
+        return self._pi_fitters[count]
+
+
+def _quantized(tolerance: float) -> float:
+    """Round down to a step of sqrt(2), so that lines of one medium share their fits."""
+    return float(2 ** (math.floor(2 * math.log2(tolerance)) / 2))
+
+
+def _cells(
+    series: Arm, shunt: Arm, order: int, count: int, copies: list[int] | None = None
+) -> list[Cell]:
+    """Share the arms of a whole line among `count` cells; loss section k gets copies[k] places."""
+    edges = cell_shape(order).edge_shares / count
+    shunt = shunt.scaled(1 / count)
+
+    def cell(shares: Real) -> Cell:
+        losses = tuple(Arm(0.0, _portions(series.sections, edge)) for edge in shares)
+        return Cell(series.slope / count, losses, shunt)
+
+    if copies is None:
+        return [cell(np.outer(edges, np.ones(len(series.sections))))] * count
+    widths = np.tile(edges, count)
+    table = np.column_stack([_places(widths, number) for number in copies])
+    patterns, which = np.unique(table.reshape(count, -1).round(14), axis=0, return_inverse=True)
+    distinct = [cell(pattern.reshape(order, -1)) for pattern in patterns]
+    return [distinct[index] for index in which.ravel()]
+
+
+def _portions(sections: tuple[Section, ...], shares: Real) -> tuple[Section, ...]:
+    pairs = zip(sections, shares.tolist(), strict=True)
+    return tuple(section.scaled(share) for section, share in pairs if share > 0)
+
+
+def _places(widths: Real, copies: int) -> Real:
+    """Return each edge's share of a section that sits on `copies` evenly spaced edges."""
+    if copies >= len(widths):
+        return widths
+    hosts = np.searchsorted(np.cumsum(widths), (np.arange(copies) + 0.5) / copies - 1e-9)
+    return np.bincount(hosts, minlength=len(widths)) / copies
