@@ -1,0 +1,83 @@
+"""A design file as nested tables, with `--set` applied."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from netgen.errors import InputError
+from netgen.files.text import read_text
+
+MAX_DESIGN_BYTES = 1_000_000
+
+
+def read_design(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
+    """Return the file's tables, with each dotted key of `overrides` set."""
+    text = read_text(path, MAX_DESIGN_BYTES)
+    try:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}.{_offending_line(text, error)}"
+        ) from None
+    for key, value in overrides.items():
+        try:
+            _assign(tables, key.split("."), deepcopy(value))
+        except LookupError as error:
+            raise InputError(f"{path}: cannot set {key} to {value}: {error.args[0]}.") from None
+    return tables
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:
+    """Return the keys and values of `key.path=value` texts. A value is TOML, or else plain text.
+
+    >>> parse_overrides(["ferrite.0.position=5mm", "frequency.points=11", "ferrite=[]"])
+    {'ferrite.0.position': '5mm', 'frequency.points': 11, 'ferrite': []}
+    """
+    overrides: dict[str, object] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            raise InputError(f'--set got "{assignment}". Write key=value, as in tube.height=5cm.')
+        overrides.pop(key, None)  # a repeated key takes effect at its last place in the order
+        try:
+            (overrides[key],) = tomllib.loads(f"value = {text}").values()
+        except (ValueError, RecursionError):
+            overrides[key] = text
+    return overrides
+
+
+def _assign(tables: dict[str, Any], keys: list[str], value: object) -> None:
+    holder: Any = tables
+    for depth, key in enumerate(keys):
+        parent, last = ".".join(keys[:depth]), depth == len(keys) - 1
+        fresh: object = value if last else [] if keys[depth + 1] == "0" else {}
+        slot: str | int = key
+        if isinstance(holder, list):
+            if not re.fullmatch("[0-9]{1,9}", key) or int(key) > len(holder):
+                raise LookupError(
+                    f"{parent} is a list of {len(holder)}, so it takes an index from 0 to "
+                    f'{len(holder)} (the last adds an entry), not "{key}"'
+                )
+            slot = int(key)
+            if slot == len(holder):
+                holder.append(fresh)
+        elif isinstance(holder, dict):
+            holder.setdefault(key, fresh)
+        else:
+            raise LookupError(f"{parent} is a value, not a table")
+        if last:
+            holder[slot] = value
+        holder = holder[slot]
+
+
+def _offending_line(text: str, error: Exception) -> str:
+    match = re.search(r"at line (\d+)", str(error))
+    if not match:
+        return ""
+    line = text.split("\n")[int(match[1]) - 1].strip()[:120]
+    unquoted = re.match(r"[\w.]+\s*=\s*[-+.\d]+\s*[^\W\d]", line)
+    hint = ' (a value with a unit needs quotes, as in "2 mm")' if unquoted else ""
+    return f" The line is: {line}{hint}"

@@ -1,0 +1,124 @@
+"""The types of value that a design file's keys take. Each can parse itself and say what it allows.
+
+The ranges are far wider than any real part. They catch a slipped unit, and keep the arithmetic
+within what floating point and the simulator can do.
+"""
+
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic_core import core_schema
+
+from netgen.units import format_quantity, parse_quantity
+
+
+class Field(ABC):
+    """An annotation that takes over a key's validation from pydantic."""
+
+    @property
+    @abstractmethod
+    def allowed(self) -> str: ...
+
+    @abstractmethod
+    def parse(self, value: object) -> Any:
+        """Return the value to store, or raise ValueError with the reason (which may be empty)."""
+
+    def show(self, value: Any) -> str:
+        return str(value)
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity(Field):
+    """A number in `unit`, or text with any unit of that dimension, or one of `names`."""
+
+    noun: str
+    unit: str
+    low: float
+    high: float
+    zero: bool = False
+    names: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def allowed(self) -> str:
+        span = f"{self.noun} from {self.show(self.low)} to {self.show(self.high)}"
+        others = ["0"] * self.zero + [f'"{name}"' for name in self.names]
+        return f"{span}, or {', '.join(others)}" if others else span
+
+    def parse(self, value: object) -> float:
+        if isinstance(value, str):
+            if (name := value.strip().lower()) in self.names:
+                return self.names[name]
+            number = parse_quantity(value, self.unit)
+        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+            number = float(value) if abs(value) < 1e300 else math.nan
+        else:
+            raise ValueError
+        if self.zero and number == 0:
+            return 0.0
+        if not self.low <= number <= self.high:  # NaN fails this too
+            raise ValueError
+        return number
+
+    def show(self, value: float) -> str:
+        if not self.low <= value <= self.high:
+            for name, named in self.names.items():
+                if named == value:
+                    return name
+        return format_quantity(value, self.unit, digits=10)
+
+
+@dataclass(frozen=True)
+class Count(Field):
+    low: int
+    high: int
+
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.low} to {self.high}"
+
+    def parse(self, value: object) -> int:
+        number = Quantity("", "", self.low, self.high).parse(value)
+        if not number.is_integer():
+            raise ValueError
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Words(Field):
+    longest: int = 2000
+
+    @property
+    def allowed(self) -> str:
+        return f"text of up to {self.longest} characters"
+
+    def parse(self, value: object) -> str:
+        if type(value) not in (str, int) or len(str(value)) > self.longest:
+            raise ValueError
+        return str(value).encode(errors="replace").decode()
+
+
+Text = Annotated[str, Words()]
+Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
+LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]
+Area = Annotated[float, Quantity("an area", "m^2", 1e-9, 1.0)]
+Frequency = Annotated[float, Quantity("a frequency", "Hz", 1.0, 1e11)]
+AngularFrequency = Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e13)]
+Duration = Annotated[float, Quantity("a time", "s", 1e-12, 1.0)]
+Voltage = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5)]
+VoltageOrZero = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5, zero=True)]
+CurrentOrZero = Annotated[float, Quantity("a current", "A", 1e-6, 1e4, zero=True)]
+Resistance = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9)]
+ResistanceOrZero = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9, zero=True)]
+Inductance = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0)]
+InductanceOrZero = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0, zero=True)]
+Capacitance = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0)]
+CapacitanceOrZero = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0, zero=True)]
+RelativeConstant = Annotated[float, Quantity("a number", "", 1.0, 1e7)]
+PartCount = Annotated[int, Count(1, 1000)]

@@ -1,0 +1,128 @@
+"""Tables of a design file, and the one message that a wrong one gets."""
+
+import difflib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from netgen.errors import InputError
+from netgen.files.fields import Field
+
+
+class ConflictError(ValueError):
+    """Keys that are each valid cannot go together. `{here}` stands for their table's path."""
+
+
+class Table(BaseModel):
+    """A table whose keys are all known, and whose values never change."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    def shown(self, key: str) -> str:
+        """Return a value as text, with its unit."""
+        field = _annotation(type(self).model_fields[key])
+        assert isinstance(field, Field)
+        return field.show(getattr(self, key))
+
+    def entries(self, prefix: str = "") -> Iterator[tuple[str, str]]:
+        """Yield every value that is in use, defaults included, as a dotted key and text."""
+        for key, value in self:
+            if isinstance(value, Table):
+                yield from value.entries(f"{prefix}{key}.")
+            elif isinstance(value, tuple | dict):
+                for name, table in value.items() if isinstance(value, dict) else enumerate(value):
+                    yield from table.entries(f"{prefix}{key}.{name}.")
+            elif value not in (None, ""):
+                yield f"{prefix}{key}", self.shown(key)
+
+    def require_one_of(self, *groups: tuple[str, ...]) -> None:
+        """Require all the keys of exactly one group, and none of the others."""
+        given = [[key for key in group if getattr(self, key) is not None] for group in groups]
+        choice = ", or ".join(" and ".join(f"{{here}}{key}" for key in group) for group in groups)
+        used = [(group, keys) for group, keys in zip(groups, given, strict=True) if keys]
+        if len(used) > 1:
+            first, second = (f"{{here}}{keys[0]} is {self.shown(keys[0])}" for _, keys in used[:2])
+            raise ConflictError(
+                f"{first} and {second}, but only one may be given: either {choice}."
+            )
+        group, keys = used[0] if used else (groups[0], [])
+        for key in group:
+            if key not in keys:
+                raise ConflictError(f"{{here}}{key} is missing. Give either {choice}.")
+
+
+TableT = TypeVar("TableT", bound=Table)
+
+
+def validate(schema: type[TableT], tables: Mapping[str, Any], source: str) -> TableT:
+    """Return the validated tables, or raise InputError about the first thing wrong."""
+    try:
+        return schema.model_validate(tables)
+    except ValidationError as failure:
+        # A misspelt key also leaves one missing; the spelling is the cause.
+        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(f"{source}: {_explain(schema, first)}") from None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return a sentence on the nearest known word, if one is near, and one that lists them all."""
+    options = list(known)
+    nearest = difflib.get_close_matches(word.lower(), options, n=1)
+    return f"{f'Did you mean {nearest[0]}? ' if nearest else ''}Allowed: {', '.join(options)}."
+
+
+def as_written(value: object) -> str:
+    """Return a value as a design file would hold it, on one short line."""
+    if isinstance(value, dict | list):
+        return "a table" if isinstance(value, dict) else "a list"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def _explain(schema: type[Table], error: ErrorDetails) -> str:
+    path, received = error["loc"], as_written(error["input"])
+    key = ".".join(str(part) for part in path)
+    cause = error.get("ctx", {}).get("error", "")
+    if isinstance(cause, ConflictError):
+        return str(cause).replace("{here}", f"{key}." if key else "")
+    if error["type"] == "extra_forbidden":
+        known = _find(schema, path[:-1]).model_fields
+        return f"{key} (set to {received}) is not a known key. {suggest(str(path[-1]), known)}"
+    allowed = _allowed(_find(schema, path), key)
+    if error["type"] == "missing":
+        return f"{key} is missing. It takes {allowed}."
+    return f"{key} is {received}{f': {cause}' if str(cause) else ''}. Allowed: {allowed}."
+
+
+def _find(schema: type[Table], path: tuple[int | str, ...]) -> Any:
+    """Return the Field, Table or collection type at a key's path."""
+    found: Any = schema
+    for part in path:
+        if get_origin(found) in (tuple, dict):
+            found = get_args(found)[get_origin(found) is dict]
+        elif isinstance(found, type) and issubclass(found, Table):
+            found = _annotation(found.model_fields[str(part)])
+    return found
+
+
+def _annotation(info: FieldInfo) -> Any:
+    if info.metadata:
+        return info.metadata[0]
+    annotation: Any = info.annotation
+    if type(None) in get_args(annotation):
+        annotation = get_args(annotation)[0]
+    return get_args(annotation)[1] if get_origin(annotation) is Annotated else annotation
+
+
+def _allowed(annotation: Any, key: str) -> str:
+    if isinstance(annotation, Field):
+        return annotation.allowed
+    if get_origin(annotation) is tuple:
+        return f"a list of tables, each headed [[{key}]]"
+    if get_origin(annotation) is dict:
+        return f"named tables, each headed [{key}.NAME]"
+    return f"a table with the keys {', '.join(annotation.model_fields)}"

@@ -1,0 +1,1 @@
+"""Netlist text, and the only code that touches PySpice."""

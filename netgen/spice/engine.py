@@ -1,0 +1,96 @@
+"""Run decks in a worker process that is reused, has a time limit and is replaced when it fails."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from netgen.errors import SimulatorError
+from netgen.files.atomic import write_files
+from netgen.spice.run import Plot, Run
+
+# The parent's search path, so that the worker finds this very netgen however it was imported.
+_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from netgen.spice.worker import main; main()"
+
+
+class Engine:
+    """One ngspice, safe to share between threads."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._owner = os.getpid()
+        self._lock = threading.RLock()
+
+    def start(self) -> "subprocess.Popen[bytes]":
+        """Start the worker if none runs. Called early, it loads while the model is built."""
+        with self._lock:
+            if (
+                self._process is None
+                or self._owner != os.getpid()
+                or self._process.poll() is not None
+            ):
+                self.stop()
+                self._owner = os.getpid()
+                self._process = subprocess.Popen(
+                    [sys.executable, "-c", _BOOT, *(str(Path(p).absolute()) for p in sys.path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                )
+            return self._process
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process and self._owner == os.getpid():  # after a fork, the worker is the parent's
+            with contextlib.suppress(OSError), process:
+                process.kill()
+
+    def simulate(self, deck: str, includes: Mapping[str, str], timeout: float) -> Run:
+        """Run every analysis of `deck`, in a folder that holds the files it includes."""
+        with self._lock, tempfile.TemporaryDirectory(prefix="netgen-") as folder:
+            write_files(Path(folder), includes)
+            try:
+                simulator, plots = self._ask(folder, deck, timeout)
+            except BaseException:
+                self.stop()  # after any failure the library's state cannot be trusted
+                raise
+        return Run([Plot(*plot) for plot in plots], simulator)
+
+    def _ask(self, folder: str, deck: str, timeout: float) -> Any:
+        process = self.start()
+        assert process.stdin and process.stdout
+        expired = threading.Event()
+
+        def expire() -> None:
+            expired.set()
+            process.kill()
+
+        watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), expire)
+        watchdog.start()
+        try:
+            pickle.dump((folder, deck), process.stdin)
+            process.stdin.flush()
+            answer = pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            if expired.is_set():
+                reason = f"did not finish within {timeout:g} s and was stopped (see --timeout)"
+            else:
+                reason = f"crashed (exit status {process.wait()})"
+            raise SimulatorError(f"ngspice {reason}.") from None
+        finally:
+            watchdog.cancel()
+        if isinstance(answer, str):
+            raise SimulatorError(answer)
+        return answer
+
+
+ENGINE = Engine()
+atexit.register(ENGINE.stop)

@@ -1,0 +1,60 @@
+"""What a library holds, and whether a user's own one is fit to be simulated."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from netgen.errors import InputError
+
+# Any other card can run a command, load a file or change the analysis.
+_ALLOWED_CARDS = (".subckt", ".ends", ".model", ".param", ".func")
+
+
+def count_elements(library: str) -> int:
+    return sum(words[0][0].isalpha() for _, words in _cards(library))
+
+
+def find_subcircuit(library: str, source: str, name: str, pins: Sequence[str]) -> str:
+    """Return the subcircuit to test: `name`, or else the only one with as many pins."""
+    found: dict[str, int] = {}
+    depth = 0
+    for line, words in _cards(library):
+        card = words[0].lower()
+        allowed = card in _ALLOWED_CARDS or (card[0].isalpha() and depth > 0)
+        if not allowed:
+            raise InputError(
+                f'{source}: line {line} starts with "{words[0][:40]}". A library may hold only '
+                f"comments, {', '.join(_ALLOWED_CARDS)} and the elements of its subcircuits."
+            )
+        if card == ".subckt" and depth == 0 and len(words) > 1:
+            nodes = re.split(r"params:|\S+\s*=", " ".join(words[2:]), flags=re.IGNORECASE)[0]
+            found[words[1].lower()] = len(nodes.split())
+        depth += (card == ".subckt") - (card == ".ends")
+    if depth:
+        raise InputError(f"{source}: its .subckt and .ends lines do not pair up.")
+    fitting = [
+        key for key, count in found.items() if count == len(pins) and re.fullmatch(r"[\w.-]+", key)
+    ]
+    if name.lower() in fitting:
+        return name
+    if len(fitting) == 1 and name.lower() not in found:
+        return fitting[0]
+    holds = ", ".join(f"{key} with {count} pins" for key, count in found.items()) or "none"
+    raise InputError(f'{source}: needs ".subckt {name} {" ".join(pins)}", but holds {holds}.')
+
+
+def _cards(library: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the first line number and the words of each card, continuation lines joined."""
+    card: tuple[int, list[str]] | None = None
+    for line, text in enumerate(library.split("\n"), start=1):
+        words = re.split(r";|\s\$\s", text)[0].split()
+        # ngspice runs a comment that starts with *# as a command, so that one counts as a card.
+        if not words or (words[0].startswith("*") and not words[0].startswith("*#")):
+            continue
+        if card and words[0].startswith("+"):
+            card[1].extend(" ".join(words)[1:].split())
+            continue
+        if card:
+            yield card
+        card = line, words
+    if card:
+        yield card

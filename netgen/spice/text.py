@@ -1,0 +1,80 @@
+"""Names, numbers and comments in the form that every SPICE reads alike."""
+
+import math
+import re
+import textwrap
+import unicodedata
+
+LINE_WIDTH = 80
+_LONGEST_NAME = 48
+# ngspice grounds the first wherever it stands; the others are devices in Windows file names.
+_RESERVED = re.compile(r"gnd|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_SPELT_OUT = str.maketrans({"μ": "u", "Ω": "ohm", "ß": "ss", ";": ","})
+
+
+def safe_name(text: str) -> str:
+    """Return a name that is safe for a subcircuit and for a file.
+
+    >>> safe_name("../Größe 3 (v2)"), safe_name("12V"), safe_name("???")
+    ('Grosse_3_v2', 'x_12V', 'model')
+    """
+    name = re.sub(r"[^A-Za-z0-9_]+", "_", _ascii(text)).strip("_")[:_LONGEST_NAME] or "model"
+    return f"x_{name}" if name[0].isdigit() or _RESERVED.fullmatch(name) else name
+
+
+def number(value: float) -> str:
+    """Return ten significant digits in exponent form, since suffixes differ between simulators.
+
+    >>> number(4.7e-6), number(220)
+    ('4.7e-06', '2.2e+02')
+    """
+    if not math.isfinite(value):
+        raise ValueError(f"{value} cannot stand in a netlist")
+    mantissa, exponent = f"{value:.9e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
+
+
+def positive(value: float) -> str:
+    """Return the value of an R, L or C, which no template may write as zero or negative."""
+    if not value > 0:
+        raise ValueError(f"{value} is not a passive element's value")
+    return number(value)
+
+
+def comment(text: str, indent: int = 0) -> str:
+    r"""Return any text as whole-line comments that no simulator can take for more.
+
+    >>> print(comment("4.7 µH\n.control"))
+    * 4.7 uH .control
+    """
+    plain = re.sub(r"[^ -~]|[\\$`{}]", "?", " ".join(_ascii(text).split()))
+    lines = textwrap.wrap(
+        plain,
+        LINE_WIDTH,
+        initial_indent="* " + " " * indent,
+        subsequent_indent="* " + " " * (2 * indent),
+        break_on_hyphens=False,
+    )
+    return "\n".join(lines) or "*"
+
+
+def tidy(netlist: str) -> str:
+    """Drop the templates' indentation and empty lines, and continue long cards with `+`."""
+    lines: list[str] = []
+    for line in filter(None, map(str.strip, netlist.splitlines())):
+        if len(line) <= LINE_WIDTH:
+            lines.append(line)
+        else:
+            lines += textwrap.wrap(
+                line,
+                LINE_WIDTH,
+                subsequent_indent="* " if line.startswith("*") else "+ ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    return "\n".join(lines) + "\n"
+
+
+def _ascii(text: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", text).translate(_SPELT_OUT)
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
