@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from netgen.arrays import Complex, Real
-from netgen.units import format_quantity
+from netgen.units import format_percent, format_quantity
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -25,8 +25,11 @@ class Value:
     unit: str
     meaning: str
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", float(self.value))
+
     def __float__(self) -> float:
-        return float(self.value)
+        return self.value
 
     def __str__(self) -> str:
         return format_quantity(self.value, self.unit)
@@ -117,6 +120,7 @@ class Result:
 
     kind: str
     name: str
+    title: str
     description: str
     pins: tuple[str, ...]
     inputs: Mapping[str, str]
@@ -136,11 +140,32 @@ class Result:
     waveforms: Mapping[str, Waveform] = field(default_factory=dict, repr=False)
     simulator: str | None = None
     folder: Path | None = None
+    files: tuple[str, ...] = ()  # written beside result.json
 
     @property
     def agrees(self) -> bool | None:
         """Whether every check passed; None if the model was only built."""
         return all(check.passed for check in self.checks) if self.checks else None
+
+    @property
+    def summary(self) -> str:
+        """The model's pins, size, band and error, in a line."""
+        start, stop = (format_quantity(edge, "Hz") for edge in self.band)
+        parts = [f"pins {' '.join(self.pins)}", f"{self.elements} elements", f"{start} to {stop}"]
+        if self.model_error is None:
+            parts.append("as given")
+        else:
+            parts.append(f"synthesis error {format_percent(self.model_error)}")
+        return "; ".join(parts)
+
+    @property
+    def verdict(self) -> str:
+        failed = sum(not check.passed for check in self.checks)
+        if failed:
+            return f"Disagrees: {failed} of {len(self.checks)} checks failed in {self.simulator}."
+        if self.checks:
+            return f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
+        return "Built, and not checked."
 
     @cached_property
     def network(self) -> "skrf.Network":
@@ -180,6 +205,7 @@ class Result:
             },
             "curves": list(self.curves),
             "simulator": self.simulator,
+            "files": list(self.files),
         }
 
 

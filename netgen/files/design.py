@@ -13,21 +13,26 @@ from netgen.files.text import read_text
 MAX_DESIGN_BYTES = 1_000_000
 
 
-def read_design(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
-    """Return the file's tables, with each dotted key of `overrides` set."""
+def read_design(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_DESIGN_BYTES)
     try:
-        tables = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}.{_offending_line(text, error)}"
-        ) from None
+        line = _offending_line(text, error)
+        raise InputError(f"{path}: not valid TOML: {error}.{line}") from None
+
+
+def with_overrides(
+    tables: Mapping[str, Any], overrides: Mapping[str, object], source: str
+) -> dict[str, Any]:
+    """Return a copy of the tables with each dotted key of `overrides` set."""
+    changed = deepcopy(dict(tables))
     for key, value in overrides.items():
         try:
-            _assign(tables, key.split("."), deepcopy(value))
+            _assign(changed, key.split("."), deepcopy(value))
         except LookupError as error:
-            raise InputError(f"{path}: cannot set {key} to {value}: {error.args[0]}.") from None
-    return tables
+            raise InputError(f"{source}: cannot set {key} to {value}: {error.args[0]}.") from None
+    return changed
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:

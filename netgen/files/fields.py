@@ -57,7 +57,7 @@ class Quantity(Field):
                 return self.names[name]
             number = parse_quantity(value, self.unit)
         elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-            number = float(value) if abs(value) < 1e300 else math.nan
+            number = math.nan if isinstance(value, int) and abs(value) > 1e300 else float(value)
         else:
             raise ValueError
         if self.zero and number == 0:
@@ -67,10 +67,9 @@ class Quantity(Field):
         return number
 
     def show(self, value: float) -> str:
-        if not self.low <= value <= self.high:
-            for name, named in self.names.items():
-                if named == value:
-                    return name
+        for name, named in self.names.items():
+            if named == value:
+                return name
         return format_quantity(value, self.unit, digits=10)
 
 

@@ -25,8 +25,7 @@ class Table(BaseModel):
     def shown(self, key: str) -> str:
         """Return a value as text, with its unit."""
         field = _annotation(type(self).model_fields[key])
-        assert isinstance(field, Field)
-        return field.show(getattr(self, key))
+        return field.show(getattr(self, key)) if isinstance(field, Field) else "given"
 
     def entries(self, prefix: str = "") -> Iterator[tuple[str, str]]:
         """Yield every value that is in use, defaults included, as a dotted key and text."""

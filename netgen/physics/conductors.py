@@ -91,4 +91,5 @@ def wire_over_plane_internal_impedance(
     """
     dc = wire_resistance(radius, conductivity, bore)
     proximity = height / math.sqrt(height**2 - radius**2)
-    return dc + proximity * (wire_internal_impedance(frequency, radius, conductivity, bore) - dc)
+    isolated = wire_internal_impedance(frequency, radius, conductivity, bore)
+    return np.asarray(dc + proximity * (isolated - dc), complex)

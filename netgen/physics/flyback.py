@@ -18,12 +18,6 @@ class State(IntEnum):
     OUTPUT_VOLTAGE = 4
 
 
-class Bound(IntEnum):
-    RECTIFIER_BLOCKS = 0
-    CLAMP_CONDUCTS = 1
-    BODY_DIODE_CONDUCTS = 2
-
-
 @dataclass(frozen=True)
 class Transformer:
     """Two windings, with all the leakage on the primary side.
@@ -90,8 +84,12 @@ class FlybackConverter:
         """All the capacitance at the switch."""
         return self.switch_capacitance + self.transformer.interwinding_capacitance / 2
 
-    def ringing_frequency(self, inductance: float) -> float:
-        return 1 / (2 * math.pi * math.sqrt(inductance * self.node_capacitance))
+    @property
+    def leakage_ringing(self) -> float:
+        """The frequency at which the leakage rings with that capacitance."""
+        return 1 / (
+            math.tau * math.sqrt(self.transformer.leakage_inductance * self.node_capacitance)
+        )
 
     def ideal_output_voltage(self) -> float:
         """Return the lossless textbook output: the larger of the continuous and discontinuous."""
@@ -123,6 +121,7 @@ class FlybackConverter:
         circuit = SwitchedCircuit(
             mass,
             [Phase(self.on_time, on, source), Phase(self.period - self.on_time, off, source)],
+            # The rectifier, the clamp diode and the body diode.
             normals=np.array([[0.0, 1, 0, 0, 0], [0, 0, -1, 1, 0], [0, 0, 1, 0, 0]]),
             offsets=np.array([0.0, supply + self.clamp_diode_voltage, self.body_diode_voltage]),
         )

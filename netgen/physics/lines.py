@@ -1,10 +1,12 @@
 """Uniform transmission lines, and chain (ABCD) matrices stacked along the first axis."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
+from scipy.optimize import brentq
 
 from netgen.arrays import Complex, Real, laplace
 
@@ -33,6 +35,9 @@ class Line:
             self.medium.admittance(frequency) * self.length,
         )
 
+    def matrix(self, frequency: Real) -> Complex:
+        return line_matrix(*self.totals(frequency))
+
 
 def rlgc_medium(
     resistance: float, inductance: float, conductance: float, capacitance: float
@@ -54,7 +59,7 @@ def propagation(impedance: Complex, admittance: Complex) -> tuple[Complex, Compl
     [1.0, 50.0]
     """
     root_z, root_y = np.sqrt(impedance), np.sqrt(admittance)
-    return root_z * root_y, root_z / root_y
+    return root_z * root_y, np.asarray(root_z / root_y, complex)
 
 
 def chain_matrix(a: Complex | float, b: Complex, c: Complex, d: Complex | float) -> Complex:
@@ -85,3 +90,34 @@ def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Comp
     b, c = matrix[:, 0, 1] / reference, matrix[:, 1, 0] * reference
     total = a + b + c + d
     return (a - d + b - c) / total, 2 / total, (d - a + b - c) / total
+
+
+def input_impedance(matrix: Complex, load: float) -> Complex:
+    """Return the impedance at port 1 with a resistance, which may be infinite, at port 2."""
+    voltage, current = (matrix @ ([1.0, 0.0] if math.isinf(load) else [load, 1.0])).T
+    return np.asarray(voltage / current)
+
+
+def first_resonance(sections: Sequence[tuple[float, float, float]]) -> float:
+    """Return the lowest resonance of lossless lines, from a short to an open end, in Hz.
+
+    Each section is (L per metre, C per metre, length).
+
+    >>> round(first_resonance([(250e-9, 100e-12, 0.4), (250e-9, 100e-12, 0.6)]) / 1e6, 6)
+    50.0
+    """
+
+    def beyond_quarter_wave(rate: float) -> float:
+        # The standing wave's phase, atan(V / (Z0 I)), rises steadily with frequency.
+        phase, previous = 0.0, 1.0
+        for inductance, capacitance, length in sections:
+            impedance = math.sqrt(inductance / capacitance)
+            phase = math.atan2(previous * math.sin(phase), impedance * math.cos(phase))
+            phase += rate * math.sqrt(inductance * capacitance) * length
+            previous = impedance
+            if phase > math.pi:
+                break
+        return phase - math.pi / 2
+
+    longest = max(math.sqrt(henry * farad) * length for henry, farad, length in sections)
+    return float(brentq(beyond_quarter_wave, 0, 2 / longest, rtol=1e-13)) / (2 * math.pi)

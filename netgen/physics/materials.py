@@ -75,5 +75,5 @@ class Material:
     def permittivity(self, frequency: Real) -> Complex:
         """Return the relative permittivity, conduction included: eps - j sigma / (w eps0)."""
         s = laplace(frequency)
-        undispersed = np.asarray(self.base_permittivity + self.conductivity / (s * EPS0))
+        undispersed = np.asarray(self.base_permittivity + self.conductivity / (s * EPS0), complex)
         return sum((term(s) for term in self.electric_terms), undispersed)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -26,6 +27,15 @@ class Snubber:
         0.1426
         """
         return self.capacitance * voltage**2 * frequency
+
+
+class Transfer(NamedTuple):
+    """Polynomials in s. Each of the first three over `drive` is a response to the drive voltage."""
+
+    node: Polynomial
+    die: Polynomial  # across the low side, inside its package
+    current: Polynomial
+    drive: Polynomial
 
 
 @dataclass(frozen=True)
@@ -67,29 +77,29 @@ class RingingLoop:
         return np.asarray(low * snubber / (low + snubber))
 
     @cached_property
-    def transfer(self) -> tuple[Polynomial, Polynomial, Polynomial]:
-        """The numerators of switch-node voltage and loop current, and their denominator, in s."""
+    def transfer(self) -> Transfer:
         # The domain scales s by the resonance, which keeps the coefficients near 1.
         s = Polynomial.identity(domain=[0, self.natural_rate], window=[0, 1])
         current = s * self.capacitance
-        voltage = 1 + current * (self.low_side_resistance + s * self.low_side_inductance)
+        die = 1 + current * self.low_side_resistance
+        node = die + current * s * self.low_side_inductance
         if self.snubber:
             charging = s * self.snubber.capacitance
             lag = 1 + charging * self.snubber.resistance
-            voltage, current = voltage * lag, current * lag + charging * voltage
-        drive = voltage + current * (self.feed_resistance + s * self.feed_inductance)
-        return voltage, current, drive.trim()
+            die, node, current = die * lag, node * lag, current * lag + charging * node
+        drive = node + current * (self.feed_resistance + s * self.feed_inductance)
+        return Transfer(node, die, current, drive.trim())
 
     @cached_property
     def poles(self) -> Complex:
-        return np.asarray(self.transfer[2].roots(), dtype=complex)
+        return np.asarray(self.transfer.drive.roots(), dtype=complex)
 
     @property
     def ringing_pole(self) -> complex | None:
         """The oscillating pole that carries the most energy in the switch node's step response."""
-        voltage, _, drive = self.transfer
+        node, _, _, drive = self.transfer
         poles = self.poles[self.poles.imag > 1e-6 * np.abs(self.poles)]
-        energy = np.abs(voltage(poles) / (poles * drive.deriv()(poles))) ** 2 / -poles.real
+        energy = np.abs(node(poles) / (poles * drive.deriv()(poles))) ** 2 / -poles.real
         return complex(poles[energy.argmax()]) if len(poles) else None
 
     @property

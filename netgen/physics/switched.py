@@ -43,7 +43,6 @@ class _Mode:
     """The dynamics of one phase with one set of bounds met, in coordinates where M = 1."""
 
     def __init__(self, phase: Phase, normals: Real, offsets: Real, met: tuple[bool, ...]) -> None:
-        self.phase, self.met = phase, met
         held = np.array(met)
         inverse = np.linalg.pinv(normals[held])
         free = null_space(normals[held]) if held.any() else np.eye(len(phase.source))
@@ -165,11 +164,6 @@ class SteadyState:
                 np.expm1(detuned * duration) / detuned @ amounts
             )
         return np.asarray(2 / self.period * slope / s)
-
-    def time_at_bound(self, bound: int, after: float = 0.0) -> float:
-        """Return how long, from `after` to the end of the period, one bound is met."""
-        met = [interval.mode.met[bound] for interval in self._intervals]
-        return float(np.diff(np.maximum(self.events, after)) @ met)
 
 
 class SwitchedCircuit:

@@ -80,9 +80,9 @@ def compare_all_harmonics(pair: Pair, tolerance_db: float, share_of_first: float
     absolute = tolerance_db * (spice - analytic) / (share_of_first * analytic[0])
     decibels = np.where(np.abs(absolute) < np.abs(relative), absolute, relative)
     rule = (
-        f"Held: the first {len(analytic)} harmonics. Where it is the lesser, the difference is "
-        f"shown on a scale on which {100 * share_of_first:g} % of the fundamental counts as "
-        f"{tolerance_db:g} dB."
+        f"Each of the first {len(analytic)} harmonics is held to {tolerance_db:g} dB or to "
+        f"{100 * share_of_first:g} % of the fundamental. The lesser difference is shown, with that "
+        f"share counted as {tolerance_db:g} dB."
     )
     check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
     return _curve(pair, decibels, tolerance_db, rule), [check]

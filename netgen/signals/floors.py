@@ -11,7 +11,7 @@ from netgen.arrays import Complex, Real
 FLOOR_DB = 40.0
 FLOOR_RULE = (
     f"Where a curve is over {FLOOR_DB:g} dB below its median over the surrounding octave, the "
-    "difference is taken relative to that floor; as far above it, the same holds for its reciprocal."
+    "difference is taken relative to that floor; as far above, the same holds for its reciprocal."
 )
 _MEDIAN_SAMPLES = 25
 

@@ -69,6 +69,8 @@ class Trapezoid:
         Each corner starts a ramp, and so a transient at each pole. The transients of all earlier
         periods add up as a geometric series. The polynomials' variable is s in 1/s.
         """
+        # The nudge parts the double pole of exactly critical damping.
+        denominator = denominator + 1e-10 * denominator(0)
         poles = denominator.roots().astype(complex)
         residues = numerator(poles) / denominator.deriv()(poles) / poles**2
         gain = numerator(0) / denominator(0)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.physics.lines import Line, line_matrix
+from netgen.physics.lines import Line
 from netgen.signals.floors import floor_weight
 from netgen.synthesis.ladder import Ladder
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
 
-# From the chain matrix of each line, the curves that the model is judged by.
-Response = Callable[[Sequence[Complex]], Sequence[Complex]]
+# From the chain matrix of each line, and the frequencies: the curves that the model is judged by.
+Response = Callable[[Sequence[Complex], Real], Sequence[Complex]]
 
 _FINEST_TOLERANCE = 1e-9
 # A ladder shrinks by up to this factor once its loss sections are gathered.
@@ -60,15 +60,15 @@ class _ChainSearch:
         self, lines: Sequence[Line], frequency: Real, response: Response, max_size: int
     ) -> None:
         self._lines, self._response, self._max_size = lines, response, max_size
-        self._s = laplace(frequency)
+        self._frequency, self._s = frequency, laplace(frequency)
         media = {line.medium for line in lines}
         sampled = {medium: SampledMedium(medium, frequency[0], frequency[-1]) for medium in media}
         self._synthesizers = {
             line: LineSynthesizer(line, sampled[line.medium], _UNGATHERED_EXCESS * max_size)
             for line in dict.fromkeys(lines)
         }
-        self._exact = {line: line_matrix(*line.totals(frequency)) for line in self._synthesizers}
-        self._curves = np.array(response([self._exact[line] for line in lines]))
+        self._exact = {line: line.matrix(frequency) for line in self._synthesizers}
+        self._curves = np.array(response([self._exact[line] for line in lines], frequency))
         self._weights = np.array([floor_weight(frequency, curve) for curve in self._curves])
 
     def run(self, tolerance: float) -> Chain:
@@ -112,6 +112,7 @@ class _ChainSearch:
 
     def _curve_error(self, matrices: dict[Line, Complex]) -> float:
         with np.errstate(all="ignore"):
-            modelled = np.array(self._response([matrices[line] for line in self._lines]))
+            in_order = [matrices[line] for line in self._lines]
+            modelled = np.array(self._response(in_order, self._frequency))
             errors = np.abs(modelled / self._curves - 1) * self._weights
         return float(np.nan_to_num(errors.max(), nan=np.inf))

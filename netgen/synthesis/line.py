@@ -153,7 +153,8 @@ class LineSynthesizer:
             return best
         copies = [order * count] * len(series.sections)
         fewest = 1
-        for index in range(len(copies)):
+        # Without a plain inductor, one section must stay on every edge to join its nodes.
+        for index in range(len(copies) - (not series.slope)):
             while fewest < copies[index]:
                 trying = [*copies[:index], fewest, *copies[index + 1 :]]
                 trial = self._judge(_cells(series, shunt, order, count, trying))

@@ -1,0 +1,59 @@
+"""Arguments in, text out. The commands import what they need only once they run."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from netgen.cli.build import build
+from netgen.cli.check import check
+from netgen.cli.listing import listing
+from netgen.cli.new import new
+from netgen.cli.terminal import complain
+from netgen.errors import NetgenError
+from netgen.version import __version__
+
+app = typer.Typer(
+    help="SPICE models from dimensions and datasheet numbers, each proved in ngspice.",
+    epilog="Exit status: 0 done and agreeing, 1 a check failed, 2 bad input, "
+    "3 simulator missing or failed.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(new)
+app.command("list")(listing)
+app.command()(build)
+app.command()(check)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"netgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Holds `--version`."""
+
+
+def main() -> None:
+    # The matrices here are tiny, and a thread pool only slows them and the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="netgen")
+    except NetgenError as error:
+        complain(error)
+        sys.exit(error.exit_status)

@@ -1,0 +1,83 @@
+"""The options that commands on designs share, and their loop over the designs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netgen.cli.terminal import complain, show_failures, show_result
+from netgen.errors import InputError, NetgenError
+
+if TYPE_CHECKING:
+    from netgen.results import Result
+
+DEFAULT_FOLDER = Path("ngspice_runs")
+
+Designs = Annotated[list[Path], typer.Argument(metavar="DESIGN...", help="Design files (TOML).")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="DIR",
+        help="The folder to write: ngspice_runs/NAME if left out, DIR/NAME for several designs.",
+    ),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in ferrite.0.position=5mm."),
+]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print result.json (a list for several) and nothing else.")
+]
+
+
+def run_each(
+    action: Callable[..., "Result"],
+    designs: Sequence[Path],
+    output: Path | None,
+    assignments: Sequence[str] | None,
+    as_json: bool,
+) -> None:
+    """Run every design, whatever becomes of the others, and exit with the highest status."""
+    from netgen.files.design import parse_overrides
+    from netgen.workflows.output import json_text
+
+    overrides = parse_overrides(assignments or ())
+    status = 0
+    printed: list[dict[str, Any]] = []
+    for path, folder in zip(designs, _folders(designs, output, overrides), strict=True):
+        try:
+            result = action(path, overrides, output=folder)
+        except NetgenError as error:
+            complain(error)
+            status = max(status, error.exit_status)
+            continue
+        printed.append(result.to_dict())
+        if not as_json:
+            show_result(result)
+        if result.agrees is False:
+            show_failures(path, result)
+            status = max(status, 1)
+    if as_json and printed:
+        typer.echo(json_text(printed if len(designs) > 1 else printed[0]), nl=False)
+    raise typer.Exit(status)
+
+
+def _folders(
+    designs: Sequence[Path], output: Path | None, overrides: Mapping[str, object]
+) -> list[Path]:
+    from netgen.workflows.load import design_name
+
+    if output and len(designs) == 1:
+        return [output]
+    names = [design_name(path, overrides) for path in designs]
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if (other := first.setdefault(name.lower(), index)) != index:
+            raise InputError(
+                f"{designs[other]} and {designs[index]} are both named {name}, and would overwrite "
+                'each other. Give one a name = "..." of its own.'
+            )
+    return [(output or DEFAULT_FOLDER) / name for name in names]

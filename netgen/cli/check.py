@@ -1,0 +1,30 @@
+"""`netgen check`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen.cli.batch import Assignments, Designs, Json, Output, run_each
+from netgen.spice import DEFAULT_TIMEOUT
+
+
+def check(
+    designs: Designs,
+    output: Output = None,
+    assignments: Assignments = None,
+    as_json: Json = False,
+    netlist: Annotated[
+        Path | None,
+        typer.Option(metavar="LIB", help="Check this library in place of the generated one."),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Stop a simulation after this long.")
+    ] = DEFAULT_TIMEOUT,
+) -> None:
+    """Build each design, run it in ngspice, and compare it with the analytic network."""
+    from netgen import api
+
+    action = partial(api.check, netlist=netlist, timeout=timeout)
+    run_each(action, designs, output, assignments, as_json)

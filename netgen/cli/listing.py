@@ -1,0 +1,23 @@
+"""`netgen list`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from netgen.cli.terminal import say, say_columns
+
+
+def listing(
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+) -> None:
+    """Show the circuit kinds and the built-in materials."""
+    from netgen.api import list_kinds, list_materials
+
+    groups = {"kinds": list_kinds(), "materials": list_materials()}
+    if as_json:
+        typer.echo(json.dumps(groups, indent=2))
+        return
+    for title, entries in groups.items():
+        say(title.capitalize(), bold=True)
+        say_columns(list(entries.items()))

@@ -1,0 +1,29 @@
+"""`netgen new`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen.cli.terminal import say
+from netgen.errors import InputError
+
+
+def new(
+    kind: Annotated[str, typer.Argument(help="A circuit kind, from `netgen list`.")],
+    file: Annotated[
+        Path | None, typer.Argument(help="Where to write it: KIND.toml if left out, - to print it.")
+    ] = None,
+) -> None:
+    """Write a commented starter design."""
+    from netgen.files.atomic import write_files
+    from netgen.workflows.starters import starter
+
+    text, path = starter(kind), file or Path(f"{kind}.toml")
+    if str(path) == "-":
+        typer.echo(text, nl=False)
+        return
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path}: already exists, and is left as it is. Give another file name.")
+    write_files(path.parent, {path.name: text})
+    say(f"Wrote {path}. Edit it, then run: netgen check {path}")

@@ -1,0 +1,73 @@
+"""Results as text."""
+
+import shutil
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from netgen.errors import NetgenError
+
+if TYPE_CHECKING:
+    from netgen.results import Result
+
+
+def say(text: str, **style: Any) -> None:
+    """Print one line. A user's control characters are shown, not obeyed."""
+    typer.secho("".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), **style)
+
+
+def complain(error: NetgenError) -> None:
+    say(str(error), err=True, fg="red")
+
+
+def say_columns(rows: Sequence[Sequence[str]], colours: Sequence[str | None] = ()) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for index, row in enumerate(rows):
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        say(f"  {'  '.join(cells)}".rstrip(), fg=colours[index] if colours else None)
+
+
+def show_result(result: "Result") -> None:
+    say(f"{result.name}: {result.title}", bold=True)
+    say_columns([(name, str(value), value.meaning) for name, value in result.values.items()])
+    if result.checks:
+        say("")
+        say_columns(
+            [
+                ("check", "worst error", "at", "tolerance", ""),
+                *((*check.cells(), "ok" if check.passed else "FAILED") for check in result.checks),
+            ],
+            [None, *(None if check.passed else "red" for check in result.checks)],
+        )
+    say("")
+    _say_wrapped(f"Model: {result.summary}.")
+    for assumption in result.assumptions:
+        _say_wrapped(f"Assumes: {assumption}", dim=True)
+    for warning in result.warnings:
+        _say_wrapped(f"Warning: {warning}", fg="yellow")
+    if result.folder:
+        say(f"  Library: {result.folder / result.library_file}")
+        if result.checks:
+            say(f"  Report:  {result.folder / 'report.html'}")
+    say(
+        f"  {result.verdict}",
+        bold=True,
+        fg={True: "green", False: "red", None: None}[result.agrees],
+    )
+    say("")
+
+
+def show_failures(path: Path, result: "Result") -> None:
+    """Name each failed check on standard error, where it also shows beside `--json`."""
+    for check in result.checks:
+        if not check.passed:
+            say(f"{path}: {check}.", err=True, fg="red")
+
+
+def _say_wrapped(text: str, **style: Any) -> None:
+    width = max(40, min(100, shutil.get_terminal_size((100, 24)).columns))
+    for line in textwrap.wrap(text, width, initial_indent="  ", subsequent_indent="    "):
+        say(line, **style)

@@ -1,0 +1,96 @@
+"""What every circuit kind provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+
+from netgen.files.fields import Text
+from netgen.files.schema import Table
+from netgen.results import Check, Curve, Value, Waveform
+from netgen.signals.compare import Compared
+from netgen.spice.run import Run
+
+if TYPE_CHECKING:
+    import skrf
+
+DC_TOLERANCE = 1e-3
+
+
+class Schema(Table):
+    """The keys that every design file has."""
+
+    kind: Text
+    name: Text = ""
+    description: Text = ""
+
+
+@dataclass(frozen=True)
+class Model:
+    """What the kind's `subcircuit` macro is given, and the worst relative error in the band."""
+
+    parts: Mapping[str, object]
+    error: float = 0.0
+
+
+@dataclass
+class Comparison:
+    """Collects the outcome of a check."""
+
+    checks: list[Check] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
+    waveforms: list[Waveform] = field(default_factory=list)
+
+    def add(self, compared: Compared) -> None:
+        self.curves.append(compared[0])
+        self.checks += compared[1]
+
+
+SchemaT = TypeVar("SchemaT", bound=Schema)
+
+
+class Circuit(ABC, Generic[SchemaT]):
+    """One valid design of one kind.
+
+    Only `model` synthesizes, and it keeps nothing: so no other method can see its network.
+    """
+
+    title: ClassVar[str]
+    pins: ClassVar[Mapping[str, str]]  # in order, each with what it is
+    schema: type[SchemaT]
+
+    def __init__(self, design: SchemaT, source: str) -> None:
+        self.design, self.source = design, source
+
+    @property
+    @abstractmethod
+    def band(self) -> tuple[float, float]:
+        """The lowest and highest frequency at which the model is checked."""
+
+    @abstractmethod
+    def values(self) -> dict[str, Value]:
+        """Return the numbers that the analytic route gives."""
+
+    @abstractmethod
+    def assumptions(self) -> Iterator[str]:
+        """Yield what the physics takes for granted."""
+
+    @abstractmethod
+    def warnings(self) -> Iterator[str]:
+        """Yield each assumption that this design strains."""
+
+    @abstractmethod
+    def network(self) -> "skrf.Network":
+        """Return the analytic network between the pins, in 50 ohm."""
+
+    @abstractmethod
+    def model(self) -> Model:
+        """Return the elements of the subcircuit."""
+
+    @abstractmethod
+    def bench(self) -> Mapping[str, object]:
+        """Return what the kind's `bench` macro is given."""
+
+    @abstractmethod
+    def compare(self, run: Run) -> Comparison:
+        """Hold the bench's results against the analytic route."""

@@ -1,0 +1,294 @@
+"""A `buck_ringing` design's values, model and check."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.errors import InputError
+from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.buck_ringing.design import Design
+from netgen.kinds.shared import networks
+from netgen.physics import ringing_loop
+from netgen.physics.constants import SPEED_OF_LIGHT
+from netgen.results import Check, Trace, Value, Waveform
+from netgen.signals.compare import Pair, compare_number, compare_strong_harmonics, compare_sweep
+from netgen.signals.harmonics import harmonics, one_period
+from netgen.signals.ringdown import ringdown_poles
+from netgen.signals.trapezoid import Trapezoid
+from netgen.spice.run import Run
+from netgen.units import format_percent, format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+HARMONIC_TOLERANCE_DB = 0.5
+HARMONIC_RANGE_DB = 60.0
+RINGING_TOLERANCE = 0.01
+PEAK_TOLERANCE = 0.01
+MAX_HARMONICS = 100_000
+_MAX_SETTLING_CYCLES = 5000
+_SETTLED_NEPERS = 10.0
+# Beyond this the swing is gone within half a cycle, and has no frequency to measure.
+_MOST_MEASURABLE_DAMPING = 0.7
+_BOARD_PERMITTIVITY = 4.4
+
+
+class BuckRinging(Circuit[Design]):
+    title = "the ringing input loop of a buck converter"
+    pins = {
+        "drive": "an ideal switching waveform, from 0 to the input voltage",
+        "sw": "the switch node, at the low side's pins",
+        "ref": "power ground",
+    }
+    schema = Design
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.design.frequency.band
+
+    def values(self) -> dict[str, Value]:
+        converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
+        time, transfer = self._times_after_edges(loop), loop.transfer
+        ringing_current = self._response(loop, transfer.current, time)
+        charge = (
+            converter.output_current * converter.duty * (1 - converter.duty) * self._pulse.period
+        )
+        values = {
+            "loop_inductance": Value(loop.inductance, "H", "board, ESL and packages"),
+            "board_inductance": Value(self.design.loop.board_inductance, "H", "the board's share"),
+            "ringing_frequency": Value(
+                pole.imag / (2 * math.pi) if pole else 0.0, "Hz", "damped" if pole else "no ringing"
+            ),
+            "damping_ratio": Value(self._damping, "", "of that ringing; 1 if there is none"),
+            "peak_voltage": Value(self._peak(loop, transfer.node), "V", "at the switch node"),
+            "peak_die_voltage": Value(self._peak(loop, transfer.die), "V", "inside the low side"),
+            "peak_ringing_current": Value(np.abs(ringing_current).max(), "A", "the ringing alone"),
+            "peak_current": Value(self._loop_current(time).max(), "A", "with the load current"),
+            "input_ripple": Value(charge / self._input_capacitance, "V", "peak to peak"),
+        }
+        switching = converter.input_voltage, converter.switching_frequency
+        if loop.snubber:
+            values["snubber_loss"] = Value(loop.snubber.loss(*switching), "W", "C V^2 f")
+        best = loop.recommended_snubber()
+        snubbed = replace(loop, snubber=best)
+        return values | {
+            "recommended_snubber_resistance": Value(best.resistance, "ohm", "E12, best damping"),
+            "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
+            "recommended_snubber_loss": Value(best.loss(*switching), "W", "C V^2 f"),
+            "recommended_snubber_peak_voltage": Value(
+                self._peak(snubbed, snubbed.transfer.node), "V", "at the switch node, with it"
+            ),
+        }
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "The loop is linear and the same on both edges: constant output capacitance, no "
+            "reverse recovery, no skin effect. A real falling edge rings less."
+        )
+        yield "The input capacitors are the source, so only their ESL and ESR lie in the loop."
+        yield "i_loop is the ringing plus the load current, as a pulse with the voltage's edges."
+
+    def warnings(self) -> Iterator[str]:
+        design = self.design
+        if (share := self._loop.capacitance / self._input_capacitance) > 0.02:
+            yield (
+                f"The low side has {format_percent(share)} of the input capacitance, which is "
+                "therefore no stiff source: the real loop rings faster than the model."
+            )
+        if (length := design.loop.length) and (height := design.loop.height):
+            limit = SPEED_OF_LIGHT / (10 * length * math.sqrt(_BOARD_PERMITTIVITY))
+            if design.frequency.stop > limit:
+                yield (
+                    f"Above {format_quantity(limit, 'Hz', 3)} loop.length is over a tenth of a "
+                    "wavelength in FR-4, and no longer a plain inductor."
+                )
+            if length < 5 * height:
+                yield "loop.length is under 5 times loop.height, so its ends add more inductance."
+        if self._harmonic_count == MAX_HARMONICS:
+            highest = format_quantity(MAX_HARMONICS / self._pulse.period, "Hz")
+            yield f"The spectra end at {highest}, the limit of {MAX_HARMONICS} harmonics."
+        if self._loop.ringing_pole and not self._ringdown_span:
+            yield "The ringing is too damped or too slow for its frequency to be checked by itself."
+
+    def network(self) -> "skrf.Network":
+        frequency = self.design.frequency.grid
+        s = laplace(frequency)
+        z = self._loop.node_impedance(s)[:, None, None] * np.ones((2, 2))
+        z[:, 0, 0] += self._loop.feed_impedance(s)
+        return networks.from_impedances(frequency, z)
+
+    def model(self) -> Model:
+        return Model({"feed": self._feed, "ringing": self._loop})
+
+    def bench(self) -> Mapping[str, object]:
+        start = self._settling_periods * self._pulse.period
+        return {
+            "sweep": self.design.frequency,
+            "pulse": self._pulse,
+            "load_current": self.design.converter.output_current,
+            "start": start,
+            "stop": start + self._pulse.period,
+            "save_from": max(0.0, start - self._pulse.bottom / 2),
+            "max_step": self._max_step,
+        }
+
+    def compare(self, run: Run) -> Comparison:
+        loop, pulse, ac = self._loop, self._pulse, run.ac(*self.band)
+        s = laplace(ac["frequency"])
+        exact = loop.feed_impedance(s) + loop.node_impedance(s)
+        z = Pair(
+            "z_loop", "Loop impedance", "ohm", ac["frequency"], exact, 1 / ac.current("vdrive")
+        )
+        comparison = Comparison()
+        comparison.add(compare_sweep(z))
+
+        start = self._settling_periods * pulse.period
+        tran = run.tran(start + pulse.period)
+        time, voltage = one_period(tran["time"], tran["sw"], start, pulse.period)
+        _, current = one_period(tran["time"], tran.current("vdrive"), start, pulse.period)
+        node, through = self._response(loop, loop.transfer.node, time), self._loop_current(time)
+        comparison.waveforms += [
+            Waveform("v_sw", "Switch-node voltage", "V", time, node, voltage, self._close_ups),
+            Waveform("i_loop", "Loop current", "A", time, through, current, self._close_ups),
+        ]
+        frequency = np.arange(1, self._harmonic_count + 1) / pulse.period
+        sources = pulse, self._load_pulse
+        for wave, spectrum, source in zip(
+            comparison.waveforms, self._harmonics(frequency), sources, strict=True
+        ):
+            envelope = Trace("trapezoid envelope", frequency, source.envelope(frequency), True)
+            traces = {"envelope": envelope} if source.amplitude else {}
+            measured = harmonics(time, wave.spice, len(frequency))
+            pair = Pair(wave.name, wave.title, wave.unit, frequency, spectrum, measured, traces)
+            comparison.add(compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB))
+        peak = self._peak(loop, loop.transfer.node)
+        comparison.checks += [
+            *self._check_ringing(time, current),
+            compare_number("peak voltage", peak, voltage.max(), PEAK_TOLERANCE),
+            compare_number("dc resistance", loop.feed_resistance, run.op()["dc"], DC_TOLERANCE),
+        ]
+        return comparison
+
+    def _check_ringing(self, time: Real, current: Real) -> Iterator[Check]:
+        if (pole := self._loop.ringing_pole) and (span := self._ringdown_span):
+            found = ringdown_poles(time, current, *span, len(self._loop.poles))
+            nearest = min(found, key=lambda other: abs(other - pole), default=0j)
+            yield compare_number(
+                "ringing frequency",
+                pole.imag,
+                nearest.imag,
+                RINGING_TOLERANCE,
+                pole.imag / math.tau,
+            )
+
+    @cached_property
+    def _feed(self) -> dict[str, float]:
+        """The elements from the drive to the switch node, by their names in the netlist."""
+        capacitor, loop, high = self.design.input_capacitor, self.design.loop, self.design.high_side
+        return {
+            "Resr": capacitor.esr / capacitor.count,
+            "Lesl": capacitor.esl / capacitor.count,
+            "Rboard": loop.resistance,
+            "Lboard": loop.board_inductance,
+            "Rhigh": high.on_resistance / high.count,
+            "Lhigh": high.package_inductance / high.count,
+        }
+
+    @cached_property
+    def _loop(self) -> ringing_loop.RingingLoop:
+        low, snubber = self.design.low_side, self.design.snubber
+        return ringing_loop.RingingLoop(
+            feed_resistance=sum(value for name, value in self._feed.items() if name[0] == "R"),
+            feed_inductance=sum(value for name, value in self._feed.items() if name[0] == "L"),
+            low_side_inductance=low.package_inductance / low.count,
+            low_side_resistance=low.output_resistance / low.count,
+            capacitance=low.output_capacitance * low.count,
+            snubber=ringing_loop.Snubber(**dict(snubber)) if snubber else None,
+        )
+
+    @cached_property
+    def _pulse(self) -> Trapezoid:
+        return self.design.converter.pulse
+
+    @property
+    def _load_pulse(self) -> Trapezoid:
+        return replace(self._pulse, amplitude=self.design.converter.output_current)
+
+    @property
+    def _input_capacitance(self) -> float:
+        return self.design.input_capacitor.capacitance * self.design.input_capacitor.count
+
+    @property
+    def _damping(self) -> float:
+        pole = self._loop.ringing_pole
+        return -pole.real / abs(pole) if pole else 1.0
+
+    @property
+    def _harmonic_count(self) -> int:
+        return min(MAX_HARMONICS, int(self.design.frequency.stop * self._pulse.period + 1e-9))
+
+    def _harmonics(self, frequency: Real) -> tuple[Complex, Complex]:
+        s, count = laplace(frequency), len(frequency)
+        node = self._loop.node_impedance(s)
+        ringing = self._pulse.harmonics(count) / (self._loop.feed_impedance(s) + node)
+        return ringing * node, ringing + self._load_pulse.harmonics(count)
+
+    def _response(self, loop: ringing_loop.RingingLoop, numerator: Polynomial, time: Real) -> Real:
+        return self._pulse.response(numerator, loop.transfer.drive, time)
+
+    def _loop_current(self, time: Real) -> Real:
+        return self._response(self._loop, self._loop.transfer.current, time) + self._load_pulse(
+            time
+        )
+
+    def _times_after_edges(self, loop: ringing_loop.RingingLoop) -> Real:
+        """Return times that resolve the first swings after each corner, where the peaks lie."""
+        spans = [np.linspace(0, 4 * math.pi / abs(pole), 1001) for pole in loop.poles]
+        return np.asarray(np.add.outer(self._pulse.corners, np.concatenate(spans)).ravel())
+
+    def _peak(self, loop: ringing_loop.RingingLoop, numerator: Polynomial) -> float:
+        return float(self._response(loop, numerator, self._times_after_edges(loop)).max())
+
+    @property
+    def _settling_periods(self) -> int:
+        """How many periods must pass before the start from rest has died away."""
+        poles, pulse = self._loop.poles, self._pulse
+        lasting = _SETTLED_NEPERS / -poles.real
+        periods = max(0, math.ceil((lasting.max() - pulse.bottom) / pulse.period))
+        cycles = float((lasting * poles.imag).max()) / math.tau
+        if max(periods, cycles) > _MAX_SETTLING_CYCLES:
+            raise InputError(
+                f"{self.source}: the loop takes {max(periods, cycles):.0f} cycles to settle, and a "
+                f"bench runs at most {_MAX_SETTLING_CYCLES}. Is its loss realistic? "
+                f"low_side.output_resistance is {self.design.low_side.shown('output_resistance')}."
+            )
+        return periods
+
+    @property
+    def _max_step(self) -> float:
+        return self._pulse.period / 2000
+
+    @property
+    def _ringdown_span(self) -> tuple[float, float] | None:
+        """Up to four cycles of free decay, after the edge that leaves more time for them."""
+        pole, pulse = self._loop.ringing_pole, self._pulse
+        if pole is None or self._damping > _MOST_MEASURABLE_DAMPING:
+            return None
+        cycle = math.tau / pole.imag
+        quiet, start = max((pulse.top, pulse.rise), (pulse.bottom, float(pulse.corners[-1])))
+        return (start, start + min(quiet, 4 * cycle, 5 / -pole.real)) if quiet > cycle else None
+
+    @property
+    def _close_ups(self) -> tuple[tuple[str, float, float], ...]:
+        pulse, ring = self._pulse, 10 * math.tau / self._loop.natural_rate
+        falls = float(pulse.corners[2])
+        return (
+            ("Rising edge", 0.0, pulse.rise + min(ring, pulse.top)),
+            ("Falling edge", falls, falls + pulse.fall + min(ring, pulse.bottom)),
+        )

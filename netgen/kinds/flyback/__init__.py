@@ -1,0 +1,1 @@
+"""A flyback transformer, in a bench that switches."""

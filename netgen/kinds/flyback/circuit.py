@@ -1,0 +1,263 @@
+"""A `flyback` design's values, model and check."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netgen.arrays import Real, laplace
+from netgen.errors import InputError
+from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.flyback.design import Design
+from netgen.kinds.flyback.rig import Rig
+from netgen.kinds.shared import networks
+from netgen.physics import flyback
+from netgen.physics.flyback import State
+from netgen.physics.switched import NoSteadyStateError, SteadyState
+from netgen.results import Trace, Value, Waveform
+from netgen.signals.compare import (
+    Compared,
+    Pair,
+    compare_all_harmonics,
+    compare_number,
+    compare_sweep,
+)
+from netgen.signals.harmonics import harmonics, mean, peak_envelope
+from netgen.spice.run import Plot, Run
+from netgen.units import format_percent, format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+OUTPUT_TOLERANCE = 0.02
+HARMONICS = 20
+HARMONIC_TOLERANCE_DB = 1.0
+HARMONIC_SHARE_OF_FIRST = 0.01
+_MAX_RINGS_PER_PERIOD = 5000
+_MAX_SPECTRUM = 20_000
+_SAMPLES_PER_RING = 80
+_SATURATION = 0.3
+_WAVEFORMS = {
+    State.PRIMARY_CURRENT: ("i_primary", "Primary current", "A"),
+    State.SECONDARY_CURRENT: ("i_secondary", "Secondary current", "A"),
+    State.SWITCH_VOLTAGE: ("v_switch", "Switch voltage", "V"),
+}
+
+
+class Flyback(Circuit[Design]):
+    title = "a flyback transformer"
+    pins = {
+        "p1": "the primary's dotted end, at the supply",
+        "p2": "the primary's other end, at the switch",
+        "s1": "the secondary's dotted end, at the output's return (it needs a DC path)",
+        "s2": "the secondary's other end, at the rectifier",
+    }
+    schema = Design
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.design.frequency.band
+
+    def values(self) -> dict[str, Value]:
+        windings, (time, state) = self._windings, self._period
+        primary, secondary, switch, clamp, output = state.T
+        valley = float(self._magnetizing_current.min())
+        mode = "continuous" if valley > 0 else "discontinuous"
+        values = {
+            "output_voltage": Value(mean(time, output), "V", f"mean, in {mode} conduction"),
+            "output_ripple": Value(np.ptp(output), "V", "peak to peak, without ESR"),
+            "magnetizing_inductance": Value(windings.magnetizing_inductance, "H", "at the primary"),
+            "coupling": Value(windings.coupling, "", "between the windings"),
+            "valley_current": Value(valley, "A", "magnetizing; above zero if continuous"),
+            "peak_primary_current": Value(primary.max(), "A", ""),
+            "rms_primary_current": Value(math.sqrt(mean(time, primary**2)), "A", ""),
+            "peak_secondary_current": Value(secondary.max(), "A", ""),
+            "rms_secondary_current": Value(math.sqrt(mean(time, secondary**2)), "A", ""),
+            "peak_switch_voltage": Value(switch.max(), "V", "as clamped"),
+            "clamp_loss": Value(mean(time, clamp**2) / self.design.clamp.resistance, "W", ""),
+            "leakage_ringing_frequency": Value(
+                self._converter.leakage_ringing, "Hz", "after the clamp"
+            ),
+        }
+        if (density := self._flux_density) is not None:
+            values["peak_flux_density"] = Value(density, "T", "in the core")
+        return values
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "The transformer is linear, with no core loss and no skin or proximity loss, so its "
+            "ringing lasts longer than a real one's."
+        )
+        yield "Half the interwinding capacitance joins each end of the primary to s1."
+        yield "The bench runs at a fixed duty, with an ideal switch and diodes of constant drop."
+
+    def warnings(self) -> Iterator[str]:
+        core, values = self.design.transformer.core, self.values()
+        if (density := self._flux_density or 0.0) > _SATURATION:
+            yield (
+                f"The flux density reaches {density:.2g} T. Ferrite saturates near "
+                f"{_SATURATION} T, and the model does not."
+            )
+        if core and core.gap > 0.02 * math.sqrt(core.area):
+            yield (
+                "transformer.core.gap is over 2 % of the core's width: fringing, which is left "
+                "out, will raise the real inductance by about a tenth or more."
+            )
+        delivered = values["output_voltage"].value ** 2 / self.design.output.load
+        if (wasted := values["clamp_loss"].value) > 0.25 * delivered:
+            yield (
+                f"The clamp takes {format_quantity(wasted, 'W', 3)}, "
+                f"{format_percent(wasted / (wasted + delivered))} of what the transformer delivers."
+            )
+
+    def network(self) -> "skrf.Network":
+        frequency = self.design.frequency.grid
+        return networks.from_impedances(frequency, self._windings.impedance_matrix(frequency))
+
+    def model(self) -> Model:
+        windings = self._windings
+        return Model(
+            {"windings": windings, "half_capacitance": windings.interwinding_capacitance / 2}
+        )
+
+    def bench(self) -> Mapping[str, object]:
+        return {"sweep": self.design.frequency, "converter": self._converter, "rig": self._rig}
+
+    def compare(self, run: Run) -> Comparison:
+        comparison, windings, rig = Comparison(), self._windings, self._rig
+        for pair in self._impedances(run.ac(*self.band)):
+            comparison.add(compare_sweep(pair))
+        tran, op = run.tran(rig.stop), run.op()
+        time, output = rig.last_period(tran, tran["out"])
+        exact = self._steady_state(time)
+        close_ups = (
+            ("Turn-on", *self._around(0)),
+            ("Turn-off", *self._around(rig.converter.on_time)),
+        )
+        vectors = -tran.current("vprimary"), -tran.current("vrect"), tran["drain"]
+        for (index, (name, title, unit)), vector in zip(_WAVEFORMS.items(), vectors, strict=True):
+            simulated = rig.last_period(tran, vector)[1]
+            wave = Waveform(name, title, unit, time, exact[:, index], simulated, close_ups)
+            comparison.waveforms.append(wave)
+            if unit == "A":
+                comparison.add(self._compare_harmonics(name, title, index, time, simulated))
+        voltage = self.values()["output_voltage"].value
+        primary, secondary = windings.primary_resistance, windings.secondary_resistance
+        comparison.checks += [
+            compare_number("output voltage", voltage, mean(time, output), OUTPUT_TOLERANCE),
+            *rig.check_steady_state(tran),
+            compare_number("primary dc resistance", primary, op["z_primary"], DC_TOLERANCE),
+            compare_number("secondary dc resistance", secondary, op["open"], DC_TOLERANCE),
+        ]
+        return comparison
+
+    def _impedances(self, ac: Plot) -> Iterator[Pair]:
+        frequency = ac["frequency"]
+        z = self._windings.impedance_matrix(frequency)
+        shorted = z[:, 0, 0] - z[:, 0, 1] * z[:, 1, 0] / z[:, 1, 1]
+        curves = {
+            "z_primary": ("Primary impedance, secondary open", z[:, 0, 0]),
+            "z_leakage": ("Primary impedance, secondary shorted", shorted),
+        }
+        if capacitance := self._windings.interwinding_capacitance:
+            curves["z_common"] = (
+                "Impedance between the windings",
+                1 / (laplace(frequency) * capacitance),
+            )
+        for name, (title, exact) in curves.items():
+            simulated = 1 / ac.current("vcommon") if name == "z_common" else ac[name]
+            yield Pair(name, title, "ohm", frequency, exact, simulated)
+
+    def _compare_harmonics(
+        self, name: str, title: str, index: State, time: Real, simulated: Real
+    ) -> Compared:
+        period, duty = self._converter.period, self._converter.duty
+        count = int(np.clip(self.design.frequency.stop * period, HARMONICS, _MAX_SPECTRUM))
+        frequency, exact = (
+            np.arange(1, count + 1) / period,
+            self._steady_state.harmonics(index, count),
+        )
+        envelope = peak_envelope(np.abs(exact), math.ceil(1 / min(duty, 1 - duty)))
+        traces = {
+            "spectrum": Trace("analytic, beyond those held", frequency, exact),
+            "envelope": Trace("envelope", frequency, envelope, is_bound=True),
+        }
+        measured = harmonics(time, simulated, HARMONICS)
+        pair = Pair(name, title, "A", frequency[:HARMONICS], exact[:HARMONICS], measured, traces)
+        return compare_all_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_SHARE_OF_FIRST)
+
+    @cached_property
+    def _windings(self) -> flyback.Transformer:
+        return self.design.transformer.windings()
+
+    @cached_property
+    def _converter(self) -> flyback.FlybackConverter:
+        design = self.design
+        return flyback.FlybackConverter(
+            transformer=self._windings,
+            input_voltage=design.converter.input_voltage,
+            period=1 / design.converter.switching_frequency,
+            duty=design.converter.duty,
+            on_resistance=design.switch.on_resistance,
+            switch_capacitance=design.switch.output_capacitance,
+            body_diode_voltage=design.switch.body_diode_voltage,
+            clamp_resistance=design.clamp.resistance,
+            clamp_capacitance=design.clamp.capacitance,
+            clamp_diode_voltage=design.clamp.forward_voltage,
+            rectifier_voltage=design.rectifier.forward_voltage,
+            output_capacitance=design.output.capacitance,
+            load=design.output.load,
+        )
+
+    @cached_property
+    def _steady_state(self) -> SteadyState:
+        if (
+            rings := self._converter.leakage_ringing * self._converter.period
+        ) > _MAX_RINGS_PER_PERIOD:
+            raise InputError(
+                f"{self.source}: transformer.leakage_inductance "
+                f"({self.design.transformer.shown('leakage_inductance')}) and "
+                f"switch.output_capacitance ({self.design.switch.shown('output_capacitance')}) "
+                f"ring {rings:.0f} times in a period. Allowed: {_MAX_RINGS_PER_PERIOD}."
+            )
+        try:
+            return self._converter.steady_state()
+        except NoSteadyStateError as error:
+            raise InputError(
+                f"{self.source}: the converter has no steady state: {error}."
+            ) from None
+
+    @cached_property
+    def _period(self) -> tuple[Real, Real]:
+        """Times that resolve every swing and event of one period, and the state at each."""
+        steady = self._steady_state
+        count = 4000 + int(_SAMPLES_PER_RING * self._converter.leakage_ringing * steady.period)
+        time = np.union1d(np.linspace(0, steady.period, count), steady.events)
+        return time, steady(time)
+
+    @property
+    def _magnetizing_current(self) -> Real:
+        return np.asarray(self._period[1][:, :2] @ [1, 1 / self._windings.turns_ratio])
+
+    @property
+    def _flux_density(self) -> float | None:
+        transformer = self.design.transformer
+        if not (transformer.turns and transformer.core):
+            return None
+        linkage = self._windings.magnetizing_inductance * float(self._magnetizing_current.max())
+        return linkage / (transformer.turns * transformer.core.area)
+
+    @cached_property
+    def _rig(self) -> Rig:
+        return Rig(self._converter, self._period[1], self._steady_state.decay)
+
+    def _around(self, instant: float) -> tuple[float, float]:
+        converter = self._converter
+        span = min(
+            8 / self._converter.leakage_ringing,
+            converter.on_time,
+            converter.period - converter.on_time,
+        )
+        return max(0.0, instant - span / 8), instant + span

@@ -1,0 +1,104 @@
+"""The look that all plots share, and their way into a page.
+
+The layout is fixed and the text is plain, since measuring text is most of Matplotlib's time.
+"""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
+
+from netgen.arrays import Real
+
+Style = dict[str, Any]
+
+ANALYTIC: Style = {"color": "#8fbfe8", "linewidth": 3.2, "label": "analytic"}
+SIMULATED: Style = {"color": "#14213d", "linewidth": 0.9, "label": "ngspice"}
+OTHERS = ("#d9730d", "#2a8c5a", "#8e5bb5", "#777777")
+LIMIT: Style = {"color": "#c62828", "linewidth": 0.9, "linestyle": "--"}
+WIDTH = 9.0  # inches
+
+_BINS = 900
+_STYLE = {
+    "font.size": 9.5,
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "axes.grid": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#888888",
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 9.5,
+    "axes.titley": 1.0,
+    "axes.xmargin": 0.0,
+    "grid.color": "#e6e6e6",
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def figure(name: str, height: float) -> Iterator[Figure]:
+    """Yield a figure in netgen's style, whatever the user's own Matplotlib settings are."""
+    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": name}]):
+        yield Figure(figsize=(WIDTH, height))
+
+
+def as_svg(drawn: Figure) -> str:
+    """Return an <svg> element that scales with the page."""
+    text = io.StringIO()
+    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    FigureCanvasSVG(drawn).print_svg(text, metadata=metadata)  # type: ignore[no-untyped-call]
+    svg = text.getvalue()
+    # Groups' ids repeat from one figure to the next; nothing refers to them.
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
+    return re.sub(r' width="[^"]*" height="[^"]*"', "", svg, count=1)
+
+
+def label_y(axes: Axes, text: str, ticks: int = 5, offset: float = 0.62) -> None:
+    """Label the axis `offset` inches left of it."""
+    axes.set_ylabel(text)
+    axes.yaxis.set_label_coords(-offset / (WIDTH * axes.get_position().width), 0.5)
+    axes.yaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+
+
+def frequency_axis(axes: Axes, start: float, stop: float, labelled: bool) -> None:
+    start, stop = start / 1.002, stop * 1.002  # so that a band's end keeps its label
+    axes.set_xscale("log")
+    axes.set_xlim(start, stop)
+    decades = 10.0 ** np.arange(math.floor(math.log10(start)), math.ceil(math.log10(stop)) + 1)
+    ticks = np.outer(decades, [1] if stop / start > 500 else [1, 2, 5]).ravel()
+    ticks = ticks[(ticks >= start) & (ticks <= stop)]
+    axes.xaxis.set_major_locator(FixedLocator(ticks.tolist()) if len(ticks) > 2 else MaxNLocator(6))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(EngFormatter("Hz"))
+    axes.tick_params(labelbottom=labelled)
+
+
+def legend_above(axes: Axes) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
+
+
+def thinned(x: Real, y: Real, logarithmic: bool = False) -> tuple[Real, Real]:
+    """Keep the lowest and highest point of each narrow column, so that no peak is lost."""
+    if len(x) <= 2 * _BINS:
+        return x, y
+    position = np.log(x) if logarithmic else x
+    column = ((position - position[0]) / (position[-1] - position[0]) * _BINS).astype(int)
+    order = np.lexsort((y, column))
+    edges = np.flatnonzero(np.diff(column))
+    keep = np.unique(
+        np.concatenate([order[edges], order[edges + 1], order[[0, -1]], [0, len(x) - 1]])
+    )
+    return x[keep], y[keep]

@@ -1,0 +1,145 @@
+"""Both routes overlaid, with their difference below."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter, MaxNLocator, MultipleLocator
+
+from netgen.arrays import Complex, Real
+from netgen.report.figures import (
+    ANALYTIC,
+    LIMIT,
+    OTHERS,
+    SIMULATED,
+    Style,
+    as_svg,
+    figure,
+    frequency_axis,
+    label_y,
+    legend_above,
+    thinned,
+)
+from netgen.results import Curve, Waveform
+
+_MARGINS = {"left": 0.09, "right": 0.965}
+_SPECTRUM_RANGE_DB = 120
+_MOST_MARKERS = 60
+
+
+def curve_plot(curve: Curve) -> str:
+    is_sweep = curve.style == "sweep"
+    height, ratios = (5.6, [3, 1.5, 1.5]) if is_sweep else (4.4, [3, 1.2])
+    with figure(f"curve {curve.name}", height) as drawn:
+        spacing = {"top": 1 - 0.35 / height, "bottom": 0.3 / height, "hspace": 0.14, **_MARGINS}
+        panels = drawn.subplots(len(ratios), height_ratios=ratios, gridspec_kw=spacing)
+        if is_sweep:
+            _draw_sweep(panels[0], panels[1], curve)
+        else:
+            _draw_harmonics(panels[0], curve)
+        _draw_difference(panels[-1], curve)
+        legend_above(panels[0])
+        shown = [curve.frequency, *(trace.frequency for trace in curve.traces.values())]
+        start, stop = min(f[0] for f in shown), max(f[-1] for f in shown)
+        for axes in panels:
+            margin = 1.0 if is_sweep else 1.1
+            frequency_axis(axes, start / margin, stop, labelled=axes is panels[-1])
+        return as_svg(drawn)
+
+
+def waveform_plot(wave: Waveform) -> str:
+    with figure(f"waveform {wave.name}", 4.8 if wave.details else 2.6) as drawn:
+        spacing = {"top": 0.92, "bottom": 0.08, "hspace": 0.38, "wspace": 0.16, **_MARGINS}
+        grid = drawn.add_gridspec(1 + bool(wave.details), max(1, len(wave.details)), **spacing)
+        whole = drawn.add_subplot(grid[0, :])
+        _draw_span(whole, wave, wave.time[0], wave.time[-1])
+        whole.set_xmargin(0.01)
+        label_y(whole, wave.unit)
+        legend_above(whole)
+        for column, (title, start, stop) in enumerate(wave.details):
+            close = drawn.add_subplot(grid[1, column])
+            _draw_span(close, wave, start, stop)
+            close.set_xlim(start, stop)
+            close.set_title(title, loc="left")
+            label_y(close, "" if column else wave.unit)
+        return as_svg(drawn)
+
+
+def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:
+    lines = [(curve.frequency, curve.analytic, ANALYTIC), (curve.frequency, curve.spice, SIMULATED)]
+    for trace, colour in zip(curve.traces.values(), cycle(OTHERS)):
+        style = {"color": colour, "linewidth": 1.1, "linestyle": "--", "label": trace.label}
+        lines.append((trace.frequency, trace.values.astype(complex), style))
+    for frequency, values, style in lines:
+        level = np.abs(values) if curve.unit else _decibels(values)
+        magnitude.plot(*thinned(frequency, level, True), **style)
+        phase.plot(*thinned(frequency, np.angle(values, deg=True), True), **style)
+    label_y(magnitude, curve.unit or "dB")
+    if curve.unit:
+        _logarithmic_y(magnitude)
+    label_y(phase, "phase, deg")
+    if np.ptp(phase.get_ylim()) > 120:
+        phase.yaxis.set_major_locator(MultipleLocator(90))
+    elif np.ptp(phase.get_ylim()) < 10:
+        middle = float(np.mean(phase.get_ylim()))
+        phase.set_ylim(middle - 5, middle + 5)
+
+
+def _logarithmic_y(axes: Axes) -> None:
+    axes.set_yscale("log")
+    axes.minorticks_off()
+    low, high = axes.get_ylim()
+    if high / low < 30:
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(EngFormatter())
+
+
+def _draw_harmonics(axes: Axes, curve: Curve) -> None:
+    def level(frequency: Real, values: Complex | Real) -> tuple[Real, Real]:
+        return thinned(frequency, _decibels(values) + 120, True)
+
+    analytic, simulated = ANALYTIC, SIMULATED
+    if len(curve.frequency) <= _MOST_MARKERS:
+        analytic = ANALYTIC | {"linestyle": "none", "marker": "o", "markersize": 7}
+        simulated = SIMULATED | {"linestyle": "none", "marker": "o", "markersize": 2.5}
+    axes.plot(*level(curve.frequency, curve.analytic), **analytic)
+    axes.plot(*level(curve.frequency, curve.spice), **simulated)
+    for trace in curve.traces.values():
+        colour, dashes, depth = (OTHERS[0], "--", 3) if trace.is_bound else ("#b5b5b5", "-", 1.8)
+        style: Style = {"color": colour, "linestyle": dashes, "zorder": depth, "linewidth": 1.0}
+        axes.plot(*level(trace.frequency, trace.values), label=trace.label, **style)
+    strongest = float(_decibels(curve.analytic).max()) + 120
+    axes.set_ylim(max(axes.get_ylim()[0], strongest - _SPECTRUM_RANGE_DB), strongest + 10)
+    label_y(axes, f"peak amplitude, dBµ{curve.unit}", ticks=7)
+
+
+def _draw_difference(axes: Axes, curve: Curve) -> None:
+    """Draw it in dB. The phase shares the axis, scaled so that the two tolerances coincide."""
+    limit, frequency = curve.tolerance_db, curve.frequency
+    marker = "." if len(frequency) <= _MOST_MARKERS else ""
+    held = np.isfinite(curve.difference_db)
+    points = thinned(frequency[held], curve.difference_db[held], True)
+    axes.plot(*points, color=SIMULATED["color"], linewidth=0.9, marker=marker, label="magnitude")
+    if curve.difference_deg is not None and curve.tolerance_deg:
+        scaled = curve.difference_deg * limit / curve.tolerance_deg
+        label = f"phase ({curve.tolerance_deg:.2g} deg as {limit:.2g} dB)"
+        axes.plot(*thinned(frequency, scaled, True), color=OTHERS[1], linewidth=0.9, label=label)
+    reach = 1.15 * max(limit, *np.nan_to_num(np.abs(axes.dataLim.intervaly), posinf=0))
+    axes.axhline(limit, label="tolerance", **LIMIT)
+    axes.axhline(-limit, **LIMIT)
+    axes.set_ylim(-reach, 1.6 * reach)
+    axes.legend(loc="upper left", ncols=3, borderaxespad=0, borderpad=0.1, fontsize=8.5)
+    label_y(axes, "difference, dB", ticks=4)
+
+
+def _draw_span(axes: Axes, wave: Waveform, start: float, stop: float) -> None:
+    first, last = np.searchsorted(wave.time, [start, stop])
+    inside = slice(max(0, first - 1), last + 1)
+    axes.plot(*thinned(wave.time[inside], wave.analytic[inside]), **ANALYTIC)
+    axes.plot(*thinned(wave.time[inside], wave.spice[inside]), **SIMULATED)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(EngFormatter("s"))
+
+
+def _decibels(values: Complex | Real) -> Real:
+    return np.asarray(20 * np.log10(np.abs(values) + 1e-30))

@@ -1,0 +1,85 @@
+"""A design file to a valid design."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from netgen.errors import InputError
+from netgen.files.design import read_design, with_overrides
+from netgen.files.schema import as_written, suggest, validate
+from netgen.kinds import KINDS, circuit_class
+from netgen.kinds.base import Circuit
+from netgen.results import Value
+from netgen.spice.text import safe_name
+
+if TYPE_CHECKING:
+    import skrf
+
+FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A valid design, and what the analytic route says of it without any synthesis."""
+
+    kind: str
+    name: str
+    path: Path
+    _tables: Mapping[str, Any] = field(repr=False)
+    _circuit: Circuit[Any] = field(repr=False)
+
+    @cached_property
+    def inputs(self) -> Mapping[str, str]:
+        """Every key in use, defaults included, with its value as text."""
+        entries = self._circuit.design.entries()
+        heading = ("kind", "name", "description")
+        return MappingProxyType({key: text for key, text in entries if key not in heading})
+
+    @cached_property
+    def values(self) -> Mapping[str, Value]:
+        return MappingProxyType(self._circuit.values())
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._circuit.warnings())
+
+    @cached_property
+    def network(self) -> "skrf.Network":
+        """The analytic network between the pins, in 50 ohm."""
+        return self._circuit.network()
+
+
+def load(design: Design | FilePath, overrides: Mapping[str, object] | None = None) -> Design:
+    """Return the design of a file, or a variant of a loaded one, with `overrides` set.
+
+    An override's key is dotted, as in "ferrite.0.position"; its value is what the file would hold.
+    """
+    if isinstance(design, Design) and not overrides:
+        return design
+    path = design.path if isinstance(design, Design) else Path(design)
+    tables = design._tables if isinstance(design, Design) else read_design(path)
+    tables = with_overrides(tables, overrides or {}, str(path))
+    kind = tables.get("kind")
+    if not isinstance(kind, str) or kind not in KINDS:
+        problem = "is missing" if kind is None else f"is {as_written(kind)}"
+        raise InputError(f"{path}: kind {problem}. {suggest(str(kind or ''), KINDS)}")
+    circuit = circuit_class(kind)
+    valid = validate(circuit.schema, tables, str(path))
+    return Design(kind, _name(tables, path), path, tables, circuit(valid, str(path)))
+
+
+def design_name(path: Path, overrides: Mapping[str, object]) -> str:
+    """Return the name that a design has, or would have if it were valid."""
+    try:
+        tables = read_design(path)
+    except InputError:
+        tables = {}
+    return _name({**tables, **overrides}, path)
+
+
+def _name(tables: Mapping[str, object], path: Path) -> str:
+    return safe_name(str(tables.get("name", "")) or path.stem)

@@ -1,0 +1,87 @@
+"""A result as the files of its folder."""
+
+import contextlib
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files.atomic import write_files
+from netgen.results import Result
+
+RESULT_FILE = "result.json"
+REPORT_FILE = "report.html"
+# Only such names are ever deleted, whatever a result.json claims.
+_VERDICT_FILE = re.compile(rf"((waveforms|traces)/)?\w+\.csv|{re.escape(REPORT_FILE)}")
+
+
+def json_text(content: object) -> str:
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def save(result: Result, folder: Path, report: str | None = None) -> Result:
+    """Write the netlists, the data and the report; `result.json` last, as it lists the rest."""
+    files = netlists(result) | dict(_tables(result))
+    if report is not None:
+        files[REPORT_FILE] = report
+    saved = replace(result, folder=folder, files=tuple(files))
+    write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())})
+    return saved
+
+
+def netlists(result: Result) -> dict[str, str]:
+    return {result.library_file: result.library, result.bench_file: result.bench}
+
+
+def clear_verdict(folder: Path) -> None:
+    """Remove an earlier run's verdict, report and curves. Netlists and other files stay."""
+    try:
+        earlier = json.loads((folder / RESULT_FILE).read_bytes())
+        names = [name for name in earlier["files"] if _VERDICT_FILE.fullmatch(name)]
+    except (OSError, ValueError, LookupError, TypeError):
+        return
+    try:
+        for name in (RESULT_FILE, *names):
+            (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be replaced: {error.strerror}.") from None
+    for subfolder in {(folder / name).parent for name in names} - {folder}:
+        with contextlib.suppress(OSError):
+            subfolder.rmdir()
+
+
+def _tables(result: Result) -> Iterator[tuple[str, str]]:
+    for curve in result.curves.values():
+        yield (
+            f"{curve.name}.csv",
+            _csv(
+                {
+                    "frequency_hz": curve.frequency,
+                    "analytic_re": curve.analytic.real,
+                    "analytic_im": curve.analytic.imag,
+                    "spice_re": curve.spice.real,
+                    "spice_im": curve.spice.imag,
+                }
+            ),
+        )
+        for name, trace in curve.traces.items():
+            columns = {
+                "frequency_hz": trace.frequency,
+                "re": trace.values.real,
+                "im": trace.values.imag,
+            }
+            yield f"traces/{curve.name}_{name}.csv", _csv(columns)
+    for wave in result.waveforms.values():
+        columns = {"time_s": wave.time, "analytic": wave.analytic, "spice": wave.spice}
+        yield f"waveforms/{wave.name}.csv", _csv(columns)
+
+
+def _csv(columns: Mapping[str, Real]) -> str:
+    row = ",".join(["%.12g"] * len(columns))
+    rows = (row % tuple(values) for values in np.column_stack(list(columns.values())).tolist())
+    return "\n".join([",".join(columns), *rows]) + "\n"

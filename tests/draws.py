@@ -1,0 +1,173 @@
+"""Seeded designs over each kind's practical range, as overrides of its example."""
+
+import math
+import random
+
+
+class Dice(random.Random):
+    def log(self, low, high):
+        return float(f"{math.exp(self.uniform(math.log(low), math.log(high))):.4g}")
+
+    def sweep(self, lowest_stop, highest_stop):
+        stop = self.log(lowest_stop, highest_stop)
+        return {"start": stop / self.log(30, 1e5), "stop": stop, "points": self.randint(101, 601)}
+
+
+def material(dice):
+    table = {"permittivity": dice.log(1, 30)}
+    style = dice.choice(["constant", "nizn", "mnzn", "relaxation"])
+    if style == "constant":
+        return table | {"permeability": dice.log(1, 1000), "conductivity": dice.log(1e-5, 1)}
+    if style == "relaxation":
+        initial = dice.log(20, 5000)
+        term = {"susceptibility": initial, "corner": dice.log(1e10, 5e10) / initial}
+        return table | {"relaxation": [term]}
+    strength, rate = (300, 1e9) if style == "nizn" else (3000, 2e7)
+    wall = rate * dice.log(0.1, 1)
+    table["spin"] = {
+        "susceptibility": dice.log(50, 600),
+        "resonance": rate * dice.log(0.5, 5),
+        "damping": dice.log(1, 30),
+    }
+    table["wall"] = {
+        "susceptibility": strength * dice.log(0.1, 2),
+        "resonance": wall,
+        "damping": wall * dice.log(0.7, 4),
+    }
+    if style == "mnzn":
+        table |= {"permittivity": dice.log(1, 1e5), "conductivity": dice.log(0.05, 5)}
+    return table
+
+
+def ferrite_on_tube(dice):
+    radius, length = dice.log(0.2e-3, 8e-3), dice.log(0.05, 3)
+    height = radius * dice.log(2.5, 60)
+    count = dice.choice([0, 1, 1, 2, 3])
+    cores = []
+    for index in range(count):
+        outer = radius + (min(height, 12 * radius) - radius) * dice.uniform(0.2, 0.95)
+        size = min(dice.log(3e-3, 40e-3), 0.9 * length / count)
+        place = dice.choice([0, 1, dice.random(), dice.random()])
+        cores.append(
+            {
+                "material": dice.choice("ab"),
+                "inner_radius": radius + (outer - radius) * dice.uniform(0, 0.8),
+                "outer_radius": outer,
+                "length": size,
+                "position": index * length / count + place * (length / count - size),
+            }
+        )
+    return {
+        "frequency": dice.sweep(3e7, 2e9),
+        "tube": {
+            "radius": radius,
+            "length": length,
+            "height": height,
+            "metal": dice.choice(["copper", "brass", "aluminium", "stainless-steel"]),
+            "wall_thickness": radius * dice.choice([1, 1, dice.uniform(0.05, 0.5)]),
+        },
+        "ends": {
+            "capacitance": dice.choice([0, dice.log(0.2e-12, 20e-12)]),
+            "load": dice.choice([50, dice.log(1, 1e4), dice.log(1, 1e4), "open", "short"]),
+        },
+        "ferrite": cores,
+        "materials": {"a": material(dice), "b": material(dice)},
+    }
+
+
+def chamber(dice):
+    sections = []
+    for _ in range(dice.randint(1, 6)):
+        impedance, speed = dice.log(15, 400), 3e8 * dice.uniform(0.5, 1)
+        sections.append(
+            {
+                "length": dice.log(0.1, 4),
+                "resistance": dice.choice([0, dice.log(1e-4, 1e-2), dice.log(1e-2, 30)]),
+                "inductance": impedance / speed,
+                "conductance": dice.choice([0, 0, dice.log(1e-8, 1e-3)]),
+                "capacitance": 1 / (impedance * speed),
+            }
+        )
+    total = sum(section["length"] for section in sections)
+    places = [total, sections[0]["length"], *(total * dice.uniform(0.02, 1) for _ in range(4))]
+    return {
+        "frequency": dice.sweep(1e7, 2e8),
+        "section": sections,
+        "injection.position": dice.choice(places),
+        "rod.position": dice.choice(places),
+    }
+
+
+def buck_ringing(dice):
+    supply, duty, frequency = dice.log(3.3, 100), dice.uniform(0.04, 0.9), dice.log(5e4, 4e6)
+    longest_edge = min(50e-9, 0.7 * min(duty, 1 - duty) / frequency)
+    capacitance = dice.log(30e-12, 4e-9)
+    board = {"length": dice.log(3e-3, 60e-3), "width": dice.log(1e-3, 20e-3)}
+    design = {
+        "converter": {
+            "input_voltage": supply,
+            "output_voltage": supply * duty,
+            "output_current": dice.choice([0, dice.log(0.1, 60), dice.log(0.1, 60)]),
+            "switching_frequency": frequency,
+            "rise_time": dice.log(0.3e-9, longest_edge),
+            "fall_time": dice.log(0.3e-9, longest_edge),
+        },
+        "loop": dice.choice(
+            [board | {"height": dice.log(0.075e-3, 1.6e-3)}, {"inductance": dice.log(2e-10, 3e-8)}]
+        ),
+        "input_capacitor": {
+            "capacitance": dice.log(1e-6, 100e-6),
+            "esl": dice.log(0.2e-9, 3e-9),
+            "esr": dice.log(1e-3, 0.1),
+            "count": dice.randint(1, 8),
+        },
+        "high_side": {
+            "on_resistance": dice.log(1e-3, 0.3),
+            "package_inductance": dice.log(5e-11, 8e-9),
+        },
+        "low_side": {
+            "output_capacitance": capacitance,
+            "output_resistance": dice.log(0.03, 5),
+            "package_inductance": dice.choice([0, dice.log(5e-11, 8e-9), dice.log(5e-11, 8e-9)]),
+            "count": dice.randint(1, 3),
+        },
+    }
+    if dice.random() < 0.4:
+        snubber = {"resistance": dice.log(0.3, 30), "capacitance": capacitance * dice.log(0.5, 10)}
+        design["snubber"] = snubber
+    return design
+
+
+def flyback(dice):
+    """Sized as a designer would for a power, then loaded from a tenth of that to all of it."""
+    supply, duty, frequency = dice.log(5, 400), dice.uniform(0.12, 0.7), dice.log(3e4, 6e5)
+    output, power = dice.log(3.3, 100), min(dice.log(1, 150), 4 * supply)
+    reflected = supply * duty / (1 - duty)
+    boundary = (supply * duty) ** 2 / (2 * power * frequency)
+    magnetizing, ratio = boundary * dice.log(0.4, 6), reflected / output
+    leakage = magnetizing * dice.log(0.003, 0.05)
+    load, level = output**2 / power * dice.log(1, 10), (supply * duty) ** 2 / power
+    switch = min(dice.log(20e-12, 2e-9), 0.05 * power / (frequency * (supply + reflected) ** 2))
+    clamp = (2 * reflected) ** 2 / (power * dice.log(0.01, 0.2))
+    return {
+        "converter": {"input_voltage": supply, "switching_frequency": frequency, "duty": duty},
+        "transformer": {
+            "turns_ratio": ratio,
+            "magnetizing_inductance": magnetizing,
+            "leakage_inductance": leakage,
+            "primary_resistance": level * dice.log(1e-3, 3e-2),
+            "secondary_resistance": level / ratio**2 * dice.log(1e-3, 3e-2),
+            "interwinding_capacitance": dice.choice([0, dice.log(3e-12, 100e-12)]),
+        },
+        "switch": {"on_resistance": level * dice.log(1e-3, 3e-2), "output_capacitance": switch},
+        "clamp": {"resistance": clamp, "capacitance": dice.log(3, 50) / (frequency * clamp)},
+        "rectifier.forward_voltage": dice.uniform(0, 1.2),
+        "output": {"capacitance": dice.log(10, 3000) / (frequency * load), "load": load},
+    }
+
+
+DRAWS = {draw.__name__: draw for draw in (ferrite_on_tube, chamber, buck_ringing, flyback)}
+
+
+def draw(kind, seed):
+    return DRAWS[kind](Dice(f"{kind} {seed}"))
