@@ -1,6 +1,6 @@
 """Check many seeded designs in ngspice, and count the outcomes.
 
-    python benchmarks/soak.py [--count N] [--first SEED] [KIND ...]
+python benchmarks/soak.py [--count N] [--first SEED] [KIND ...]
 """
 
 import argparse

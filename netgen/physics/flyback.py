@@ -80,6 +80,14 @@ class FlybackConverter:
         return self.duty * self.period
 
     @property
+    def output_time(self) -> float:
+        return self.load * self.output_capacitance
+
+    @property
+    def clamp_time(self) -> float:
+        return self.clamp_resistance * self.clamp_capacitance
+
+    @property
     def node_capacitance(self) -> float:
         """All the capacitance at the switch."""
         return self.switch_capacitance + self.transformer.interwinding_capacitance / 2

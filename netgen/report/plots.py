@@ -68,7 +68,7 @@ def waveform_plot(wave: Waveform) -> str:
 def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:
     lines = [(curve.frequency, curve.analytic, ANALYTIC), (curve.frequency, curve.spice, SIMULATED)]
     for trace, colour in zip(curve.traces.values(), cycle(OTHERS)):
-        style = {"color": colour, "linewidth": 1.1, "linestyle": "--", "label": trace.label}
+        style: Style = {"color": colour, "linewidth": 1.1, "linestyle": "--", "label": trace.label}
         lines.append((trace.frequency, trace.values.astype(complex), style))
     for frequency, values, style in lines:
         level = np.abs(values) if curve.unit else _decibels(values)

@@ -33,6 +33,7 @@ RINGING_TOLERANCE = 0.01
 PEAK_TOLERANCE = 0.01
 MAX_HARMONICS = 100_000
 _MAX_SETTLING_CYCLES = 5000
+_LEAST_STEPS = 10_000
 _SETTLED_NEPERS = 10.0
 # Beyond this the swing is gone within half a cycle, and has no frequency to measure.
 _MOST_MEASURABLE_DAMPING = 0.7
@@ -127,6 +128,7 @@ class BuckRinging(Circuit[Design]):
         return Model({"feed": self._feed, "ringing": self._loop})
 
     def bench(self) -> Mapping[str, object]:
+        loop, supply = self._loop, self._pulse.amplitude
         start = self._settling_periods * self._pulse.period
         return {
             "sweep": self.design.frequency,
@@ -135,7 +137,10 @@ class BuckRinging(Circuit[Design]):
             "start": start,
             "stop": start + self._pulse.period,
             "save_from": max(0.0, start - self._pulse.bottom / 2),
-            "max_step": self._max_step,
+            "max_step": self._pulse.period / _LEAST_STEPS,
+            # Floors for ngspice's step control, which otherwise chases rounding noise.
+            "least_charge": 0.01 * supply * min(loop.capacitance, 1 / loop.natural_rate),
+            "least_current": 1e-7 * supply,
         }
 
     def compare(self, run: Run) -> Comparison:
@@ -269,10 +274,6 @@ class BuckRinging(Circuit[Design]):
                 f"low_side.output_resistance is {self.design.low_side.shown('output_resistance')}."
             )
         return periods
-
-    @property
-    def _max_step(self) -> float:
-        return self._pulse.period / 2000
 
     @property
     def _ringdown_span(self) -> tuple[float, float] | None:

@@ -251,7 +251,7 @@ class Flyback(Circuit[Design]):
 
     @cached_property
     def _rig(self) -> Rig:
-        return Rig(self._converter, self._period[1], self._steady_state.decay)
+        return Rig(self._converter, self._steady_state)
 
     def _around(self, instant: float) -> tuple[float, float]:
         converter = self._converter

@@ -7,54 +7,65 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.physics.flyback import FlybackConverter, State
+from netgen.physics.switched import SteadyState
 from netgen.results import Check
 from netgen.signals.harmonics import mean, one_period
 from netgen.spice.run import Plot
 
 BALANCE_TOLERANCE = 0.005
-_STEPS_PER_RING = 40
-_STEP_BUDGET = 250_000
-_SETTLED_NEPERS = 7.0
+_COARSE_STEPS_PER_RING = 32
+_FINE_STEPS_PER_RING = 400
+_STEP_BUDGET = 350_000
+_SETTLED_NEPERS = 5.0
 _BALANCED_PERIODS = 4
 _THERMAL_VOLTAGE = 0.025865
 
 
 class Rig:
-    """Starts near the steady state, so that an output that is slow to settle costs no time.
+    """The bench starts from the analytic state at turn-off.
 
-    `states` is one analytic period, a row per time; `decay` is its slowest error's factor a period.
+    Where it can, it then runs until that start is forgotten. An output too slow for that gets a
+    few periods in fine steps, which balance only if the start was the steady state.
     """
 
     # The diodes are so sharp that a source in series sets their drop.
     emission = 0.05
     saturation_current = 1e-9
 
-    def __init__(self, converter: FlybackConverter, states: Real, decay: float) -> None:
+    def __init__(self, converter: FlybackConverter, steady: SteadyState) -> None:
         self.converter = converter
-        windings, period = converter.transformer, converter.period
-        shorter = min(converter.on_time, period - converter.on_time)
-        ring_step = 1 / (_STEPS_PER_RING * converter.leakage_ringing)
-        self.max_step = min(ring_step, period / 1000, shorter / 100)
-        self.edge = self.max_step / 4
+        self.periods, self.max_step = _length_and_step(converter, steady.decay)
+        self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
 
-        # A longer first pulse brings the core's current up to its valley.
-        valley = max(0.0, states[0, 0] + states[0, 1] / windings.turns_ratio)
-        self.lead = self.max_step + windings.primary_inductance * valley / converter.input_voltage
-        self.lead_end = self.lead + self.edge
-        self.start_output = states[0, State.OUTPUT_VOLTAGE]
-        self.start_clamp = states[0, State.CLAMP_VOLTAGE] + converter.input_voltage
-
-        wanted = _SETTLED_NEPERS / max(-math.log(max(decay, 1e-9)), 1e-9)
-        affordable = _STEP_BUDGET * self.max_step / period
-        self.periods = 2 * _BALANCED_PERIODS + int(min(wanted, affordable))
+        # From rest, the first pulse lasts until the current is that of the steady turn-off.
+        windings, supply = converter.transformer, converter.input_voltage
+        turn_off = steady(np.array([converter.on_time]))[0]
+        current = turn_off[0] + turn_off[1] / windings.turns_ratio
+        resistance = windings.primary_resistance + converter.on_resistance
+        share = float(np.clip(current * resistance / supply, 0, 1 - 1e-6))
+        charging = -windings.primary_inductance / resistance * math.log1p(-share)
+        self.first_pulse = max(charging, 2 * self.edge)
+        self.first_pulse_end = self.first_pulse + self.edge
+        self.delay = self.first_pulse + converter.period - converter.on_time
         self.save_from = self._turn_on(self.periods - _BALANCED_PERIODS - 1)
-        self.stop = self._turn_on(self.periods) + self.edge
+        self.stop = self._turn_on(self.periods) + self.max_step
 
-        primary, secondary = np.abs(states[:, :2]).max(axis=0) / 2
-        self.rectifier_offset = self._offset(converter.rectifier_voltage, secondary)
-        self.clamp_offset = self._offset(converter.clamp_diode_voltage, primary)
-        self.body_offset = self._offset(converter.body_diode_voltage, primary / 10)
+        def before_first_pulse(state: State, time_constant: float) -> float:
+            return float(turn_off[state]) * math.exp(min(1.0, self.first_pulse / time_constant))
+
+        self.start_output = before_first_pulse(State.OUTPUT_VOLTAGE, converter.output_time)
+        self.start_clamp = supply + before_first_pulse(State.CLAMP_VOLTAGE, converter.clamp_time)
+
+        secondary = steady(np.linspace(0, converter.period, 2001))[:, State.SECONDARY_CURRENT]
+        conducting = secondary[secondary > 1e-6 * np.abs(secondary).max()]
+        typical = math.exp(np.log(conducting).mean()) if len(conducting) else 0.0
+        self.rectifier_offset = self._offset(converter.rectifier_voltage, typical)
+        self.clamp_offset = self._offset(converter.clamp_diode_voltage, abs(current) / 2)
+        self.body_offset = self._offset(converter.body_diode_voltage, abs(current) / 20)
+        # Floors for ngspice's step control, which otherwise chases rounding noise at each edge.
+        self.least_charge = 0.01 * converter.node_capacitance * supply
+        self.least_current = 1e-6 * max(abs(current), 1e-3)
 
     def last_period(self, tran: Plot, values: Real) -> tuple[Real, Real]:
         start = self._turn_on(self.periods - 1)
@@ -76,20 +87,31 @@ class Rig:
 
         current = np.interp([start, start + span], tran["time"], tran.current("vprimary"))
         linkage = converter.transformer.primary_inductance * (current[1] - current[0])
-        clamp_time = converter.clamp_resistance * converter.clamp_capacitance
+        clamp = tran["clamp"] - converter.input_voltage
         shares = {
-            "output charge": charge_gained(
-                tran["out"], converter.load * converter.output_capacitance
-            ),
-            "clamp charge": charge_gained(tran["clamp"] - converter.input_voltage, clamp_time),
+            "output charge": charge_gained(tran["out"], converter.output_time),
+            "clamp charge": charge_gained(clamp, converter.clamp_time),
             "core flux": float(linkage / (converter.input_voltage * converter.duty * span)),
         }
         for store, share in shares.items():
             yield Check(f"steady state: {store}", 100 * abs(share), 100 * BALANCE_TOLERANCE, "%")
 
     def _turn_on(self, cycle: int) -> float:
-        return self.lead + self.edge / 2 + cycle * self.converter.period
+        return self.delay + self.edge / 2 + cycle * self.converter.period
 
     def _offset(self, drop: float, current: float) -> float:
         own = self.emission * _THERMAL_VOLTAGE * math.log1p(current / self.saturation_current)
         return drop - own
+
+
+def _length_and_step(converter: FlybackConverter, decay: float) -> tuple[int, float]:
+    """Return the number of periods to run, and the longest time step."""
+    period, ring = converter.period, 1 / converter.leakage_ringing
+    shorter = min(converter.on_time, period - converter.on_time)
+    coarse = min(ring / _COARSE_STEPS_PER_RING, period / 1000, shorter / 100)
+    fewest = _BALANCED_PERIODS + 2
+    settled = fewest + _SETTLED_NEPERS / max(-math.log(max(decay, 1e-9)), 1e-9)
+    if settled * period / coarse <= _STEP_BUDGET:
+        return math.ceil(settled), coarse
+    fine = coarse * _COARSE_STEPS_PER_RING / _FINE_STEPS_PER_RING
+    return fewest, min(coarse, max(fine, fewest * period / _STEP_BUDGET))
