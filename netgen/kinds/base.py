@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import skrf
 
 DC_TOLERANCE = 1e-3
+# Measures DC resistance. A larger standing current turns rounding into noise at tiny time steps.
+PROBE_CURRENT = 1e-6
 
 
 class Schema(Table):

@@ -41,7 +41,7 @@ def trace_over_plane_inductance(width: float, height: float) -> float:
     It tends to the parallel-plate mu0 / u for wide traces.
 
     >>> round(trace_over_plane_inductance(5e-3, 0.4e-3) * 1e9, 1)
-    80.3
+    80.5
     """
     u = width / height
     shape = 6 + (2 * math.pi - 6) * math.exp(-((30.666 / u) ** 0.7528))

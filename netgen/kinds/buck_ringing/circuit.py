@@ -11,7 +11,7 @@ from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.buck_ringing.design import Design
 from netgen.kinds.shared import networks
 from netgen.physics import ringing_loop
@@ -132,6 +132,7 @@ class BuckRinging(Circuit[Design]):
         start = self._settling_periods * self._pulse.period
         return {
             "sweep": self.design.frequency,
+            "probe": PROBE_CURRENT,
             "pulse": self._pulse,
             "load_current": self.design.converter.output_current,
             "start": start,
@@ -176,7 +177,9 @@ class BuckRinging(Circuit[Design]):
         comparison.checks += [
             *self._check_ringing(time, current),
             compare_number("peak voltage", peak, voltage.max(), PEAK_TOLERANCE),
-            compare_number("dc resistance", loop.feed_resistance, run.op()["dc"], DC_TOLERANCE),
+            compare_number(
+                "dc resistance", loop.feed_resistance, run.op()["dc"] / PROBE_CURRENT, DC_TOLERANCE
+            ),
         ]
         return comparison
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from netgen.arrays import Real, laplace
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.flyback.design import Design
 from netgen.kinds.flyback.rig import Rig
 from netgen.kinds.shared import networks
@@ -123,7 +123,12 @@ class Flyback(Circuit[Design]):
         )
 
     def bench(self) -> Mapping[str, object]:
-        return {"sweep": self.design.frequency, "converter": self._converter, "rig": self._rig}
+        return {
+            "sweep": self.design.frequency,
+            "converter": self._converter,
+            "rig": self._rig,
+            "probe": PROBE_CURRENT,
+        }
 
     def compare(self, run: Run) -> Comparison:
         comparison, windings, rig = Comparison(), self._windings, self._rig
@@ -148,8 +153,12 @@ class Flyback(Circuit[Design]):
         comparison.checks += [
             compare_number("output voltage", voltage, mean(time, output), OUTPUT_TOLERANCE),
             *rig.check_steady_state(tran),
-            compare_number("primary dc resistance", primary, op["z_primary"], DC_TOLERANCE),
-            compare_number("secondary dc resistance", secondary, op["open"], DC_TOLERANCE),
+            compare_number(
+                "primary dc resistance", primary, op["z_primary"] / PROBE_CURRENT, DC_TOLERANCE
+            ),
+            compare_number(
+                "secondary dc resistance", secondary, op["open"] / PROBE_CURRENT, DC_TOLERANCE
+            ),
         ]
         return comparison
 

@@ -1,0 +1,70 @@
+"""What the tests share."""
+
+import os
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import netgen
+from netgen.spice.engine import ENGINE
+
+ROOT = Path(__file__).parents[1]
+KINDS = list(netgen.list_kinds())
+
+
+def example(kind):
+    return ROOT / "circuits" / f"{kind}.toml"
+
+
+def load(kind, overrides=None):
+    return netgen.load(example(kind), overrides)
+
+
+@cache
+def built(kind):
+    return netgen.build(example(kind))
+
+
+@cache
+def checked(kind):
+    return netgen.check(example(kind))
+
+
+def command(*arguments, cwd=None, **environment):
+    """Run netgen in a process of its own, as a user does."""
+    return subprocess.run(
+        [sys.executable, "-m", "netgen", *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
+
+
+def simulate(result, *cards):
+    """Run a test's own deck around a built library."""
+    deck = "\n".join(["* test", ".include model.lib", *cards, ".end\n"])
+    return ENGINE.simulate(deck, {"model.lib": result.library}, 120)
+
+
+def scaled(library, element, factor):
+    """Return the library with one element's value multiplied."""
+    changed, count = re.subn(
+        rf"(?m)^({element} \S+ \S+) (\S+)$", lambda m: f"{m[1]} {float(m[2]) * factor:e}", library
+    )
+    assert count == 1
+    return changed
+
+
+def failures(result):
+    assert result.checks
+    return [str(check) for check in result.checks if not check.passed]
+
+
+def decibels(values):
+    return 20 * np.log10(np.abs(values))

@@ -1,0 +1,49 @@
+"""The central promise, on the examples and far from them. `benchmarks/soak.py` draws many more."""
+
+import numpy as np
+import pytest
+from draws import draw
+from support import KINDS, checked, decibels, failures, load
+
+import netgen
+
+SEEDS = {"ferrite_on_tube": 24, "chamber": 24, "buck_ringing": 24, "flyback": 10}
+PROMISED = {
+    "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),
+    "chamber": ("inject rod end ref", "z_transfer", "resonance_frequency"),
+    "buck_ringing": (
+        "drive sw ref",
+        "z_loop v_sw i_loop",
+        "loop_inductance ringing_frequency peak_voltage",
+    ),
+    "flyback": ("p1 p2 s1 s2", "z_primary i_primary i_secondary", "output_voltage"),
+}
+
+
+@pytest.mark.parametrize("kind", PROMISED)
+def test_pins_curves_and_values(kind):
+    result, (pins, curves, values) = checked(kind), PROMISED[kind]
+    assert f"\n.subckt {kind} {pins}\n" in result.library
+    assert set(curves.split()) <= set(result.curves)
+    assert set(values.split()) <= set(result.values)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_example_agrees_without_any_floor(kind):
+    result = checked(kind)
+    assert not failures(result)
+    for curve in result.curves.values():
+        ratio = curve.spice / curve.analytic
+        if curve.style == "sweep":
+            assert np.abs(decibels(ratio)).max() < 0.1
+            assert np.abs(np.angle(ratio, deg=True)).max() < 1
+        else:
+            strong = np.abs(curve.analytic) > 1e-3 * np.abs(curve.analytic).max()
+            assert np.abs(decibels(ratio[strong])).max() < (1 if kind == "flyback" else 0.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(k, s) for k, count in SEEDS.items() for s in range(count)]
+)
+def test_a_drawn_design_agrees(kind, seed):
+    assert not failures(netgen.check(load(kind, draw(kind, seed))))

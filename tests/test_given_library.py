@@ -1,0 +1,83 @@
+"""`check --netlist`: the check can fail, and it runs the very file it is given."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from support import built, example, failures, scaled
+
+import netgen
+
+
+@pytest.mark.parametrize(
+    ("kind", "element", "factor", "curve"),
+    [
+        ("ferrite_on_tube", "Lt1s1", 1.05, "z_in"),
+        ("ferrite_on_tube", "Cout", 1.1, "s21"),
+        ("chamber", "Lt1s0", 1.02, "z_transfer"),
+        ("buck_ringing", "Coss", 1.05, "z_loop"),
+        ("buck_ringing", "Ross", 1.2, "v_sw"),
+        ("flyback", "Lp", 1.05, "z_primary"),
+        ("flyback", "Ls", 1.5, "i_secondary"),
+    ],
+)
+def test_one_altered_element_fails_and_the_curve_and_frequency_are_named(
+    cli, kind, element, factor, curve
+):
+    assert cli("build", example(kind), "-o", "out")[0] == 0
+    library = Path("out", f"{kind}.lib")
+    altered = scaled(library.read_text(), element, factor)
+    library.write_text(altered)
+    status, out, err = cli("check", example(kind), "--netlist", library, "-o", "out")
+    assert status == 1
+    assert re.search(rf"{curve} \w+ is off by \S+ (dB|deg) at [\d.]+ [kMG]?Hz", err)
+    assert "FAILED" in out
+    assert json.loads(Path("out/result.json").read_text())["agrees"] is False
+    assert "Disagrees" in Path("out/report.html").read_text(encoding="utf-8")
+    assert library.read_text() == altered
+
+
+def check_text(tmp_path, kind, text):
+    path = tmp_path / "my lib.txt"
+    path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return netgen.check(example(kind), netlist=path)
+
+
+def test_an_unaltered_library_passes_renamed_and_as_windows_saves_it(tmp_path):
+    text = built("chamber").library.replace("chamber", "Room").replace("\n", "\r\n")
+    result = check_text(tmp_path, "chamber", text.encode("utf-16"))
+    assert not failures(result)
+    assert result.model_error is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "check"),
+    [
+        ("ferrite_on_tube", "Cout out", "Rgain out ref -300\nCout out", "step energy growth"),
+        ("chamber", ".ends", "Cextra end ref 0.5e-12\n.ends", "resonance frequency"),
+        ("buck_ringing", "rhigh 8e-03", "rhigh 8.1e-03", "dc resistance"),
+        ("buck_ringing", "ref 1.2e-09", "ref 1.24e-09", "ringing frequency"),
+        ("flyback", "nrs 1.5e-02", "nrs 1.5e-01", "output voltage"),
+    ],
+)
+def test_each_other_check_can_fail(tmp_path, kind, old, new, check):
+    assert old in built(kind).library
+    result = check_text(tmp_path, kind, built(kind).library.replace(old, new))
+    assert any(text.startswith(check) for text in failures(result))
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("", "holds none"),
+        (".subckt chamber a b\nR1 a b 1\n.ends", "holds chamber with 2 pins"),
+        (".subckt chamber a b c d\nR1 a b 1", "do not pair up"),
+        (".control\necho hello\n.endc", 'line 1 starts with ".control"'),
+        ("* fine\n*# echo hello", 'line 2 starts with "\\*#"'),
+        (".include other.lib", 'starts with ".include"'),
+    ],
+)
+def test_a_library_that_is_no_model_is_refused(tmp_path, text, reason):
+    with pytest.raises(netgen.InputError, match=reason):
+        check_text(tmp_path, "chamber", text)

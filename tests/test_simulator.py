@@ -1,0 +1,72 @@
+"""ngspice missing, hanging, crashing and failing."""
+
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import command, example, failures, load
+
+import netgen
+from netgen.spice.engine import Engine
+
+DIVIDER = "* divider\nV1 a 0 DC 3\nR1 a b 2\nR2 b 0 1\n.op\n.end\n"
+ENDLESS = "* endless\nV1 a 0 SIN(0 1 1e6)\nR1 a 0 1\n.tran 1e-9 100 99.9999 1e-9\n.end\n"
+
+
+@pytest.fixture
+def engine():
+    """An engine that must still work after whatever the test did to it."""
+    engine = Engine()
+    assert engine.simulate(DIVIDER, {}, 60).op()["b"] == pytest.approx(1)
+    yield engine
+    assert engine.simulate(DIVIDER, {}, 60).op()["b"] == pytest.approx(1)
+    engine.stop()
+
+
+def test_without_the_library_build_works_and_check_says_how_to_install_it(tmp_path):
+    absent = {"NGSPICE_LIBRARY_PATH": str(tmp_path / "libngspice.so"), "cwd": tmp_path}
+    assert command("build", example("chamber"), **absent).returncode == 0
+    run = command("check", example("chamber"), **absent)
+    assert run.returncode == 3
+    assert run.stderr.count("\n") == 1 and "To install" in run.stderr
+    assert not list(tmp_path.rglob("result.json"))
+
+
+def test_the_worker_is_reused(engine):
+    worker = engine.start()
+    engine.simulate(DIVIDER, {}, 60)
+    assert engine.start() is worker
+
+
+def test_a_hang_is_stopped(engine):
+    worker = engine.start()
+    with pytest.raises(netgen.SimulatorError, match=r"did not finish within 0\.5 s"):
+        engine.simulate(ENDLESS, {}, 0.5)
+    assert worker.poll() is not None
+
+
+def test_a_crash_is_reported(engine):
+    threading.Timer(0.5, engine.start().send_signal, [signal.SIGABRT]).start()
+    with pytest.raises(netgen.SimulatorError, match="crashed"):
+        engine.simulate(ENDLESS, {}, 60)
+
+
+@pytest.mark.parametrize("card", ["X1 a b nowhere", "D1 a 0 nomodel", "V2 a 0 DC 1"])
+def test_a_deck_that_ngspice_rejects_is_an_error(engine, card):
+    with pytest.raises(netgen.SimulatorError, match="ngspice"):
+        engine.simulate(DIVIDER.replace(".op", f"{card}\n.op"), {}, 60).op()
+
+
+def test_after_a_stopped_design_the_next_one_runs(cli):
+    assert cli("check", example("chamber"), "--timeout", "60")[0] == 0
+    cli("new", "flyback", "slow.toml")
+    status, _, err = cli("check", "slow.toml", "--timeout", "0.01")
+    assert status == 3 and err.startswith("slow.toml: ngspice did not finish")
+    assert cli("check", example("chamber"))[0] == 0
+
+
+def test_threads_get_their_own_results():
+    designs = [load("chamber", {"injection.position": place}) for place in (0.5, 1.0, 2.0, 3.0)]
+    with ThreadPoolExecutor(4) as pool:
+        assert [failures(result) for result in pool.map(netgen.check, designs)] == [[]] * 4
