@@ -62,7 +62,8 @@ def test_the_network_is_a_passive_reciprocal_skrf_network(kind):
 
 
 def test_build_loads_nothing_that_only_a_check_needs():
-    script = f"import sys, netgen; netgen.build({str(example('ferrite_on_tube'))!r}); print(*sys.modules)"
+    design = str(example("ferrite_on_tube"))
+    script = f"import sys, netgen; netgen.build({design!r}); print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
     )

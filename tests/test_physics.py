@@ -115,7 +115,7 @@ def test_line_against_scikit_rf():
 
 
 def test_switched_steady_state_against_an_ode_solver():
-    """A buck converter in discontinuous conduction: states i and v, and a diode that holds i >= 0."""
+    """A buck in discontinuous conduction: states i and v, and a diode that holds i >= 0."""
     henry, farad, ohm, period = 10e-6, 5e-6, 20.0, 10e-6
     matrix = np.array([[0, -1], [1, -1 / ohm]])
     phases = [
@@ -133,5 +133,5 @@ def test_switched_steady_state_against_an_ode_solver():
     stepped = solve_ivp(
         slope, (0, period), steady(times)[0], t_eval=times, rtol=1e-9, atol=1e-9, max_step=1e-8
     )
-    assert stepped.y.T == approx(steady(times), abs=1e-4)
+    assert approx(steady(times), abs=1e-4) == stepped.y.T
     assert stepped.y[:, -1] == approx(stepped.y[:, 0], abs=1e-4)
