@@ -1,5 +1,6 @@
 import ast
 import dataclasses
+import pickle
 import re
 import subprocess
 import sys
@@ -81,3 +82,10 @@ def test_imports_run_one_way(layer):
                 names = {f"{node.module}.{alias.name}" for alias in node.names}
                 assert not {n.split(".")[1] for n in names if n.startswith("netgen.")} & above, path
                 assert layer == "spice" or not node.module.startswith("PySpice"), path
+
+
+def test_a_result_can_come_back_from_another_process():
+    result = checked("ferrite_on_tube")
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.to_dict() == result.to_dict()
+    assert copy.network == result.network

@@ -97,3 +97,18 @@ def test_spectra_reach_1_ghz_and_leave_the_envelope_only_around_the_ringing():
 def test_ringing_that_outlasts_the_period_is_run_until_it_settles():
     fast = {"converter.switching_frequency": "20 MHz", "high_side.on_resistance": "50 mohm"}
     assert not failures(netgen.check(load(KIND, PLAIN | fast)))
+
+
+def test_turn_off_overshoot_and_a_soft_supply():
+    design = load(KIND, {"converter.output_current": 100, "input_capacitor.capacitance": "1 uF"})
+    assert design.values["turn_off_overshoot"].value == approx(2.267e-9 * 100 / 5e-9, rel=1e-3)
+    assert any("input ripple" in warning for warning in design.warnings)
+
+
+def test_a_snubber_that_raises_the_peak_is_said_to():
+    values = load(KIND, {"low_side.package_inductance": "5 nH"}).values
+    assert "no lower" in values["recommended_snubber_peak_voltage"].meaning
+
+
+def test_one_key_of_the_band_can_be_set_alone():
+    assert netgen.build(load(KIND, {"frequency.stop": "30 MHz"})).band == (1e5, 3e7)

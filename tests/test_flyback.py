@@ -109,3 +109,19 @@ def test_a_slow_output_passes_from_the_steady_state_and_fails_from_1_percent_bes
     assert not failures(result)
     beside = started_at(result, 1.01 * result.values["output_voltage"].value)
     assert "steady state: output charge" in " ".join(failures(check(design, beside, 120)))
+
+
+DEEP = {
+    "converter.input_voltage": 12,
+    "converter.duty": 0.5,
+    "transformer.turns_ratio": 1,
+    "transformer.primary_resistance": 0.05,
+    "transformer.secondary_resistance": 0.05,
+    "output.load": 2,
+    "clamp": {"resistance": "1k", "capacitance": "47 nF"},
+}
+
+
+@pytest.mark.parametrize("corner", [DEEP, {"output.load": "100k"}], ids=["deep", "no load"])
+def test_the_corners_of_the_load_reach_steady_state(corner):
+    assert not failures(netgen.check(load(KIND, corner)))

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Trace
 from netgen.signals.floors import FLOOR_RULE, floor_weight, floored_ratio
 
@@ -132,5 +132,5 @@ def _curve(
         tolerance_db=tolerance_db,
         tolerance_deg=tolerance_deg,
         rule=rule,
-        traces=MappingProxyType(dict(pair.traces)),
+        traces=Frozen(dict(pair.traces)),
     )

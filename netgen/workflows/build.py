@@ -1,6 +1,7 @@
 """A design to its library and test bench."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from netgen.files.text import read_text
@@ -43,7 +44,7 @@ def build(design: Design, netlist: Path | None = None) -> Result:
         bench=render("bench", {**context, **files, "parts": circuit.bench()}),
         library_file=files["library_file"],
         bench_file=files["bench_file"],
-        _network=lambda: design.network,
+        _network=partial(getattr, design, "network"),
     )
 
 

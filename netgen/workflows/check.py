@@ -1,11 +1,11 @@
 """Run a built model in ngspice, and compare it with the analytic route."""
 
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 
 from netgen.errors import SimulatorError
+from netgen.frozen import Frozen
 from netgen.results import Result
 from netgen.spice.engine import ENGINE
 from netgen.workflows.load import Design
@@ -23,7 +23,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
     return replace(
         built,
         checks=tuple(comparison.checks),
-        curves=MappingProxyType({curve.name: curve for curve in comparison.curves}),
-        waveforms=MappingProxyType({wave.name: wave for wave in comparison.waveforms}),
+        curves=Frozen({curve.name: curve for curve in comparison.curves}),
+        waveforms=Frozen({wave.name: wave for wave in comparison.waveforms}),
         simulator=run.simulator,
     )

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from netgen.errors import InputError
 from netgen.files.design import read_design, with_overrides
 from netgen.files.schema import as_written, suggest, validate
+from netgen.frozen import Frozen
 from netgen.kinds import KINDS, circuit_class
 from netgen.kinds.base import Circuit
 from netgen.results import Value
@@ -37,11 +37,11 @@ class Design:
         """Every key in use, defaults included, with its value as text."""
         entries = self._circuit.design.entries()
         heading = ("kind", "name", "description")
-        return MappingProxyType({key: text for key, text in entries if key not in heading})
+        return Frozen({key: text for key, text in entries if key not in heading})
 
     @cached_property
     def values(self) -> Mapping[str, Value]:
-        return MappingProxyType(self._circuit.values())
+        return Frozen(self._circuit.values())
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -52,17 +52,25 @@ class Design:
         """The analytic network between the pins, in 50 ohm."""
         return self._circuit.network()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _validated, (self._tables, self.path)
+
 
 def load(design: Design | FilePath, overrides: Mapping[str, object] | None = None) -> Design:
     """Return the design of a file, or a variant of a loaded one, with `overrides` set.
 
     An override's key is dotted, as in "ferrite.0.position"; its value is what the file would hold.
     """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('The overrides must map keys to values, as in {"tube.height": "5 cm"}.')
     if isinstance(design, Design) and not overrides:
         return design
     path = design.path if isinstance(design, Design) else Path(design)
     tables = design._tables if isinstance(design, Design) else read_design(path)
-    tables = with_overrides(tables, overrides or {}, str(path))
+    return _validated(with_overrides(tables, overrides or {}, str(path)), path)
+
+
+def _validated(tables: Mapping[str, Any], path: Path) -> Design:
     kind = tables.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "is missing" if kind is None else f"is {as_written(kind)}"

@@ -57,9 +57,7 @@ class BuckRinging(Circuit[Design]):
         converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
         time, transfer = self._times_after_edges(loop), loop.transfer
         ringing_current = self._response(loop, transfer.current, time)
-        charge = (
-            converter.output_current * converter.duty * (1 - converter.duty) * self._pulse.period
-        )
+        overshoot = loop.inductance * converter.output_current / converter.fall_time
         values = {
             "loop_inductance": Value(loop.inductance, "H", "board, ESL and packages"),
             "board_inductance": Value(self.design.loop.board_inductance, "H", "the board's share"),
@@ -71,19 +69,22 @@ class BuckRinging(Circuit[Design]):
             "peak_die_voltage": Value(self._peak(loop, transfer.die), "V", "inside the low side"),
             "peak_ringing_current": Value(np.abs(ringing_current).max(), "A", "the ringing alone"),
             "peak_current": Value(self._loop_current(time).max(), "A", "with the load current"),
-            "input_ripple": Value(charge / self._input_capacitance, "V", "peak to peak"),
+            "input_ripple": Value(self._input_ripple, "V", "peak to peak"),
+            "turn_off_overshoot": Value(overshoot, "V", "L I / fall_time, across the high side"),
         }
         switching = converter.input_voltage, converter.switching_frequency
         if loop.snubber:
             values["snubber_loss"] = Value(loop.snubber.loss(*switching), "W", "C V^2 f")
         best = loop.recommended_snubber()
         snubbed = replace(loop, snubber=best)
+        peak = self._peak(snubbed, snubbed.transfer.node)
+        helps = peak < values["peak_voltage"].value
         return values | {
             "recommended_snubber_resistance": Value(best.resistance, "ohm", "E12, best damping"),
             "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
             "recommended_snubber_loss": Value(best.loss(*switching), "W", "C V^2 f"),
             "recommended_snubber_peak_voltage": Value(
-                self._peak(snubbed, snubbed.transfer.node), "V", "at the switch node, with it"
+                peak, "V", "with it" if helps else "with it: no lower, so it is of no use for that"
             ),
         }
 
@@ -93,7 +94,10 @@ class BuckRinging(Circuit[Design]):
             "reverse recovery, no skin effect. A real falling edge rings less."
         )
         yield "The input capacitors are the source, so only their ESL and ESR lie in the loop."
-        yield "i_loop is the ringing plus the load current, as a pulse with the voltage's edges."
+        yield (
+            "i_loop is the ringing plus the load current, as a pulse with the voltage's edges. The "
+            "load current does not act on v_sw: its own overshoot is turn_off_overshoot."
+        )
 
     def warnings(self) -> Iterator[str]:
         design = self.design
@@ -101,6 +105,12 @@ class BuckRinging(Circuit[Design]):
             yield (
                 f"The low side has {format_percent(share)} of the input capacitance, which is "
                 "therefore no stiff source: the real loop rings faster than the model."
+            )
+        if self._input_ripple > 0.1 * design.converter.input_voltage:
+            yield (
+                f"The input ripple is {format_quantity(self._input_ripple, 'V', 3)}, over a tenth "
+                "of the input voltage. The model takes the supply as steady, so it holds only if "
+                "bulk capacitors that are not listed carry the load current."
             )
         if (length := design.loop.length) and (height := design.loop.height):
             limit = SPEED_OF_LIGHT / (10 * length * math.sqrt(_BOARD_PERMITTIVITY))
@@ -231,6 +241,12 @@ class BuckRinging(Circuit[Design]):
     @property
     def _input_capacitance(self) -> float:
         return self.design.input_capacitor.capacitance * self.design.input_capacitor.count
+
+    @property
+    def _input_ripple(self) -> float:
+        converter = self.design.converter
+        share = converter.duty * (1 - converter.duty)
+        return converter.output_current * share * self._pulse.period / self._input_capacitance
 
     @property
     def _damping(self) -> float:

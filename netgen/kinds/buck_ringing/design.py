@@ -7,7 +7,7 @@ from pydantic import model_validator
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.shared.sweep import Points, Sweep
 from netgen.physics.conductors import trace_over_plane_inductance
 from netgen.signals.trapezoid import Trapezoid
 from netgen.units import format_quantity
@@ -94,6 +94,12 @@ class Snubber(Table):
     capacitance: fields.Capacitance
 
 
+class Band(Sweep):
+    start: fields.Frequency = 1e5
+    stop: fields.Frequency = 1e9
+    points: Points = 801
+
+
 class Design(Schema):
     converter: Converter
     loop: Loop
@@ -101,7 +107,7 @@ class Design(Schema):
     high_side: HighSide
     low_side: LowSide
     snubber: Snubber | None = None
-    frequency: Sweep = Sweep(start=1e5, stop=1e9, points=801)
+    frequency: Band = Band()
 
     @model_validator(mode="after")
     def _band_holds_a_harmonic(self) -> Self:

@@ -76,6 +76,11 @@ class Output(Table):
     load: fields.Resistance
 
 
+class Band(Sweep):
+    start: fields.Frequency = 100.0
+    stop: fields.Frequency = 30e6
+
+
 class Design(Schema):
     converter: Converter
     transformer: Transformer
@@ -83,4 +88,4 @@ class Design(Schema):
     clamp: Clamp
     rectifier: Rectifier
     output: Output
-    frequency: Sweep = Sweep(start=100.0, stop=30e6)
+    frequency: Band = Band()

@@ -18,6 +18,8 @@ _FINE_STEPS_PER_RING = 400
 _STEP_BUDGET = 350_000
 _SETTLED_NEPERS = 5.0
 _BALANCED_PERIODS = 4
+# With no load there is no charge to compare with, so a resistor counts as taking this much power.
+_LEAST_SHARE = 0.01
 _THERMAL_VOLTAGE = 0.025865
 
 
@@ -38,21 +40,21 @@ class Rig:
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
 
-        # From rest, the first pulse lasts until the current is that of the steady turn-off.
+        # From rest, a boost in the first pulse brings the current to that of the steady turn-off.
         windings, supply = converter.transformer, converter.input_voltage
         turn_off = steady(np.array([converter.on_time]))[0]
         current = turn_off[0] + turn_off[1] / windings.turns_ratio
         resistance = windings.primary_resistance + converter.on_resistance
-        share = float(np.clip(current * resistance / supply, 0, 1 - 1e-6))
-        charging = -windings.primary_inductance / resistance * math.log1p(-share)
-        self.first_pulse = max(charging, 2 * self.edge)
-        self.first_pulse_end = self.first_pulse + self.edge
-        self.delay = self.first_pulse + converter.period - converter.on_time
+        decay = converter.on_time * resistance / windings.primary_inductance
+        lacking = current * resistance + supply * math.expm1(-decay)
+        self.boost = lacking / (math.exp(-decay / 4) - math.exp(-3 * decay / 4))
+        self.boost_delay = converter.on_time / 4
+        self.boost_width = converter.on_time / 2 - self.edge
         self.save_from = self._turn_on(self.periods - _BALANCED_PERIODS - 1)
         self.stop = self._turn_on(self.periods) + self.max_step
 
         def before_first_pulse(state: State, time_constant: float) -> float:
-            return float(turn_off[state]) * math.exp(min(1.0, self.first_pulse / time_constant))
+            return float(turn_off[state]) * math.exp(min(5.0, converter.on_time / time_constant))
 
         self.start_output = before_first_pulse(State.OUTPUT_VOLTAGE, converter.output_time)
         self.start_clamp = supply + before_first_pulse(State.CLAMP_VOLTAGE, converter.clamp_time)
@@ -81,24 +83,33 @@ class Rig:
         span = _BALANCED_PERIODS * converter.period
         start = self.save_from + converter.on_time / 2  # mid-pulse, where nothing rings
 
-        def charge_gained(voltage: Real, time_constant: float) -> float:
+        drawn = -mean(*one_period(tran["time"], tran.current("vprimary"), start, span))
+        least_power = _LEAST_SHARE * abs(drawn) * converter.input_voltage
+
+        def charge_gained(voltage: Real, capacitance: float, resistance: float) -> float:
             """Return it as a share of the charge that the capacitor's resistor took."""
             time, held = one_period(tran["time"], voltage, start, span)
-            return float((held[-1] - held[0]) * time_constant / (span * mean(time, held)))
+            level = abs(mean(time, held))
+            taken = span * max(level / resistance, least_power / level)
+            return float((held[-1] - held[0]) * capacitance / taken)
 
         current = np.interp([start, start + span], tran["time"], tran.current("vprimary"))
         linkage = converter.transformer.primary_inductance * (current[1] - current[0])
         clamp = tran["clamp"] - converter.input_voltage
         shares = {
-            "output charge": charge_gained(tran["out"], converter.output_time),
-            "clamp charge": charge_gained(clamp, converter.clamp_time),
+            "output charge": charge_gained(
+                tran["out"], converter.output_capacitance, converter.load
+            ),
+            "clamp charge": charge_gained(
+                clamp, converter.clamp_capacitance, converter.clamp_resistance
+            ),
             "core flux": float(linkage / (converter.input_voltage * converter.duty * span)),
         }
         for store, share in shares.items():
             yield Check(f"steady state: {store}", 100 * abs(share), 100 * BALANCE_TOLERANCE, "%")
 
     def _turn_on(self, cycle: int) -> float:
-        return self.delay + self.edge / 2 + cycle * self.converter.period
+        return self.edge / 2 + (cycle + 1) * self.converter.period
 
     def _offset(self, drop: float, current: float) -> float:
         own = self.emission * _THERMAL_VOLTAGE * math.log1p(current / self.saturation_current)

@@ -11,6 +11,7 @@ from netgen.files.fields import Count, Frequency
 from netgen.files.schema import ConflictError, Table
 
 _NARROWEST_RATIO = 1.01
+Points = Annotated[int, Count(2, 20_001)]
 
 
 class Sweep(Table):
@@ -18,7 +19,7 @@ class Sweep(Table):
 
     start: Frequency
     stop: Frequency
-    points: Annotated[int, Count(2, 20_001)] = 401
+    points: Points = 401
 
     @model_validator(mode="after")
     def _ascends(self) -> Self:

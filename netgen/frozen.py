@@ -1,0 +1,23 @@
+"""A mapping that cannot be changed and, unlike MappingProxyType, can go to another process."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+ValueT = TypeVar("ValueT")
+
+
+class Frozen(Mapping[str, ValueT]):
+    def __init__(self, entries: Mapping[str, ValueT] | None = None) -> None:
+        self._entries = dict(entries or {})
+
+    def __getitem__(self, key: str) -> ValueT:
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
