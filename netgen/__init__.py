@@ -11,14 +11,16 @@ from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceErro
 from netgen.version import __version__
 
 if TYPE_CHECKING:
-    from netgen.api import build, check, list_kinds, list_materials, new
+    from netgen.api import build, check, extract, fit, list_kinds, list_materials, new
     from netgen.results import Check, Curve, Result, Trace, Value, Waveform
+    from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
 
 __all__ = [
     "Check",
     "Curve",
     "Design",
+    "Extraction",
     "InputError",
     "NetgenError",
     "Result",
@@ -30,6 +32,8 @@ __all__ = [
     "__version__",
     "build",
     "check",
+    "extract",
+    "fit",
     "list_kinds",
     "list_materials",
     "load",
@@ -37,11 +41,14 @@ __all__ = [
 ]
 
 
+_HOMES = ("results", "api", "workflows.extract")
+
+
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    results = import_module("netgen.results")
-    return getattr(results if hasattr(results, name) else import_module("netgen.api"), name)
+    modules = (import_module(f"netgen.{module}") for module in _HOMES)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 
 def __dir__() -> list[str]:

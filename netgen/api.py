@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from netgen.errors import InputError, SimulatorError
 from netgen.files.atomic import write_files
@@ -10,9 +11,12 @@ from netgen.spice import DEFAULT_TIMEOUT
 from netgen.spice.engine import ENGINE
 from netgen.workflows import build as building
 from netgen.workflows import check as checking
-from netgen.workflows.load import Design, FilePath, load
-from netgen.workflows.output import clear_verdict, netlists, save
+from netgen.workflows.load import Design, FilePath, load, tables_of
+from netgen.workflows.output import FindingsT, clear_verdict, netlists, save
 from netgen.workflows.starters import starter, summaries
+
+if TYPE_CHECKING:
+    from netgen.workflows.extract import Extraction
 
 
 def new(kind: str) -> str:
@@ -27,7 +31,7 @@ def list_kinds() -> dict[str, str]:
 
 def list_materials() -> dict[str, str]:
     """Return each built-in material, with a line about it."""
-    from netgen.kinds.shared.materials import material_summaries
+    from netgen.kinds.shared.material_library import material_summaries
 
     return material_summaries()
 
@@ -50,31 +54,91 @@ def check(
     *,
     output: FilePath | None = None,
     netlist: FilePath | None = None,
+    measured: FilePath | None = None,
+    curve: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Result:
     """Build, simulate and compare. `netlist` is a library to check in place of the built one.
 
-    A model that disagrees is no error: see `Result.agrees`. `timeout` is in seconds.
+    `measured` is a file to lay over `curve`. A model that disagrees is no error: see
+    `Result.agrees`. `timeout` is in seconds.
     """
+    _prepare_check(output, timeout)
+    if curve is not None and measured is None:
+        raise InputError("--curve chooses the curve for --measured, which is not given.")
+    result = _checked(load(design, overrides), netlist, output, timeout)
+    if measured is not None:
+        from netgen.workflows.overlay import overlaid
+
+        result = overlaid(result, Path(measured), curve)
+    return _saved(result, output)
+
+
+def fit(
+    file: FilePath,
+    *,
+    name: str | None = None,
+    dc_resistance: float | str | None = None,
+    connection: str | None = None,
+    tolerance: float | str | None = None,
+    start: float | str | None = None,
+    stop: float | str | None = None,
+    output: FilePath | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Result:
+    """Return a passive model of a measured part or network, checked in ngspice."""
+    from netgen.workflows.fit import fitted_design
+
+    _prepare_check(output, timeout)
+    options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
+    options |= {"tolerance": tolerance, "start": start, "stop": stop}
+    return _saved(_checked(fitted_design(Path(file), options), None, output, timeout), output)
+
+
+def extract(
+    design: Design | FilePath,
+    file: FilePath,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    name: str | None = None,
+    empty: FilePath | None = None,
+    variant: str | None = None,
+    seed: int = 0,
+    output: FilePath | None = None,
+) -> "Extraction":
+    """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
+    from netgen.workflows.extract import extract
+
+    _clear_verdict(output)
+    calibration = None if empty is None else Path(empty)
+    found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
+    return _saved(found, output)
+
+
+def _prepare_check(output: FilePath | None, timeout: float) -> None:
     _clear_verdict(output)
     if not timeout > 0:
         raise InputError(f"The timeout is {timeout}. Allowed: a number of seconds above 0.")
     ENGINE.start()
-    loaded = load(design, overrides)
-    built = building.build(loaded, None if netlist is None else Path(netlist))
+
+
+def _checked(
+    design: Design, netlist: FilePath | None, output: FilePath | None, timeout: float
+) -> Result:
+    built = building.build(design, None if netlist is None else Path(netlist))
     try:
-        return _saved(checking.check(loaded, built, timeout), output)
+        return checking.check(design, built, timeout)
     except SimulatorError:
         if output is not None:  # so that the failure can be looked into
             write_files(Path(output), netlists(built))
         raise
 
 
-def _saved(result: Result, output: FilePath | None) -> Result:
+def _saved(result: FindingsT, output: FilePath | None) -> FindingsT:
     if output is None:
         return result
     report = None
-    if result.checks:
+    if result.checks or result.charts:
         from netgen.report.page import report_page
 
         report = report_page(result)

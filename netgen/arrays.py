@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Real: TypeAlias = NDArray[np.floating[Any]]
 Complex: TypeAlias = NDArray[np.complexfloating[Any, Any]]
+Rows: TypeAlias = NDArray[np.intp]
 
 
 def laplace(frequency: Real) -> Complex:

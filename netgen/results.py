@@ -1,5 +1,6 @@
 """What a build or a check finds: immutable, with read-only arrays."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -9,7 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from netgen.arrays import Complex, Real
-from netgen.units import format_percent, format_quantity
+from netgen.charts import Chart, Listing
+from netgen.frozen import Frozen
+from netgen.units import format_band, format_percent, format_quantity
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -74,12 +77,13 @@ class _HoldsArrays:
 
 @dataclass(frozen=True, eq=False)
 class Trace(_HoldsArrays):
-    """An analytic curve that is drawn beside a compared one."""
+    """An analytic or measured curve that is drawn beside a compared one."""
 
     label: str
     frequency: Real
     values: Complex | Real
     is_bound: bool = False
+    is_measured: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,63 +118,37 @@ class Waveform(_HoldsArrays):
     details: tuple[tuple[str, float, float], ...] = ()  # a title and a time span worth a close-up
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """A built model and, after a check, how it compares with the analytic route."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Findings(_HoldsArrays, ABC):
+    """What every command finds. `documents` are further files, by name."""
 
     kind: str
     name: str
     title: str
-    description: str
-    pins: tuple[str, ...]
-    inputs: Mapping[str, str]
+    description: str = ""
+    inputs: Mapping[str, str] = field(repr=False)
     values: Mapping[str, Value]
-    warnings: tuple[str, ...]
-    assumptions: tuple[str, ...]
-    band: tuple[float, float]
-    model_error: float | None  # None where the library is the user's own
-    elements: int
-    library: str = field(repr=False)
-    bench: str = field(repr=False)
-    library_file: str
-    bench_file: str
-    _network: "Callable[[], skrf.Network]" = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
     checks: tuple[Check, ...] = ()
-    curves: Mapping[str, Curve] = field(default_factory=dict, repr=False)
-    waveforms: Mapping[str, Waveform] = field(default_factory=dict, repr=False)
-    simulator: str | None = None
+    listings: tuple[Listing, ...] = field(default=(), repr=False)
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
+    documents: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json
 
     @property
     def agrees(self) -> bool | None:
-        """Whether every check passed; None if the model was only built."""
+        """Whether every check passed; None if there was none."""
         return all(check.passed for check in self.checks) if self.checks else None
 
     @property
-    def summary(self) -> str:
-        """The model's pins, size, band and error, in a line."""
-        start, stop = (format_quantity(edge, "Hz") for edge in self.band)
-        parts = [f"pins {' '.join(self.pins)}", f"{self.elements} elements", f"{start} to {stop}"]
-        if self.model_error is None:
-            parts.append("as given")
-        else:
-            parts.append(f"synthesis error {format_percent(self.model_error)}")
-        return "; ".join(parts)
+    @abstractmethod
+    def verdict(self) -> str: ...
 
-    @property
-    def verdict(self) -> str:
-        failed = sum(not check.passed for check in self.checks)
-        if failed:
-            return f"Disagrees: {failed} of {len(self.checks)} checks failed in {self.simulator}."
-        if self.checks:
-            return f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
-        return "Built, and not checked."
-
-    @cached_property
-    def network(self) -> "skrf.Network":
-        """The analytic network between the pins, in 50 ohm."""
-        return self._network()
+    @abstractmethod
+    def details(self) -> dict[str, object]:
+        """Return what this command adds to `result.json`."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `result.json`."""
@@ -195,18 +173,63 @@ class Result:
                 for check in self.checks
             ],
             "warnings": list(self.warnings),
-            "model": {
-                "library": self.library_file,
-                "bench": self.bench_file,
-                "pins": list(self.pins),
-                "band": list(self.band),
-                "error": self.model_error,
-                "elements": self.elements,
-            },
-            "curves": list(self.curves),
-            "simulator": self.simulator,
+            **self.details(),
             "files": list(self.files),
         }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Findings):
+    """A built model and, after a check, how it compares with the analytic route."""
+
+    pins: tuple[str, ...]
+    band: tuple[float, float]
+    model_error: float | None  # None where the library is the user's own
+    elements: int
+    library: str = field(repr=False)
+    bench: str = field(repr=False)
+    library_file: str
+    bench_file: str
+    _network: "Callable[[], skrf.Network]" = field(repr=False)
+    curves: Mapping[str, Curve] = field(default_factory=Frozen, repr=False)
+    waveforms: Mapping[str, Waveform] = field(default_factory=Frozen, repr=False)
+    simulator: str | None = None
+
+    @property
+    def summary(self) -> str:
+        """The model's pins, size, band and error, in a line."""
+        parts = [f"pins {' '.join(self.pins)}", f"{self.elements} elements", format_band(self.band)]
+        if self.model_error is None:
+            parts.append("as given")
+        else:
+            sort = "rms" if self.kind == "fit" else "synthesis"
+            parts.append(f"{sort} error {format_percent(self.model_error)}")
+        return "; ".join(parts)
+
+    @property
+    def verdict(self) -> str:
+        failed = sum(not check.passed for check in self.checks)
+        if failed:
+            return f"Disagrees: {failed} of {len(self.checks)} checks failed in {self.simulator}."
+        if self.checks:
+            return f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
+        return "Built, and not checked."
+
+    @cached_property
+    def network(self) -> "skrf.Network":
+        """The analytic network between the pins, in 50 ohm."""
+        return self._network()
+
+    def details(self) -> dict[str, object]:
+        model = {
+            "library": self.library_file,
+            "bench": self.bench_file,
+            "pins": list(self.pins),
+            "band": list(self.band),
+            "error": self.model_error,
+            "elements": self.elements,
+        }
+        return {"model": model, "curves": list(self.curves), "simulator": self.simulator}
 
 
 def _finite(number: float) -> float | None:

@@ -125,6 +125,15 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     return f"{rounded:.{max(digits, 6)}g} {unit}".strip()
 
 
+def format_band(band: tuple[float, float], digits: int = 4) -> str:
+    """Return two frequencies as a range.
+
+    >>> format_band((1e5, 1e9))
+    '100 kHz to 1 GHz'
+    """
+    return " to ".join(format_quantity(edge, "Hz", digits) for edge in band)
+
+
 def format_percent(fraction: float, digits: int = 2) -> str:
     """Return a fraction as a percentage.
 

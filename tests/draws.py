@@ -3,6 +3,10 @@
 import math
 import random
 
+import netgen
+
+BUILT_IN = list(netgen.list_materials())
+
 
 class Dice(random.Random):
     def log(self, low, high):
@@ -50,7 +54,7 @@ def ferrite_on_tube(dice):
         place = dice.choice([0, 1, dice.random(), dice.random()])
         cores.append(
             {
-                "material": dice.choice("ab"),
+                "material": dice.choice(["a", "b", dice.choice(BUILT_IN)]),
                 "inner_radius": radius + (outer - radius) * dice.uniform(0, 0.8),
                 "outer_radius": outer,
                 "length": size,
@@ -72,6 +76,31 @@ def ferrite_on_tube(dice):
         },
         "ferrite": cores,
         "materials": {"a": material(dice), "b": material(dice)},
+    }
+
+
+def ferrite_choke(dice):
+    inner = dice.log(0.5e-3, 25e-3)
+    outer, length = inner * dice.uniform(1.2, 3), inner * dice.log(0.3, 8)
+    core = {"inner_radius": inner, "outer_radius": outer, "length": length}
+    core["material"] = dice.choice(["a", dice.choice(BUILT_IN), dice.choice(BUILT_IN)])
+    core["turns"] = dice.choice([1, 1, dice.randint(2, 25)])
+    core["gap"] = dice.choice([0, 0, dice.log(2e-6, 1e-4)])
+    core["field"] = dice.choice(["inhomogeneous", "inhomogeneous", "homogeneous"])
+    line = {"length": length + dice.log(2e-3, 0.3), "shunt_capacitance": dice.choice([0, 2e-12])}
+    line |= {"series_inductance": dice.choice([0, dice.log(1e-9, 2e-8)])}
+    wire, beyond = inner * dice.uniform(0.05, 0.95), dice.uniform(1.05, 3)
+    fixtures = [
+        line | {"type": "coax", "inner_radius": wire, "outer_radius": outer * beyond},
+        line | {"type": "plates", "spacing": (outer - inner) * beyond},
+        line | {"type": "wire_over_plane", "radius": wire, "height": outer * beyond},
+        {"type": "test_wire"},
+    ]
+    return {
+        "frequency": dice.sweep(1e7, 1e9),
+        "core": core,
+        "fixture": dice.choice(fixtures),
+        "materials": {"a": material(dice)},
     }
 
 
@@ -166,7 +195,9 @@ def flyback(dice):
     }
 
 
-DRAWS = {draw.__name__: draw for draw in (ferrite_on_tube, chamber, buck_ringing, flyback)}
+DRAWS = {
+    draw.__name__: draw for draw in (ferrite_on_tube, ferrite_choke, chamber, buck_ringing, flyback)
+}
 
 
 def draw(kind, seed):

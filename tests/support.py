@@ -68,3 +68,10 @@ def failures(result):
 
 def decibels(values):
     return 20 * np.log10(np.abs(values))
+
+
+def write_touchstone(path, frequency, s):
+    entries = (s.transpose(0, 2, 1) if s.shape[-1] == 2 else s).reshape(len(s), -1)
+    parts = np.stack([entries.real, entries.imag], axis=-1).reshape(len(s), -1)
+    np.savetxt(path, np.column_stack([frequency, parts]), header="Hz S RI R 50")
+    return path

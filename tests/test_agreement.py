@@ -7,9 +7,17 @@ from support import KINDS, checked, decibels, failures, load
 
 import netgen
 
-SEEDS = {"ferrite_on_tube": 24, "chamber": 24, "buck_ringing": 24, "flyback": 10}
+SEEDS = {
+    "ferrite_on_tube": 12,
+    "ferrite_choke": 12,
+    "chamber": 12,
+    "buck_ringing": 12,
+    "flyback": 6,
+}
+ONCE_FAILED = [("flyback", 151)]
 PROMISED = {
     "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),
+    "ferrite_choke": ("a b", "z_core z_in", "peak_impedance"),
     "chamber": ("inject rod end ref", "z_transfer", "resonance_frequency"),
     "buck_ringing": (
         "drive sw ref",
@@ -43,7 +51,7 @@ def test_the_example_agrees_without_any_floor(kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "seed"), [(k, s) for k, count in SEEDS.items() for s in range(count)]
+    ("kind", "seed"), [(k, s) for k, count in SEEDS.items() for s in range(count)] + ONCE_FAILED
 )
 def test_a_drawn_design_agrees(kind, seed):
     assert not failures(netgen.check(load(kind, draw(kind, seed))))

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import skrf
 from support import KINDS, ROOT, checked, example, load
@@ -59,7 +60,8 @@ def test_a_variant_leaves_its_design_as_it_was():
 def test_the_network_is_a_passive_reciprocal_skrf_network(kind):
     network = load(kind).network
     assert isinstance(network, skrf.Network)
-    assert network.is_reciprocal(1e-9) and network.is_passive(1e-9)
+    assert network.s == pytest.approx(network.s.transpose(0, 2, 1), abs=1e-9)
+    assert np.linalg.svd(network.s, compute_uv=False).max() < 1 + 1e-9
 
 
 def test_build_loads_nothing_that_only_a_check_needs():

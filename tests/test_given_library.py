@@ -15,6 +15,7 @@ import netgen
     [
         ("ferrite_on_tube", "Lt1s1", 1.05, "z_in"),
         ("ferrite_on_tube", "Cout", 1.1, "s21"),
+        ("ferrite_choke", "Lws_1", 1.05, "z_core"),
         ("chamber", "Lt1s0", 1.02, "z_transfer"),
         ("buck_ringing", "Coss", 1.05, "z_loop"),
         ("buck_ringing", "Ross", 1.2, "v_sw"),

@@ -72,13 +72,14 @@ def test_the_ngspice_program_runs_the_committed_bench(kind):
 # The instance, a time of several swings, and the resistance from node a with the far side shorted.
 BENCHES = {
     "ferrite_on_tube": ("a b 0", 2e-7, 0.3 / (1.5e7 * math.pi * 2.16e-3**2)),
+    "ferrite_choke": ("a b", None, 0.0),
     "chamber": ("a rod b 0", 4e-6, 0.9 * 0.86e-3 + 0.9 * 0.23e-3),
     "buck_ringing": ("a b 0", 4e-7, 0.008 + 0.005 / 2),
     "flyback": ("a 0 0 b", 4e-5, 0.2),
 }
 
 
-@pytest.mark.parametrize("kind", BENCHES)
+@pytest.mark.parametrize("kind", [kind for kind in BENCHES if BENCHES[kind][1]])
 def test_a_step_with_nothing_to_damp_it_does_not_grow(kind):
     nodes, stop, _ = BENCHES[kind]
     edge, step = stop / 400, stop / 20000

@@ -12,7 +12,7 @@ from skfem.helpers import dot, grad
 
 from netgen.physics import conductors, lines
 from netgen.physics.constants import EPS0, MU0, SPEED_OF_LIGHT
-from netgen.physics.core_field import field_factor
+from netgen.physics.core import Core
 from netgen.physics.materials import Material, Spin, Wall
 from netgen.physics.ring import RingOverPlane
 from netgen.physics.switched import Phase, SwitchedCircuit
@@ -93,9 +93,9 @@ def test_trace_fringing_against_the_exact_microstrip_in_air(ratio, ohms):
 )
 def test_field_factor(frequency, factor):
     material = Material(620, conductivity=5.0)
-    assert field_factor(material, np.array([frequency]), 12.75e-3, 20e-3)[0] == approx(
-        factor, abs=1e-4
-    )
+    assert Core(material, 17.75e-3, 30.5e-3, 20e-3).field_factor(np.array([frequency]))[
+        0
+    ] == approx(factor, abs=1e-4)
 
 
 def test_dispersion_starts_at_its_susceptibilities_and_is_passive():

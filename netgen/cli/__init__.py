@@ -9,6 +9,8 @@ import typer
 
 from netgen.cli.build import build
 from netgen.cli.check import check
+from netgen.cli.extract import extract
+from netgen.cli.fit import fit
 from netgen.cli.listing import listing
 from netgen.cli.new import new
 from netgen.cli.terminal import complain
@@ -28,6 +30,8 @@ app.command()(new)
 app.command("list")(listing)
 app.command()(build)
 app.command()(check)
+app.command()(fit)
+app.command()(extract)
 
 
 def _print_version(wanted: bool) -> None:

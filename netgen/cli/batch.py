@@ -10,7 +10,7 @@ from netgen.cli.terminal import complain, show_failures, show_result
 from netgen.errors import InputError, NetgenError
 
 if TYPE_CHECKING:
-    from netgen.results import Result
+    from netgen.results import Findings, Result
 
 DEFAULT_FOLDER = Path("ngspice_runs")
 
@@ -31,6 +31,31 @@ Assignments = Annotated[
 Json = Annotated[
     bool, typer.Option("--json", help="Print result.json (a list for several) and nothing else.")
 ]
+Name = Annotated[
+    str | None, typer.Option(help="The name of the result. The file's stem if left out.")
+]
+Timeout = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Stop a simulation after this long.")
+]
+
+
+def folder_for(file: Path, name: str | None, output: Path | None) -> Path:
+    """Return the folder of a command that takes a measurement."""
+    from netgen.spice.text import safe_name
+
+    return output or DEFAULT_FOLDER / safe_name(name or file.stem)
+
+
+def conclude(path: Path, result: "Findings", as_json: bool) -> None:
+    """Print one result, and exit with its status."""
+    from netgen.workflows.output import json_text
+
+    if as_json:
+        typer.echo(json_text(result.to_dict()), nl=False)
+    else:
+        show_result(result)
+    show_failures(path, result)
+    raise typer.Exit(int(result.agrees is False))
 
 
 def run_each(

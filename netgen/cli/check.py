@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Assignments, Designs, Json, Output, run_each
+from netgen.cli.batch import Assignments, Designs, Json, Output, Timeout, run_each
 from netgen.spice import DEFAULT_TIMEOUT
 
 
@@ -19,12 +19,17 @@ def check(
         Path | None,
         typer.Option(metavar="LIB", help="Check this library in place of the generated one."),
     ] = None,
-    timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Stop a simulation after this long.")
-    ] = DEFAULT_TIMEOUT,
+    measured: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Lay a measurement over a curve, and give the error."),
+    ] = None,
+    curve: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The curve for --measured, such as s21.")
+    ] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Build each design, run it in ngspice, and compare it with the analytic network."""
     from netgen import api
 
-    action = partial(api.check, netlist=netlist, timeout=timeout)
+    action = partial(api.check, netlist=netlist, measured=measured, curve=curve, timeout=timeout)
     run_each(action, designs, output, assignments, as_json)

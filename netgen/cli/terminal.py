@@ -11,7 +11,9 @@ import typer
 from netgen.errors import NetgenError
 
 if TYPE_CHECKING:
-    from netgen.results import Result
+    from netgen.results import Check, Findings
+
+_MOST_CHECKS = 16
 
 
 def say(text: str, **style: Any) -> None:
@@ -30,27 +32,38 @@ def say_columns(rows: Sequence[Sequence[str]], colours: Sequence[str | None] = (
         say(f"  {'  '.join(cells)}".rstrip(), fg=colours[index] if colours else None)
 
 
-def show_result(result: "Result") -> None:
+def show_result(result: "Findings") -> None:
+    from netgen.results import Result
+
     say(f"{result.name}: {result.title}", bold=True)
     say_columns([(name, str(value), value.meaning) for name, value in result.values.items()])
-    if result.checks:
+    for listing in result.listings:
+        if listing.on_terminal:
+            say("")
+            say(f"  {listing.title}", bold=True)
+            say_columns([listing.columns, *listing.rows])
+    if checks := _worth_showing(result.checks):
         say("")
         say_columns(
             [
                 ("check", "worst error", "at", "tolerance", ""),
-                *((*check.cells(), "ok" if check.passed else "FAILED") for check in result.checks),
+                *((*check.cells(), "ok" if check.passed else "FAILED") for check in checks),
             ],
-            [None, *(None if check.passed else "red" for check in result.checks)],
+            [None, *(None if check.passed else "red" for check in checks)],
         )
     say("")
-    _say_wrapped(f"Model: {result.summary}.")
+    if isinstance(result, Result):
+        _say_wrapped(f"Model: {result.summary}.")
     for assumption in result.assumptions:
         _say_wrapped(f"Assumes: {assumption}", dim=True)
     for warning in result.warnings:
         _say_wrapped(f"Warning: {warning}", fg="yellow")
     if result.folder:
-        say(f"  Library: {result.folder / result.library_file}")
-        if result.checks:
+        if isinstance(result, Result):
+            say(f"  Library: {result.folder / result.library_file}")
+        for name in result.documents:
+            say(f"  File:    {result.folder / name}")
+        if "report.html" in result.files:
             say(f"  Report:  {result.folder / 'report.html'}")
     say(
         f"  {result.verdict}",
@@ -60,11 +73,17 @@ def show_result(result: "Result") -> None:
     say("")
 
 
-def show_failures(path: Path, result: "Result") -> None:
+def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
     for check in result.checks:
         if not check.passed:
             say(f"{path}: {check}.", err=True, fg="red")
+
+
+def _worth_showing(checks: Sequence["Check"]) -> list["Check"]:
+    """Of very many checks, keep those nearest their tolerance. The report has them all."""
+    ranked = sorted(checks, key=lambda check: (check.passed, -check.worst_error / check.tolerance))
+    return [check for check in checks if check in ranked[:_MOST_CHECKS]]
 
 
 def _say_wrapped(text: str, **style: Any) -> None:

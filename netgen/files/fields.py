@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 from pydantic_core import core_schema
 
+from netgen.physics.constants import METALS
 from netgen.units import format_quantity, parse_quantity
 
 
@@ -103,6 +104,20 @@ class Words(Field):
         return str(value).encode(errors="replace").decode()
 
 
+@dataclass(frozen=True)
+class Choice(Field):
+    options: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        return ", ".join(f'"{option}"' for option in self.options)
+
+    def parse(self, value: object) -> str:
+        if not isinstance(value, str) or value.strip().lower() not in self.options:
+            raise ValueError
+        return value.strip().lower()
+
+
 Text = Annotated[str, Words()]
 Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
 LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]
@@ -115,9 +130,13 @@ VoltageOrZero = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5, zero=True
 CurrentOrZero = Annotated[float, Quantity("a current", "A", 1e-6, 1e4, zero=True)]
 Resistance = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9)]
 ResistanceOrZero = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9, zero=True)]
+Load = Annotated[
+    float, Quantity("a resistance", "ohm", 1e-6, 1e9, True, {"open": math.inf, "short": 0.0})
+]
 Inductance = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0)]
 InductanceOrZero = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0, zero=True)]
 Capacitance = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0)]
 CapacitanceOrZero = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0, zero=True)]
+Metal = Annotated[float, Quantity("a conductivity", "S/m", 1e4, 1e9, names=METALS)]
 RelativeConstant = Annotated[float, Quantity("a number", "", 1.0, 1e7)]
 PartCount = Annotated[int, Count(1, 1000)]

@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -37,6 +37,16 @@ class Table(BaseModel):
                     yield from table.entries(f"{prefix}{key}.{name}.")
             elif value not in (None, ""):
                 yield f"{prefix}{key}", self.shown(key)
+
+    def require_only(self, what: str, required: Sequence[str], optional: Sequence[str]) -> None:
+        """For a table whose keys depend on its type: require some, and allow no others."""
+        known = [*required, *optional]
+        for key in sorted(self.model_fields_set - {*known, "type"}):
+            raise ConflictError(f"{{here}}{key} is not a key of {what}. {suggest(key, known)}")
+        for key in required:
+            if key not in self.model_fields_set:
+                allowed = _allowed(_annotation(type(self).model_fields[key]), key)
+                raise ConflictError(f"{{here}}{key} is missing. For {what} it takes {allowed}.")
 
     def require_one_of(self, *groups: tuple[str, ...]) -> None:
         """Require all the keys of exactly one group, and none of the others."""

@@ -14,15 +14,20 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """Return a file's text with \\n line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    except (OSError, ValueError) as error:  # the latter for a null character in the path
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB.")
+    return data
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """Return a file's text with \\n line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    data = read_bytes(path, max_bytes)
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

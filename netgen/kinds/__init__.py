@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 # The class in each kind's `circuit.py`. It is imported on first use, to keep start-up short.
 KINDS = {
     "ferrite_on_tube": "FerriteOnTube",
+    "ferrite_choke": "FerriteChoke",
     "chamber": "Chamber",
     "buck_ringing": "BuckRinging",
     "flyback": "Flyback",

@@ -54,11 +54,11 @@ SchemaT = TypeVar("SchemaT", bound=Schema)
 class Circuit(ABC, Generic[SchemaT]):
     """One valid design of one kind.
 
-    Only `model` synthesizes, and it keeps nothing: so no other method can see its network.
+    Only `model` and `bench` synthesize, and they keep nothing: so no other method sees a network.
     """
 
     title: ClassVar[str]
-    pins: ClassVar[Mapping[str, str]]  # in order, each with what it is
+    pins: Mapping[str, str]  # in order, each with what it is
     schema: type[SchemaT]
 
     def __init__(self, design: SchemaT, source: str) -> None:

@@ -33,6 +33,15 @@ def wire_over_plane_capacitance(radius: float, height: float) -> float:
     return MU0 * EPS0 / wire_over_plane_inductance(radius, height)
 
 
+def coax_capacitance(inner_radius: float, outer_radius: float) -> float:
+    """Return the capacitance of a coaxial line in air, in F/m: 2 pi eps0 / ln(outer / inner).
+
+    >>> round(coax_capacitance(1e-3, 2.3e-3) * 1e12, 1)
+    66.8
+    """
+    return 2 * math.pi * EPS0 / math.log(outer_radius / inner_radius)
+
+
 def trace_over_plane_inductance(width: float, height: float) -> float:
     """Return the inductance of a thin trace above a wide plane, fringing included, in H/m.
 
@@ -46,6 +55,29 @@ def trace_over_plane_inductance(width: float, height: float) -> float:
     u = width / height
     shape = 6 + (2 * math.pi - 6) * math.exp(-((30.666 / u) ** 0.7528))
     return MU0 / (2 * math.pi) * math.log(shape / u + math.sqrt(1 + 4 / u**2))
+
+
+def rectangle_inductance(length: float, width: float, radius: float) -> float:
+    """Return the external inductance of a rectangular loop of thin round wire, in H.
+
+    From the partial inductances of its sides, as in Grover, "Inductance Calculations".
+
+    >>> round(rectangle_inductance(0.1, 0.1, 0.5e-3) * 1e9)
+    362
+    """
+    diagonal, area = math.hypot(length, width), length * width
+    sides = sum(s * math.log(2 * area / (radius * (s + diagonal))) for s in (length, width))
+    return MU0 / math.pi * (sides + 2 * (diagonal - length - width))
+
+
+def sheet_impedance(frequency: Real, conductivity: float, thickness: float) -> Complex:
+    """Return the impedance of a square of sheet that carries its field on one side, in ohm.
+
+    >>> sheet_impedance(np.array([1.0, 1e9]), 5.8e7, 1e-3).real.round(7).tolist()
+    [1.72e-05, 0.0082502]
+    """
+    g = np.sqrt(laplace(frequency) * MU0 * conductivity)
+    return np.asarray(g / (conductivity * np.tanh(g * thickness)))
 
 
 def wire_resistance(radius: float, conductivity: float, bore: float = 0.0) -> float:

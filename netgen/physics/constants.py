@@ -16,3 +16,4 @@ METALS = {
     "stainless-steel": 1.4e6,
     "tin": 8.7e6,
 }
+COPPER = METALS["copper"]

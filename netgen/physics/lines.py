@@ -39,6 +39,27 @@ class Line:
         return line_matrix(*self.totals(frequency))
 
 
+@dataclass(frozen=True, eq=False)
+class Lumped:
+    """A two-pin part in series with a line, or from it to the reference.
+
+    `capacitance` lies across `impedance`. `dc_resistance` is infinite where DC is blocked.
+    """
+
+    impedance: Callable[[Real], Complex]
+    dc_resistance: float = 0.0
+    capacitance: float = 0.0
+    is_shunt: bool = False
+
+    def total(self, frequency: Real) -> Complex:
+        own = self.impedance(frequency)
+        return np.asarray(own / (1 + own * laplace(frequency) * self.capacitance))
+
+    def matrix(self, frequency: Real) -> Complex:
+        total = self.total(frequency)
+        return shunt_matrix(1 / total) if self.is_shunt else series_matrix(total)
+
+
 def rlgc_medium(
     resistance: float, inductance: float, conductance: float, capacitance: float
 ) -> Medium:
@@ -72,6 +93,10 @@ def line_matrix(impedance: Complex, admittance: Complex) -> Complex:
     angle, z0 = propagation(impedance, admittance)
     cosh, sinh = np.cosh(angle), np.sinh(angle)
     return chain_matrix(cosh, z0 * sinh, sinh / z0, cosh)
+
+
+def series_matrix(impedance: Complex) -> Complex:
+    return chain_matrix(1.0, impedance, np.zeros_like(impedance), 1.0)
 
 
 def shunt_matrix(admittance: Complex) -> Complex:

@@ -27,15 +27,19 @@ class Spin:
 
 @dataclass(frozen=True)
 class Wall:
-    """Domain-wall resonance: chi = K wd^2 / (wd^2 - w^2 + j b w)."""
+    """Domain-wall resonance: chi = K wd^2 / (wd^2 - w^2 / (1 + jw t) + j b w).
+
+    The paper has no lag t. With one, the loss can set in as steeply as makers' tables show.
+    """
 
     susceptibility: float
     resonance: float
     damping: float
+    lag: float = 0.0
 
     def __call__(self, s: Complex) -> Complex:
-        squared = self.resonance**2
-        return np.asarray(self.susceptibility * squared / (squared + s**2 + self.damping * s))
+        squared, inertia = self.resonance**2, s**2 / (1 + s * self.lag)
+        return np.asarray(self.susceptibility * squared / (squared + inertia + self.damping * s))
 
 
 @dataclass(frozen=True)
@@ -54,13 +58,18 @@ Dispersion = Spin | Wall | Relaxation
 
 @dataclass(frozen=True)
 class Material:
-    """A causal, passive material: constants that hold above all dispersion, plus its terms."""
+    """A causal, passive material: constants that hold above all dispersion, plus its terms.
+
+    `sample` is the thickness and length of the ring on which the permeability was measured, if
+    that ring's own skin effect and dimensional resonance are still in it.
+    """
 
     base_permeability: float = 1.0
     magnetic_terms: tuple[Dispersion, ...] = ()
     base_permittivity: float = 1.0
     electric_terms: tuple[Dispersion, ...] = ()
     conductivity: float = 0.0
+    sample: tuple[float, float] | None = None
 
     def permeability(self, frequency: Real) -> Complex:
         """Return the relative permeability mu' - j mu''.

@@ -23,9 +23,11 @@ from netgen.arrays import Real
 Style = dict[str, Any]
 
 ANALYTIC: Style = {"color": "#8fbfe8", "linewidth": 3.2, "label": "analytic"}
-SIMULATED: Style = {"color": "#14213d", "linewidth": 0.9, "label": "ngspice"}
+SIMULATED: Style = {"color": "#14213d", "linewidth": 0.9, "label": "ngspice", "zorder": 2.1}
 OTHERS = ("#d9730d", "#2a8c5a", "#8e5bb5", "#777777")
 LIMIT: Style = {"color": "#c62828", "linewidth": 0.9, "linestyle": "--"}
+MEASURED: Style = {"color": "#f0a860", "linewidth": 2.2, "zorder": 1.9}
+MARGINS = {"left": 0.09, "right": 0.965}
 WIDTH = 9.0  # inches
 
 _BINS = 900
@@ -84,6 +86,22 @@ def frequency_axis(axes: Axes, start: float, stop: float, labelled: bool) -> Non
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(EngFormatter("Hz"))
     axes.tick_params(labelbottom=labelled)
+
+
+def time_axis(axes: Axes, start: float, stop: float, labelled: bool = True) -> None:
+    axes.set_xlim(start, stop)
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(EngFormatter("s"))
+    axes.tick_params(labelbottom=labelled)
+
+
+def logarithmic_y(axes: Axes, span: tuple[float, float] | None = None) -> None:
+    axes.set_yscale("log", nonpositive="mask")
+    axes.minorticks_off()
+    low, high = axes.set_ylim(*span) if span else axes.get_ylim()
+    if high / low < 30:
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(EngFormatter())
 
 
 def legend_above(axes: Axes) -> None:

@@ -1,13 +1,16 @@
-"""One self-contained page for a checked model."""
+"""One self-contained page for what a command found."""
 
 from functools import cache
 
 import jinja2
 
+from netgen.report.charts import chart_plot
 from netgen.report.plots import curve_plot, waveform_plot
 from netgen.resources import resource_folder
-from netgen.results import Result
+from netgen.results import Findings, Result
 from netgen.version import __version__
+
+MOST_CURVES = 10
 
 
 @cache
@@ -22,7 +25,13 @@ def _template() -> jinja2.Template:
     return environment.get_template("report/page.html.j2")
 
 
-def report_page(result: Result) -> str:
+def report_page(result: Findings) -> str:
     return _template().render(
-        result=result, version=__version__, curve_plot=curve_plot, waveform_plot=waveform_plot
+        result=result,
+        model=result if isinstance(result, Result) else None,
+        version=__version__,
+        most_curves=MOST_CURVES,
+        chart_plot=chart_plot,
+        curve_plot=curve_plot,
+        waveform_plot=waveform_plot,
     )

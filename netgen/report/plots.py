@@ -4,12 +4,14 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, MaxNLocator, MultipleLocator
+from matplotlib.ticker import MultipleLocator
 
 from netgen.arrays import Complex, Real
 from netgen.report.figures import (
     ANALYTIC,
     LIMIT,
+    MARGINS,
+    MEASURED,
     OTHERS,
     SIMULATED,
     Style,
@@ -18,11 +20,12 @@ from netgen.report.figures import (
     frequency_axis,
     label_y,
     legend_above,
+    logarithmic_y,
     thinned,
+    time_axis,
 )
-from netgen.results import Curve, Waveform
+from netgen.results import Curve, Trace, Waveform
 
-_MARGINS = {"left": 0.09, "right": 0.965}
 _SPECTRUM_RANGE_DB = 120
 _MOST_MARKERS = 60
 
@@ -31,7 +34,7 @@ def curve_plot(curve: Curve) -> str:
     is_sweep = curve.style == "sweep"
     height, ratios = (5.6, [3, 1.5, 1.5]) if is_sweep else (4.4, [3, 1.2])
     with figure(f"curve {curve.name}", height) as drawn:
-        spacing = {"top": 1 - 0.35 / height, "bottom": 0.3 / height, "hspace": 0.14, **_MARGINS}
+        spacing = {"top": 1 - 0.35 / height, "bottom": 0.3 / height, "hspace": 0.14, **MARGINS}
         panels = drawn.subplots(len(ratios), height_ratios=ratios, gridspec_kw=spacing)
         if is_sweep:
             _draw_sweep(panels[0], panels[1], curve)
@@ -49,34 +52,39 @@ def curve_plot(curve: Curve) -> str:
 
 def waveform_plot(wave: Waveform) -> str:
     with figure(f"waveform {wave.name}", 4.8 if wave.details else 2.6) as drawn:
-        spacing = {"top": 0.92, "bottom": 0.08, "hspace": 0.38, "wspace": 0.16, **_MARGINS}
+        spacing = {"top": 0.92, "bottom": 0.08, "hspace": 0.38, "wspace": 0.16, **MARGINS}
         grid = drawn.add_gridspec(1 + bool(wave.details), max(1, len(wave.details)), **spacing)
         whole = drawn.add_subplot(grid[0, :])
         _draw_span(whole, wave, wave.time[0], wave.time[-1])
-        whole.set_xmargin(0.01)
+        whole.set_xlim(*(wave.time[[0, -1]] + np.ptp(wave.time) * np.array([-0.01, 0.01])))
         label_y(whole, wave.unit)
         legend_above(whole)
         for column, (title, start, stop) in enumerate(wave.details):
             close = drawn.add_subplot(grid[1, column])
             _draw_span(close, wave, start, stop)
-            close.set_xlim(start, stop)
             close.set_title(title, loc="left")
             label_y(close, "" if column else wave.unit)
         return as_svg(drawn)
 
 
 def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:
-    lines = [(curve.frequency, curve.analytic, ANALYTIC), (curve.frequency, curve.spice, SIMULATED)]
-    for trace, colour in zip(curve.traces.values(), cycle(OTHERS)):
-        style: Style = {"color": colour, "linewidth": 1.1, "linestyle": "--", "label": trace.label}
-        lines.append((trace.frequency, trace.values.astype(complex), style))
+    lines: list[tuple[Real, Complex | Real, Style]] = [
+        (curve.frequency, curve.analytic, ANALYTIC),
+        (curve.frequency, curve.spice, SIMULATED),
+    ]
+    has_measurement = "measured" in curve.traces
+    for trace, colour in zip(curve.traces.values(), cycle(OTHERS[has_measurement:])):
+        style: Style = {"color": colour, "linewidth": 1.1, "linestyle": "--"}
+        style = _measured(trace) if trace.is_measured else style
+        lines.append((trace.frequency, trace.values, style | {"label": trace.label}))
     for frequency, values, style in lines:
         level = np.abs(values) if curve.unit else _decibels(values)
         magnitude.plot(*thinned(frequency, level, True), **style)
-        phase.plot(*thinned(frequency, np.angle(values, deg=True), True), **style)
+        if np.iscomplexobj(values):
+            phase.plot(*thinned(frequency, np.angle(values, deg=True), True), **style)
     label_y(magnitude, curve.unit or "dB")
     if curve.unit:
-        _logarithmic_y(magnitude)
+        logarithmic_y(magnitude)
     label_y(phase, "phase, deg")
     if np.ptp(phase.get_ylim()) > 120:
         phase.yaxis.set_major_locator(MultipleLocator(90))
@@ -85,13 +93,10 @@ def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:
         phase.set_ylim(middle - 5, middle + 5)
 
 
-def _logarithmic_y(axes: Axes) -> None:
-    axes.set_yscale("log")
-    axes.minorticks_off()
-    low, high = axes.get_ylim()
-    if high / low < 30:
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(EngFormatter())
+def _measured(trace: Trace) -> Style:
+    few = len(trace.frequency) <= _MOST_MARKERS
+    points = {"linestyle": "none", "marker": "o", "markersize": 5}
+    return MEASURED | {"zorder": 2.05, "linewidth": 1.3} | (points if few else {})
 
 
 def _draw_harmonics(axes: Axes, curve: Curve) -> None:
@@ -107,6 +112,7 @@ def _draw_harmonics(axes: Axes, curve: Curve) -> None:
     for trace in curve.traces.values():
         colour, dashes, depth = (OTHERS[0], "--", 3) if trace.is_bound else ("#b5b5b5", "-", 1.8)
         style: Style = {"color": colour, "linestyle": dashes, "zorder": depth, "linewidth": 1.0}
+        style = _measured(trace) if trace.is_measured else style
         axes.plot(*level(trace.frequency, trace.values), label=trace.label, **style)
     strongest = float(_decibels(curve.analytic).max()) + 120
     axes.set_ylim(max(axes.get_ylim()[0], strongest - _SPECTRUM_RANGE_DB), strongest + 10)
@@ -137,8 +143,7 @@ def _draw_span(axes: Axes, wave: Waveform, start: float, stop: float) -> None:
     inside = slice(max(0, first - 1), last + 1)
     axes.plot(*thinned(wave.time[inside], wave.analytic[inside]), **ANALYTIC)
     axes.plot(*thinned(wave.time[inside], wave.spice[inside]), **SIMULATED)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(EngFormatter("s"))
+    time_axis(axes, start, stop)
 
 
 def _decibels(values: Complex | Real) -> Real:

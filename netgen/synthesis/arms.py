@@ -1,11 +1,13 @@
 """Two-terminal networks of positive elements: the arms of a ladder."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from netgen.arrays import Complex
+from netgen.physics.lines import series_matrix
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,40 @@ class Arm:
         """The sections as the parallel branches of a shunt arm."""
         return tuple(section.dual() for section in self.sections)
 
+    @property
+    def at_dc(self) -> float:
+        return sum((s.resistance or math.inf for s in self.sections if not s.inductance), 0.0)
+
     def immittance(self, s: Complex) -> Complex:
         return sum((section.impedance(s) for section in self.sections), np.asarray(s * self.slope))
 
     def scaled(self, factor: float) -> "Arm":
         return Arm(self.slope * factor, tuple(section.scaled(factor) for section in self.sections))
+
+
+@dataclass(frozen=True)
+class TwoPin:
+    """A series arm, then a shunt arm's branches side by side, with a capacitor across both."""
+
+    series: Arm = Arm()
+    branches: Arm = Arm()
+    capacitance: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return self.series.size + self.branches.size + (self.capacitance > 0)
+
+    @property
+    def dc_resistance(self) -> float:
+        if not self.branches.size:
+            return self.series.at_dc if self.series.size else math.inf
+        return self.series.at_dc + (1 / self.branches.at_dc if self.branches.at_dc else math.inf)
+
+    def impedance(self, s: Complex) -> Complex:
+        inner = self.series.immittance(s)
+        if self.branches.size:
+            inner = inner + 1 / self.branches.immittance(s)
+        return np.asarray(inner / (1 + inner * s * self.capacitance))
+
+    def matrix(self, s: Complex) -> Complex:
+        return series_matrix(self.impedance(s))

@@ -1,4 +1,4 @@
-"""Lines in cascade to ladders, such that the whole meets a tolerance."""
+"""Lines and parts in cascade to networks, such that the whole meets a tolerance."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.physics.lines import Line
+from netgen.physics.lines import Line, Lumped
 from netgen.signals.floors import floor_weight
+from netgen.synthesis.arms import TwoPin
 from netgen.synthesis.ladder import Ladder
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
+from netgen.synthesis.part import PartSynthesizer
 
-# From the chain matrix of each line, and the frequencies: the curves that the model is judged by.
+Element = Line | Lumped
+# From the chain matrix of each one, and the frequencies: the curves that the model is judged by.
 Response = Callable[[Sequence[Complex], Real], Sequence[Complex]]
 
 _FINEST_TOLERANCE = 1e-9
@@ -21,7 +24,7 @@ _UNGATHERED_EXCESS = 3
 
 @dataclass(frozen=True)
 class _Choice:
-    ladder: Ladder
+    network: Ladder | TwoPin
     matrix: Complex
     own_error: float
     blame: float  # the error of the curves if every other line were exact
@@ -29,18 +32,18 @@ class _Choice:
 
 @dataclass(frozen=True)
 class Chain:
-    """One ladder per line. `error` is the worst of each line's own and of the curves'."""
+    """One network per element. `error` is the worst of each one's own and of the curves'."""
 
-    ladders: tuple[Ladder, ...]
+    networks: tuple[Ladder | TwoPin, ...]
     error: float
 
     @property
     def size(self) -> int:
-        return sum(ladder.size for ladder in self.ladders)
+        return sum(network.size for network in self.networks)
 
 
 def synthesize_chain(
-    lines: Sequence[Line], frequency: Real, response: Response, tolerance: float, max_size: int
+    lines: Sequence[Element], frequency: Real, response: Response, tolerance: float, max_size: int
 ) -> Chain:
     """Return the smallest chain found within `tolerance`.
 
@@ -57,14 +60,16 @@ def synthesize_chain(
 
 class _ChainSearch:
     def __init__(
-        self, lines: Sequence[Line], frequency: Real, response: Response, max_size: int
+        self, lines: Sequence[Element], frequency: Real, response: Response, max_size: int
     ) -> None:
         self._lines, self._response, self._max_size = lines, response, max_size
         self._frequency, self._s = frequency, laplace(frequency)
-        media = {line.medium for line in lines}
+        media = {line.medium for line in lines if isinstance(line, Line)}
         sampled = {medium: SampledMedium(medium, frequency[0], frequency[-1]) for medium in media}
-        self._synthesizers = {
+        self._synthesizers: dict[Element, LineSynthesizer | PartSynthesizer] = {
             line: LineSynthesizer(line, sampled[line.medium], _UNGATHERED_EXCESS * max_size)
+            if isinstance(line, Line)
+            else PartSynthesizer(line, frequency)
             for line in dict.fromkeys(lines)
         }
         self._exact = {line: line.matrix(frequency) for line in self._synthesizers}
@@ -96,21 +101,21 @@ class _ChainSearch:
                 refinable.remove(line)
         return best
 
-    def _choose(self, line: Line, tolerance: float) -> _Choice:
+    def _choose(self, line: Element, tolerance: float) -> _Choice:
         candidate = self._synthesizers[line].synthesize(tolerance)
         with np.errstate(all="ignore"):
-            matrix = candidate.ladder.matrix(self._s)
+            matrix = candidate.network.matrix(self._s)
         blame = self._curve_error(self._exact | {line: matrix})
-        return _Choice(candidate.ladder, matrix, candidate.error, blame)
+        return _Choice(candidate.network, matrix, candidate.error, blame)
 
-    def _assemble(self, chosen: dict[Line, _Choice]) -> Chain:
+    def _assemble(self, chosen: dict[Element, _Choice]) -> Chain:
         error = self._curve_error({line: choice.matrix for line, choice in chosen.items()})
         return Chain(
-            tuple(chosen[line].ladder for line in self._lines),
+            tuple(chosen[line].network for line in self._lines),
             max(error, *(choice.own_error for choice in chosen.values())),
         )
 
-    def _curve_error(self, matrices: dict[Line, Complex]) -> float:
+    def _curve_error(self, matrices: dict[Element, Complex]) -> float:
         with np.errstate(all="ignore"):
             in_order = [matrices[line] for line in self._lines]
             modelled = np.array(self._response(in_order, self._frequency))

@@ -1,64 +1,46 @@
-"""Fit a passive immittance with few positive elements: grow, move the poles, prune.
+"""Fit a passive immittance with few positive elements: grow, move the poles, prune."""
 
-The unknowns are the logarithms of the element values, so every step of the search is a passive
-network, and nothing has to be repaired afterwards.
-"""
-
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import leastsq, nnls
+from scipy.optimize import nnls
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Real
 from netgen.synthesis.arms import Arm, Section
+from netgen.synthesis.polish import Target, polish
 
 MAX_SECTIONS = 24
 _CORNERS_PER_DECADE = 4
-_QUALITIES = (0.5, 1.5, 5.0, 15.0)
 # Reweighting lowers the worst error by up to about this factor, so it is tried only this close.
 _MINIMAX_REACH = 1.7
-# The pull of each value toward its start. It stops a value that the data leaves free from drifting.
-_ANCHOR = 1e-3
+# In noisy data, a fit within this factor of the best one found is as good.
+_AS_GOOD = 1.05
+# Candidates whose responses correlate more than this would be moved to the same place.
+_ALIKE = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class Target:
-    """Samples to fit, and the scale of the error in their real and their imaginary part."""
+@dataclass(frozen=True)
+class Shapes:
+    """The sections that a fit may use, beside L in parallel with R."""
 
-    frequency: Real
-    value: Complex
-    real_scale: Real
-    imaginary_scale: Real
-    dc: float = 0.0
+    qualities: tuple[float, ...] = (0.5, 1.5, 5.0, 15.0)  # of the resonances that are tried
+    sharpest: float = np.inf  # the highest quality allowed: a sharper peak would only follow noise
+    reach: float = np.inf  # the largest L, over that of the whole at the band's start
+    tries: int = 1  # how many places to try for each new relaxation and each new resonance
+    resistive: bool = False  # R alone
+    blocking: bool = False  # C without L
 
-    @cached_property
-    def s(self) -> Complex:
-        return laplace(self.frequency)
-
-    def scaled(self, columns: Complex, weight: Real | float = 1.0) -> Real:
-        """Return each column's real part stacked on its imaginary part, over their scales."""
-        return np.concatenate(
-            [
-                columns.real * (weight / self.real_scale)[:, None],
-                columns.imag * (weight / self.imaginary_scale)[:, None],
-            ]
-        )
-
-    def errors(self, arm: Arm) -> Real:
-        """Return the scaled error at each frequency of an arm that lacks the DC resistor."""
-        miss = arm.immittance(self.s) + self.dc - self.value
-        return np.asarray(np.hypot(miss.real / self.real_scale, miss.imag / self.imaginary_scale))
-
-    def worst(self, arm: Arm) -> float:
-        return float(self.errors(arm).max())
+    def may_lack_inductor(self, section: Section) -> bool:
+        return self.blocking if section.capacitance else self.resistive
 
 
 class ArmFitter:
     """Finds small arms for one target, and remembers the work for the next tolerance."""
 
-    def __init__(self, target: Target) -> None:
-        self.target = target
+    def __init__(self, target: Target, shapes: Shapes | None = None) -> None:
+        self.target, self._shapes = target, shapes or Shapes()
         self._wanted = target.scaled((target.value - target.dc)[:, None])[:, 0]
         self._grown: list[Arm] = []
         self._exhausted = False
@@ -70,11 +52,30 @@ class ArmFitter:
         Its value at DC is exactly the target's.
         """
         if tolerance not in self._fits:
-            arm = self._search(tolerance)
-            pinned = (Section(resistance=self.target.dc),) if self.target.dc > 0 else ()
-            sections = sorted(arm.sections, key=lambda section: -(section.inductance or 0.0))
-            self._fits[tolerance] = Arm(arm.slope, (*pinned, *sections))
+            self._fits[tolerance] = self.finished(self._search(tolerance))
         return self._fits[tolerance]
+
+    def fit_noisy(self, measure: Callable[[Arm], float], tolerance: float, max_size: int) -> Arm:
+        """Return the smallest arm found with that mean error, or with about the least there is."""
+        arms: list[Arm] = []
+        errors: list[float] = []
+        for arm in self._growth():
+            if arms and arm.size > max_size:
+                break
+            arms.append(arm)
+            errors.append(measure(arm))
+            if errors[-1] <= tolerance or (len(errors) > 4 and errors[-5] < _AS_GOOD * errors[-1]):
+                break
+        goal = tolerance if min(errors) <= tolerance else _AS_GOOD * min(errors)
+        enough = next(arm for arm, error in zip(arms, errors, strict=True) if error <= goal)
+        pruned = self._prune(enough, lambda arm: arm if measure(arm) <= goal else None)
+        return self.finished(pruned)
+
+    def finished(self, arm: Arm) -> Arm:
+        """Return the arm with its DC resistor, and its sections in order."""
+        pinned = (Section(resistance=self.target.dc),) if self.target.dc > 0 else ()
+        sections = sorted(arm.sections, key=lambda section: -(section.inductance or 0.0))
+        return Arm(arm.slope, (*pinned, *sections))
 
     @cached_property
     def reachable_error(self) -> float:
@@ -83,12 +84,17 @@ class ArmFitter:
         amounts = _nonnegative(columns, self._wanted)
         return float(np.hypot(*(columns @ amounts - self._wanted).reshape(2, -1)).max())
 
-    def _search(self, tolerance: float) -> Arm:
+    def _growth(self) -> Iterator[Arm]:
+        """Yield ever larger arms, for as long as a further section helps."""
         step = 0
         while step < len(self._grown) or self._grow():
-            if met := self._meet(self._grown[step], tolerance):
-                return self._prune(met, tolerance)
+            yield self._grown[step]
             step += 1
+
+    def _search(self, tolerance: float) -> Arm:
+        for arm in self._growth():
+            if met := self._meet(arm, tolerance):
+                return self._prune(met, lambda smaller: self._meet(smaller, tolerance))
         return min(self._grown, key=self.target.worst)
 
     def _meet(self, arm: Arm, tolerance: float) -> Arm | None:
@@ -99,15 +105,16 @@ class ArmFitter:
             if not tolerance < errors.max() < _MINIMAX_REACH * tolerance:
                 break
             weight *= errors / errors.max() + 0.05
-            arm = _polish(self.target, arm, np.sqrt(weight / weight.mean()))
+            arm = self._polish(arm, np.sqrt(weight / weight.mean()))
             errors = self.target.errors(arm)
         return arm if errors.max() <= tolerance else None
 
-    def _prune(self, arm: Arm, tolerance: float) -> Arm:
+    def _prune(self, arm: Arm, accept: Callable[[Arm], Arm | None]) -> Arm:
         """Drop elements, the least missed first, while the rest can be moved to make up for it."""
         while arm.size > 1:
-            least_missed = sorted(_one_smaller(arm), key=self.target.worst)[:2]
-            trials = (self._meet(_polish(self.target, a), tolerance) for a in least_missed)
+            options = sorted(_one_smaller(arm, self._shapes), key=self.target.worst)
+            least_missed = options[: 1 + self._shapes.tries]
+            trials = (accept(self._polish(option)) for option in least_missed)
             smaller = next((trial for trial in trials if trial), None)
             if smaller is None:
                 break
@@ -118,13 +125,13 @@ class ArmFitter:
         """Add the section that helps most for its size. Return whether one helped."""
         if not self._grown:
             start = Arm(float(np.abs(self.target.value / self.target.s).min()))
-            self._grown.append(_polish(self.target, start))
+            self._grown.append(self._polish(start))
             return True
         last = self._grown[-1]
         if self._exhausted or len(self._grown) > MAX_SECTIONS:
             return False
         before = np.linalg.norm(self.target.errors(last))
-        trials = [_polish(self.target, start) for start in self._extensions(last)]
+        trials = [self._polish(start) for start in self._extensions(last)]
 
         def gain_per_element(arm: Arm) -> float:
             after = np.linalg.norm(self.target.errors(arm)) + 1e-15
@@ -141,24 +148,43 @@ class ArmFitter:
         """Return `arm` with the most promising relaxation added, and with the best resonance."""
         sections, candidates = self._dictionary
         present = self._columns([Arm(1.0), *(Arm(0.0, (section,)) for section in arm.sections)])
-        basis = np.linalg.qr(present / np.linalg.norm(present, axis=0))[0]
+        free = present if arm.slope else present[:, 1:]  # a slope at zero cannot make room
+        basis = np.linalg.qr(free / np.linalg.norm(free, axis=0))[0]
         fresh = candidates - basis @ (basis.T @ candidates)
         unexplained = self._wanted - basis @ (basis.T @ self._wanted)
         length = np.linalg.norm(fresh, axis=0) + 1e-9 * np.linalg.norm(candidates, axis=0)
         promise = fresh.T @ unexplained / length
-        resonant = np.array([section.capacitance is not None for section in sections])
+        resonant = np.array(
+            [bool(section.inductance and section.capacitance) for section in sections]
+        )
         extensions = []
+        least = max(0.0, 0.7 * promise[~resonant].max()) if self._shapes.tries == 1 else 0.0
         for family in (~resonant, resonant):
-            pick = int(np.argmax(np.where(family, promise, -np.inf)))
-            if promise[pick] <= max(0.0, 0.7 * promise[~resonant].max()):
-                continue
-            columns = np.column_stack([present, candidates[:, pick]])
-            slope, *amounts = _nonnegative(columns, self._wanted)
-            shapes = zip((*arm.sections, sections[pick]), amounts, strict=True)
-            kept = tuple(shape.scaled(float(amount)) for shape, amount in shapes if amount > 0)
-            if slope > 0 or kept:
-                extensions.append(Arm(float(slope), kept))
+            untried = np.where(family, promise, -np.inf)
+            for _ in range(self._shapes.tries):
+                if untried[pick := int(np.argmax(untried))] <= least:
+                    break
+                alike = np.abs(fresh.T @ fresh[:, pick]) > _ALIKE * length * length[pick]
+                untried[alike] = untried[pick] = -np.inf
+                columns = np.column_stack([present, candidates[:, pick]])
+                slope, *amounts = _nonnegative(columns, self._wanted)
+                shapes = zip((*arm.sections, sections[pick]), amounts, strict=True)
+                kept = tuple(shape.scaled(float(size)) for shape, size in shapes if size > 0)
+                if slope > 0 or kept:
+                    extensions.append(Arm(float(slope), kept))
         return extensions
+
+    def _polish(self, arm: Arm, weight: Real | float = 1.0) -> Arm:
+        moved = polish(self.target, arm, weight, self._shapes.sharpest)
+        return Arm(moved.slope, tuple(map(self._within_reach, moved.sections)))
+
+    def _within_reach(self, section: Section) -> Section:
+        """An L far above all that the band shows is an open circuit there, and would run away."""
+        target, shapes = self.target, self._shapes
+        most = shapes.reach * float(np.abs(target.value[:3] / target.s[:3]).max())
+        if not section.inductance or section.inductance <= most:
+            return section
+        return replace(section, inductance=None if shapes.may_lack_inductor(section) else most)
 
     def _columns(self, arms: list[Arm]) -> Real:
         return self.target.scaled(np.column_stack([a.immittance(self.target.s) for a in arms]))
@@ -171,9 +197,20 @@ class ArmFitter:
         corners = np.geomspace(low, high, round(_CORNERS_PER_DECADE * np.log10(high / low)) + 1)
         sections = [Section(1 / corner, 1.0) for corner in corners.tolist()]
         # The samples crowd where the target changes fast, so resonances are tried at the samples.
-        centres = [*rate[::3].tolist(), *(rate[-1] * np.array([1.3, 2.0, 4.0])).tolist()]
-        sections += [Section(1 / (q * w), 1.0, q / w) for q in _QUALITIES for w in centres]
+        centres = [
+            *rate[:: 3 if self._shapes.tries == 1 else 1 + len(rate) // 300].tolist(),
+            *(rate[-1] * np.array([1.3, 2.0, 4.0])).tolist(),
+        ]
+        shapes = self._shapes
+        sections += [Section(1 / (q * w), 1.0, q / w) for q in shapes.qualities for w in centres]
+        # With its loss in series with C, a resonance has hardly any below it, as a ferrite does.
+        sections += [Section(1 / w, None, 1 / w, 1 / q) for q in (0.5, 1.0, 3.0) for w in centres]
         sections += [Section(1 / (5 * w), 1.0, 2.5 / w, 0.04) for w in centres]
+        if shapes.resistive:
+            sections.append(Section(resistance=1.0))
+        if shapes.blocking:
+            sections += [Section(None, 1.0, 1 / corner) for corner in corners.tolist()]
+            sections.append(Section(capacitance=1 / float(rate[0])))
         responses = np.column_stack([section.impedance(self.target.s) for section in sections])
         return sections, self.target.scaled(responses)
 
@@ -183,62 +220,21 @@ def _nonnegative(columns: Real, wanted: Real) -> Real:
     return np.asarray(nnls(columns / norms, wanted, maxiter=50 * len(norms))[0] / norms)
 
 
-def _one_smaller(arm: Arm) -> list[Arm]:
-    """Return the arms that lack one element or one section, and are still shorts at DC."""
+def _one_smaller(arm: Arm, shapes: Shapes) -> list[Arm]:
+    """Return the arms that lack one element or one section."""
     options = [Arm(0.0, arm.sections)] if arm.slope and arm.sections else []
     for index, section in enumerate(arm.sections):
         inductance, resistance, capacitance, damping = section.values
         others = arm.sections[:index], arm.sections[index + 1 :]
         if arm.slope or len(arm.sections) > 1:
             options.append(Arm(arm.slope, (*others[0], *others[1])))
-        options.append(Arm(arm.slope + (inductance or 0.0), (*others[0], *others[1])))
+        if inductance:
+            options.append(Arm(arm.slope + inductance, (*others[0], *others[1])))
         simpler = [Section(inductance, resistance)] if capacitance and resistance else []
+        if inductance and shapes.may_lack_inductor(section):
+            simpler.append(replace(section, inductance=None))
         if damping and resistance:
             simpler.append(Section(inductance, resistance, capacitance))
             simpler.append(Section(inductance, None, capacitance, damping))
         options += [Arm(arm.slope, (*others[0], new, *others[1])) for new in simpler]
     return options
-
-
-def _polish(target: Target, arm: Arm, weight: Real | float = 1.0) -> Arm:
-    """Move every value of `arm`, and so every pole, to the nearest least-squares optimum."""
-    rows = [(arm.slope or None, None, None, None)] if arm.slope else []
-    table = np.array(rows + [section.values for section in arm.sections], dtype=float)
-    present = ~np.isnan(table)
-    start = table[present]
-    absent = np.broadcast_to([np.inf, np.inf, 0.0, 0.0], table.shape)
-    s = target.s[:, None]
-    wanted = (target.value - target.dc)[:, None]
-    anchor = _ANCHOR * min(target.worst(arm), 0.1)
-
-    def values(steps: Real) -> Real:
-        filled = absent.copy()
-        filled[present] = start * np.exp(np.clip(steps, -25, 25))
-        return filled
-
-    def admittances(steps: Real) -> tuple[Complex, Real, Complex, Complex]:
-        inductance, resistance, capacitance, damping = values(steps).T
-        lag = 1 / (1 + s * (capacitance * damping))
-        return (1 / inductance) / s, 1 / resistance, s * capacitance * lag, lag
-
-    def residual(steps: Real) -> Real:
-        coil, resistor, capacitor, _ = admittances(steps)
-        miss = (1 / (coil + resistor + capacitor)).sum(axis=1, keepdims=True) - wanted
-        return np.concatenate([target.scaled(miss, weight)[:, 0], anchor * steps])
-
-    def jacobian(steps: Real) -> Real:
-        coil, resistor, capacitor, lag = admittances(steps)
-        square = (coil + resistor + capacitor) ** -2
-        slopes = [coil, resistor, -capacitor * lag, capacitor * (1 - lag)]
-        columns = np.stack([square * slope for slope in slopes], axis=-1)[:, present]
-        return np.concatenate([target.scaled(columns, weight), anchor * np.eye(len(steps))])
-
-    ones = np.ones(len(start))
-    steps = leastsq(
-        residual, 0 * ones, Dfun=jacobian, ftol=1e-3, maxfev=60, diag=ones, factor=1, full_output=1
-    )[0]
-    fitted = [
-        Section(*(float(value) if there else None for value, there in zip(row, mask, strict=True)))
-        for row, mask in zip(values(steps), present, strict=True)
-    ]
-    return Arm(fitted.pop(0).inductance or 0.0 if arm.slope else 0.0, tuple(fitted))

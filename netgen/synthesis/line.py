@@ -10,8 +10,10 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Medium, line_matrix, propagation, scattering
 from netgen.synthesis.arms import Arm, Section
-from netgen.synthesis.fitting import ArmFitter, Target
+from netgen.synthesis.fitting import ArmFitter
 from netgen.synthesis.ladder import Cell, Ladder, cell_shape
+from netgen.synthesis.polish import Target
+from netgen.synthesis.sampling import samples_along
 
 # Loss sets the height of every resonance yet is a sliver of |z|, so it has a tolerance of its own.
 LOSS_TOLERANCE_RATIO = 10.0
@@ -31,11 +33,7 @@ class SampledMedium:
         self.medium = medium
         scan = np.geomspace(start, stop, _SCAN_SAMPLES)
         z, y = medium.impedance(scan), medium.admittance(scan)
-        # Even steps along the curves' own length, so that a sharp resonance gets its samples.
-        steps = sum(np.abs(np.diff(np.log(part / scan))) for part in (z, y))
-        along = np.concatenate([[0.0], np.cumsum(steps + np.diff(np.log(scan)))])
-        marks = np.linspace(0, along[-1], _FIT_SAMPLES)
-        self.frequency = np.exp(np.interp(marks, along, np.log(scan)))
+        self.frequency = samples_along(scan, [z / scan, y / scan], _FIT_SAMPLES)
         self.z, self.y = medium.impedance(self.frequency), medium.admittance(self.frequency)
         tangents = self.z.real / np.abs(self.z) + self.y.real / np.abs(self.y)
         self.loss_tangent = np.maximum(tangents, _NEGLIGIBLE_LOSS_TANGENT)
@@ -55,7 +53,7 @@ class SampledMedium:
 
 @dataclass(frozen=True)
 class Candidate:
-    ladder: Ladder
+    network: Ladder
     error: float
 
 
@@ -84,7 +82,7 @@ class LineSynthesizer:
         """Return the smallest ladder found within `tolerance`, or failing that the closest."""
         best = self._distributed(tolerance)
         for candidate in self._fitted_pi(tolerance, best):
-            best = min(best, candidate, key=lambda c: (max(c.error, tolerance), c.ladder.size))
+            best = min(best, candidate, key=lambda c: (max(c.error, tolerance), c.network.size))
         return best
 
     def _judge(self, cells: list[Cell]) -> Candidate:
@@ -118,11 +116,11 @@ class LineSynthesizer:
 
         best = self._judge(_cells(series, shunt, 1, 1))
         for order in _ORDERS if series.slope else (1,):
-            budget = best.ladder.size - 1 if best.error <= tolerance else self._max_size
+            budget = best.network.size - 1 if best.error <= tolerance else self._max_size
             most = (budget - shunt.size) // _cells(series, shunt, order, 1)[0].size
             if most >= 1:
                 found = self._fewest_cells(series, shunt, order, most, tolerance)
-                best = min(best, found, key=lambda c: (max(c.error, tolerance), c.ladder.size))
+                best = min(best, found, key=lambda c: (max(c.error, tolerance), c.network.size))
         return self._gather(best, series, shunt, tolerance)
 
     def _fewest_cells(
@@ -148,7 +146,7 @@ class LineSynthesizer:
 
         A section with a low corner matters only where the line is short, so one copy can serve.
         """
-        order, count = len(best.ladder.cells[0].losses), len(best.ladder.cells)
+        order, count = len(best.network.cells[0].losses), len(best.network.cells)
         if best.error > tolerance or order * count == 1:
             return best
         copies = [order * count] * len(series.sections)
@@ -169,10 +167,10 @@ class LineSynthesizer:
         if self._sampled.loss_tangent[-1] < 0.03:
             return
         count = max(1, math.ceil(self._angle / 1.5))
-        smallest_cell = rival.ladder.cells[0].shunt.size + max(
-            arm.size for arm in rival.ladder.series_arms()
+        smallest_cell = rival.network.cells[0].shunt.size + max(
+            arm.size for arm in rival.network.series_arms()
         )
-        budget = rival.ladder.size if rival.error <= tolerance else self._max_size
+        budget = rival.network.size if rival.error <= tolerance else self._max_size
         attempts = 0
         while count * smallest_cell < budget and attempts < 3:
             series_fit, shunt_fit = self._pi_arms(count)
@@ -182,7 +180,7 @@ class LineSynthesizer:
                 series, shunt = series_fit.fit(allowed), shunt_fit.fit(allowed)
                 cell = Cell(series.slope, (Arm(0.0, series.sections),), shunt)
                 candidate = self._judge([cell] * count)
-                if candidate.ladder.size <= self._max_size:
+                if candidate.network.size <= self._max_size:
                     yield candidate
                 if candidate.error <= tolerance:
                     return

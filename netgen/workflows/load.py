@@ -61,13 +61,20 @@ def load(design: Design | FilePath, overrides: Mapping[str, object] | None = Non
 
     An override's key is dotted, as in "ferrite.0.position"; its value is what the file would hold.
     """
-    if not isinstance(overrides, Mapping | None):
-        raise InputError('The overrides must map keys to values, as in {"tube.height": "5 cm"}.')
     if isinstance(design, Design) and not overrides:
         return design
+    return _validated(*tables_of(design, overrides))
+
+
+def tables_of(
+    design: Design | FilePath, overrides: Mapping[str, object] | None
+) -> tuple[dict[str, Any], Path]:
+    """Return a design's tables with `overrides` set, not yet validated, and its path."""
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('The overrides must map keys to values, as in {"tube.height": "5 cm"}.')
     path = design.path if isinstance(design, Design) else Path(design)
     tables = design._tables if isinstance(design, Design) else read_design(path)
-    return _validated(with_overrides(tables, overrides or {}, str(path)), path)
+    return with_overrides(tables, overrides or {}, str(path)), path
 
 
 def _validated(tables: Mapping[str, Any], path: Path) -> Design:

@@ -6,14 +6,16 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.atomic import write_files
-from netgen.results import Result
+from netgen.results import Findings, Result
 
+FindingsT = TypeVar("FindingsT", bound=Findings)
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
 # Only such names are ever deleted, whatever a result.json claims.
@@ -24,9 +26,10 @@ def json_text(content: object) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: Result, folder: Path, report: str | None = None) -> Result:
+def save(result: FindingsT, folder: Path, report: str | None = None) -> FindingsT:
     """Write the netlists, the data and the report; `result.json` last, as it lists the rest."""
-    files = netlists(result) | dict(_tables(result))
+    files = netlists(result) | dict(_tables(result)) if isinstance(result, Result) else {}
+    files |= result.documents
     if report is not None:
         files[REPORT_FILE] = report
     saved = replace(result, folder=folder, files=tuple(files))
@@ -59,7 +62,7 @@ def _tables(result: Result) -> Iterator[tuple[str, str]]:
     for curve in result.curves.values():
         yield (
             f"{curve.name}.csv",
-            _csv(
+            csv_text(
                 {
                     "frequency_hz": curve.frequency,
                     "analytic_re": curve.analytic.real,
@@ -75,13 +78,13 @@ def _tables(result: Result) -> Iterator[tuple[str, str]]:
                 "re": trace.values.real,
                 "im": trace.values.imag,
             }
-            yield f"traces/{curve.name}_{name}.csv", _csv(columns)
+            yield f"traces/{curve.name}_{name}.csv", csv_text(columns)
     for wave in result.waveforms.values():
         columns = {"time_s": wave.time, "analytic": wave.analytic, "spice": wave.spice}
-        yield f"waveforms/{wave.name}.csv", _csv(columns)
+        yield f"waveforms/{wave.name}.csv", csv_text(columns)
 
 
-def _csv(columns: Mapping[str, Real]) -> str:
+def csv_text(columns: Mapping[str, Real]) -> str:
     row = ",".join(["%.12g"] * len(columns))
     rows = (row % tuple(values) for values in np.column_stack(list(columns.values())).tolist())
     return "\n".join([",".join(columns), *rows]) + "\n"

@@ -107,13 +107,13 @@ class Chamber(Circuit[Design]):
         def curves(matrices: Sequence[Complex], _: Real) -> list[Complex]:
             return list(self._impedances(matrices, lines.cascade)[:, 0, 1:].T)
 
-        chain = design.model.ladders(
+        chain = design.model.synthesize(
             self.source, [piece.line for piece in pieces], design.frequency, curves, window
         )
         # Where pins share a place, the last one names the node and the others are linked to it.
         nodes = {cut: pin for pin, cut in self._pin_cuts.items()}
         parts = {
-            "pieces": list(zip(pieces, chain.ladders, strict=True)),
+            "pieces": list(zip(pieces, chain.networks, strict=True)),
             "nodes": ["ref", *(nodes.get(k, f"j{k}") for k in range(1, len(pieces) + 1))],
             "links": {pin: nodes[cut] for pin, cut in self._pin_cuts.items() if nodes[cut] != pin},
             "link_resistance": _LINK_RESISTANCE,

@@ -1,36 +1,26 @@
 """The keys of a `ferrite_on_tube` design."""
 
-import math
-from itertools import pairwise
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import model_validator
 
-from netgen.files.fields import CapacitanceOrZero, Length, Quantity
+from netgen.files.fields import CapacitanceOrZero, Length, Load, Metal, RelativeConstant
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.accuracy import Accuracy
-from netgen.kinds.shared.cores import PlacedCore
-from netgen.kinds.shared.materials import MaterialTable, find_material
+from netgen.kinds.shared.cores import PlacedCore, require_in_a_row
+from netgen.kinds.shared.materials import MaterialTable
 from netgen.kinds.shared.sweep import Sweep
-from netgen.physics.constants import METALS
+from netgen.physics.constants import COPPER
 from netgen.physics.ring import MIN_CLEARANCE
-from netgen.units import format_quantity
-
-MAX_CORES = 200
-# Faces nearer than this touch: it absorbs the rounding of position + length.
-TOUCHING = 1e-9
-_LOAD = Quantity("a resistance", "ohm", 1e-6, 1e9, True, {"open": math.inf, "short": 0.0})
 
 
 class Tube(Table):
     radius: Length
     length: Length
     height: Length
-    metal: Annotated[float, Quantity("a conductivity", "S/m", 1e4, 1e9, names=METALS)] = METALS[
-        "copper"
-    ]
+    metal: Metal = COPPER
     wall_thickness: Length | None = None
 
     @model_validator(mode="after")
@@ -53,9 +43,39 @@ class Tube(Table):
         return self.radius - (self.wall_thickness or self.radius)
 
 
+class Stand(Table):
+    """The upright plate at each end, with the connector that carries the tube."""
+
+    width: Length
+    height: Length
+    thickness: Length
+    connector_radius: Length
+    connector_gap: Length
+    pin_radius: Length
+    hole_radius: Length
+    permittivity: RelativeConstant = 2.1
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        if not self.pin_radius < self.hole_radius < self.width / 2:
+            raise ConflictError(
+                f"{{here}}hole_radius is {self.shown('hole_radius')}, but it must lie between "
+                f"{{here}}pin_radius ({self.shown('pin_radius')}) and half of {{here}}width "
+                f"({self.shown('width')})."
+            )
+        return self
+
+
 class Ends(Table):
-    capacitance: CapacitanceOrZero = 0.0
-    load: Annotated[float, _LOAD] = networks.PORT_RESISTANCE
+    capacitance: CapacitanceOrZero | None = None
+    stand: Stand | None = None
+    load: Load = networks.PORT_RESISTANCE
+
+    @model_validator(mode="after")
+    def _has_one_capacitance(self) -> Self:
+        if self.stand:
+            self.require_one_of(("capacitance",), ("stand",))
+        return self
 
 
 class Design(Schema):
@@ -67,41 +87,20 @@ class Design(Schema):
     model: Accuracy = Accuracy()
 
     @model_validator(mode="after")
-    def _cores_fit(self) -> Self:
-        if len(self.ferrite) > MAX_CORES:
-            raise ConflictError(f"ferrite has {len(self.ferrite)} entries. Allowed: {MAX_CORES}.")
+    def _parts_fit(self) -> Self:
+        tube = self.tube
+        radius, height, length = (
+            f"tube.{k} is {tube.shown(k)}" for k in ("radius", "height", "length")
+        )
         for index, core in enumerate(self.ferrite):
-            find_material(core.material, self.materials, f"ferrite.{index}.material")
-            self._require_fit(core, f"ferrite.{index}.")
-        for (before, near), (index, far) in pairwise(self.cores_in_order):
-            if far.position < near.end - TOUCHING:
+            core.require_around(f"ferrite.{index}.", tube.radius, radius, "the tube")
+            core.require_above_plane(f"ferrite.{index}.", tube.height, height)
+        require_in_a_row(self.ferrite, tube.length, length, "the tube")
+        if stand := self.ends.stand:
+            reach = max(stand.connector_radius, stand.hole_radius)
+            if not reach < tube.height < stand.height - reach:
                 raise ConflictError(
-                    f"ferrite.{index}.position is {far.shown('position')}, but ferrite.{before} "
-                    f"reaches from {near.shown('position')} to {format_quantity(near.end, 'm')}: "
-                    "the cores would overlap."
+                    f"ends.stand.height is {stand.shown('height')} and {height}: the connector and "
+                    "its hole would not lie between the ground plane and the top of the stand."
                 )
         return self
-
-    def _require_fit(self, core: PlacedCore, key: str) -> None:
-        tube = self.tube
-        if core.inner < tube.radius:
-            raise ConflictError(
-                f"{key}{core.size('inner')}, but tube.radius is {tube.shown('radius')}: "
-                "the tube would not pass through the core."
-            )
-        if core.outer * (1 + MIN_CLEARANCE) > tube.height:
-            fault = "cut the ground plane" if core.outer > tube.height else "touch the ground plane"
-            raise ConflictError(
-                f"{key}{core.size('outer')}, but tube.height is {tube.shown('height')}: the core "
-                f"would {fault}. Its radius must be at least 0.1 % below the height."
-            )
-        if core.end > tube.length + TOUCHING:
-            raise ConflictError(
-                f"{key}position is {core.shown('position')} and {key}length is "
-                f"{core.shown('length')}, but tube.length is {tube.shown('length')}: the core "
-                "would hang off the tube. Their sum can be at most the tube's length."
-            )
-
-    @property
-    def cores_in_order(self) -> list[tuple[int, PlacedCore]]:
-        return sorted(enumerate(self.ferrite), key=lambda entry: entry[1].position)

@@ -66,6 +66,7 @@ class Rig:
         self.clamp_offset = self._offset(converter.clamp_diode_voltage, abs(current) / 2)
         self.body_offset = self._offset(converter.body_diode_voltage, abs(current) / 20)
         self.leakage_resistance = 1e5 * converter.load
+        self.series_resistance = 0.02 * windings.secondary_resistance
         # Floors for ngspice's step control, which otherwise chases rounding noise at each edge.
         self.least_charge = 0.01 * converter.node_capacitance * supply
         self.least_current = 1e-6 * max(abs(current), 1e-3)

@@ -1,4 +1,4 @@
-"""The `[model]` table, and lines turned into ladders as it asks."""
+"""The `[model]` table, and lines and parts turned into networks as it asks."""
 
 from collections.abc import Iterator, Sequence
 from typing import Annotated
@@ -12,7 +12,7 @@ from netgen.files.schema import Table
 from netgen.kinds.shared.sweep import Sweep
 from netgen.physics.lines import Line, propagation
 from netgen.signals.compare import sweep_tolerances
-from netgen.synthesis.chain import Chain, Response, synthesize_chain
+from netgen.synthesis.chain import Chain, Element, Response, synthesize_chain
 from netgen.units import format_percent
 
 _SAMPLES_PER_RADIAN = 12
@@ -21,8 +21,11 @@ _MOST_SAMPLES = 6000
 _MOST_NEPERS = 23.0
 
 
+Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
+
+
 class Accuracy(Table):
-    tolerance: Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)] = 0.005
+    tolerance: Tolerance = 0.005
     max_elements: Annotated[int, Count(3, 100_000)] = 20_000
 
     def warnings(self) -> Iterator[str]:
@@ -33,17 +36,18 @@ class Accuracy(Table):
                 f"only {decibels:.2g} dB and {degrees:.2g} deg."
             )
 
-    def ladders(
+    def synthesize(
         self,
         source: str,
-        lines: Sequence[Line],
+        lines: Sequence[Element],
         sweep: Sweep,
         response: Response,
         also: Real | None = None,
     ) -> Chain:
-        """Return ladders that hold `response` at the sweep's points and between them."""
+        """Return networks that hold `response` at the sweep's points and between them."""
         coarse = sweep.dense(401)
-        angles = np.sum([propagation(*line.totals(coarse))[0] for line in lines], axis=0)
+        totals = (line.totals(coarse) for line in lines if isinstance(line, Line))
+        angles = np.sum([propagation(z, y)[0] for z, y in totals], axis=0)
         radians, nepers = float(np.abs(angles).max()), float(np.real(angles).max())
         if nepers > _MOST_NEPERS:
             raise ToleranceError(

@@ -1,11 +1,33 @@
 """The keys that describe a ferrite core."""
 
-from typing import Self
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from netgen.files.fields import Length, LengthOrZero, Text
+from netgen.files.fields import (
+    CapacitanceOrZero,
+    Choice,
+    Length,
+    LengthOrZero,
+    PartCount,
+    Quantity,
+    Text,
+)
 from netgen.files.schema import ConflictError, Table
+from netgen.physics import core
+from netgen.physics.lines import Lumped
+from netgen.physics.materials import Material
+from netgen.physics.ring import MIN_CLEARANCE
+from netgen.physics.winding import TEST_WIRE_RADIUS, Winding
+from netgen.units import format_quantity
+
+MAX_CORES = 200
+# Faces nearer than this touch: it absorbs the rounding of position + length.
+TOUCHING = 1e-9
+_WIRE_CLEARANCE = 0.2e-3
+_DENSEST_WINDING = 0.8  # the share of the hole that round wires can fill
 
 
 class Core(Table):
@@ -17,6 +39,9 @@ class Core(Table):
     outer_radius: Length | None = None
     outer_diameter: Length | None = None
     length: Length
+    gap: LengthOrZero = 0.0
+    fill_factor: Annotated[float, Quantity("a fraction", "", 0.05, 1.0)] = 1.0
+    field: Annotated[str, Choice(tuple(core.FieldForm))] = core.FieldForm.INHOMOGENEOUS.value
 
     @model_validator(mode="after")
     def _is_a_ring(self) -> Self:
@@ -27,7 +52,33 @@ class Core(Table):
                 f"{{here}}{self.size('outer')}, but {{here}}{self.size('inner')}: "
                 "the outside of a core must be larger than its hole."
             )
+        if self.gap > self.inner:
+            raise ConflictError(
+                f"{{here}}gap is {self.shown('gap')}, but {{here}}{self.size('inner')}: "
+                "the gap can be at most the hole's radius."
+            )
         return self
+
+    def of(self, material: Material) -> core.Core:
+        form = core.FieldForm(self.field)
+        return core.Core(
+            material, self.inner, self.outer, self.length, self.gap, self.fill_factor, form
+        )
+
+    def require_around(self, key: str, radius: float, radius_text: str, what: str) -> None:
+        if self.inner < radius:
+            raise ConflictError(
+                f"{key}{self.size('inner')}, but {radius_text}: "
+                f"{what} would not pass through the core."
+            )
+
+    def require_above_plane(self, key: str, height: float, height_text: str) -> None:
+        if self.outer * (1 + MIN_CLEARANCE) > height:
+            raise ConflictError(
+                f"{key}{self.size('outer')}, but {height_text}: the core would "
+                f"{'cut' if self.outer > height else 'touch'} the ground plane. Its radius must "
+                "be at least 0.1 % below the height."
+            )
 
     @property
     def inner(self) -> float:
@@ -43,9 +94,75 @@ class Core(Table):
         return f"{key} is {self.shown(key)}"
 
 
+class WoundCore(Core):
+    turns: PartCount = 1
+    wire_diameter: Length | None = None
+    wire_clearance: Length | None = None
+    winding_capacitance: CapacitanceOrZero | None = None
+
+    @model_validator(mode="after")
+    def _wire_fits(self) -> Self:
+        keys = {"wire_diameter", "wire_clearance", "winding_capacitance"} & self.model_fields_set
+        if keys and self.turns == 1:
+            raise ConflictError(
+                f"{{here}}{min(keys)} is given, but {{here}}turns is 1. The wire of a single turn "
+                "belongs to the line or fixture around the core."
+            )
+        if self.turns * (self._wire_radius / self.inner) ** 2 > _DENSEST_WINDING:
+            raise ConflictError(
+                f"{{here}}turns is {self.turns} and {{here}}wire_diameter is "
+                f"{self.shown('wire_diameter')}, but {{here}}{self.size('inner')}: "
+                "that many turns would not pass through the core."
+            )
+        return self
+
+    def winding(self, ring: core.Core) -> Winding | None:
+        if self.turns == 1:
+            return None
+        return Winding(ring, self.turns, self._wire_radius, self.wire_clearance or _WIRE_CLEARANCE)
+
+    def part(self, ring: core.Core) -> Lumped:
+        """Return the core as a two-pin part: with its winding, or alone if it has one turn."""
+        if not (winding := self.winding(ring)):
+            return Lumped(ring.impedance)
+        given = self.winding_capacitance
+        capacitance = winding.capacitance if given is None else given
+        return Lumped(winding.impedance, winding.dc_resistance, capacitance)
+
+    @property
+    def _wire_radius(self) -> float:
+        """As given; or else the test wire, or the thickest that leaves room in one layer."""
+        if self.wire_diameter:
+            return self.wire_diameter / 2
+        return min(TEST_WIRE_RADIUS, 2 * self.inner / (self.turns + 2))
+
+
 class PlacedCore(Core):
     position: LengthOrZero
 
     @property
     def end(self) -> float:
         return self.position + self.length
+
+
+def require_in_a_row(
+    cores: Sequence[PlacedCore], length: float, length_text: str, what: str
+) -> None:
+    """Require that the `[[ferrite]]` cores lie on a line of this length, and do not overlap."""
+    if len(cores) > MAX_CORES:
+        raise ConflictError(f"ferrite has {len(cores)} entries. Allowed: {MAX_CORES}.")
+    for index, placed in enumerate(cores):
+        if placed.end > length + TOUCHING:
+            raise ConflictError(
+                f"ferrite.{index}.position is {placed.shown('position')} and "
+                f"ferrite.{index}.length is {placed.shown('length')}, but {length_text}: the core "
+                f"would hang off {what}. Their sum can be at most {what}'s length."
+            )
+    in_order = sorted(enumerate(cores), key=lambda entry: entry[1].position)
+    for (before, near), (index, far) in pairwise(in_order):
+        if far.position < near.end - TOUCHING:
+            raise ConflictError(
+                f"ferrite.{index}.position is {far.shown('position')}, but ferrite.{before} "
+                f"reaches from {near.shown('position')} to {format_quantity(near.end, 'm')}: "
+                "the cores would overlap."
+            )

@@ -1,24 +1,19 @@
-"""The `[materials.NAME]` tables, and the built-in materials."""
+"""The `[materials.NAME]` tables: read into a material, and written from one."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from netgen.files import fields
 from netgen.files.fields import AngularFrequency, Quantity, RelativeConstant
-from netgen.files.schema import ConflictError, Table, as_written, suggest
+from netgen.files.schema import ConflictError, Table
 from netgen.physics.materials import Dispersion, Material, Relaxation, Spin, Wall
+from netgen.units import format_quantity
 
 Susceptibility = Annotated[float, Quantity("a number", "", 1e-6, 1e7)]
-
-# Table I of Munoz Manterola et al., "Impedance Modeling of Common Mode Ferrite Chokes Using
-# Transmission Line Theory". It gives the NiZn core no permittivity; 12 is usual for NiZn.
-BUILT_IN = {
-    "wurth-7427729": Material(
-        1, (Spin(221, 86.76e6, 1.581), Wall(6239, 7.905e6, 15.87e6)), 1.23, (), 0.22
-    ),
-    "wurth-74270191": Material(1, (Spin(462, 1352e6, 17.26), Wall(68, 657e6, 1528e6)), 12),
-}
 
 
 class SpinTerm(Table):
@@ -30,7 +25,14 @@ class SpinTerm(Table):
 class WallTerm(Table):
     susceptibility: Susceptibility
     resonance: AngularFrequency
-    damping: AngularFrequency
+    damping: Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e15, zero=True)] = 0.0
+    lag: Annotated[float, Quantity("a time", "s", 1e-16, 1.0, zero=True)] = 0.0
+
+    @model_validator(mode="after")
+    def _has_loss(self) -> Self:
+        if not (self.damping or self.lag):
+            raise ConflictError("{here}damping is missing. Give it, or a lag, above 0.")
+        return self
 
 
 class RelaxationTerm(Table):
@@ -38,58 +40,104 @@ class RelaxationTerm(Table):
     corner: AngularFrequency
 
 
+class Band(Table):
+    start: fields.Frequency
+    stop: fields.Frequency
+
+
+class Sample(Table):
+    thickness: fields.Length
+    length: fields.Length
+
+
 class MaterialTable(Table):
+    source: fields.Text = ""
+    band: Band | None = None
+    table_error: Annotated[float, Quantity("a fraction", "", 0.0, 10.0)] | None = None
+    sample: Sample | None = None
+    table: fields.Text | None = None
     permeability: RelativeConstant | None = None
+    base_permeability: Annotated[float, Quantity("a number", "", 0.0, 1e7)] | None = None
     spin: SpinTerm | None = None
     wall: WallTerm | None = None
     relaxation: tuple[RelaxationTerm, ...] = ()
+    resonance: tuple[WallTerm, ...] = ()
     permittivity: RelativeConstant = 1.0
     dielectric_relaxation: tuple[RelaxationTerm, ...] = ()
     conductivity: Annotated[float, Quantity("a conductivity", "S/m", 1e-12, 1e7, zero=True)] = 0.0
 
     @model_validator(mode="after")
     def _has_one_permeability(self) -> Self:
-        dispersive = bool(self.spin or self.wall or self.relaxation)
-        choice = "either a constant {here}permeability, or any of spin, wall and relaxation"
-        if self.permeability is None and not dispersive:
+        dispersive = bool(self.spin or self.wall or self.relaxation or self.resonance)
+        given = [key for key in ("permeability", "table") if getattr(self, key) is not None]
+        choice = (
+            "either a constant {here}permeability, or a table, or any of spin, wall, relaxation "
+            "and resonance"
+        )
+        if not (given or dispersive):
             raise ConflictError(f"{{here}}permeability is missing. Give {choice}.")
-        if self.permeability is not None and dispersive:
+        if given and (len(given) > 1 or dispersive or self.base_permeability is not None):
+            other = "a table" if len(given) > 1 else "dispersion terms"
             raise ConflictError(
-                f"{{here}}permeability is {self.shown('permeability')}, but the material also has "
-                f"dispersion terms. Give {choice}."
+                f"{{here}}{given[0]} is {self.shown(given[0])}, but the material also has "
+                f"{other}. Give {choice}."
             )
         return self
 
     def material(self) -> Material:
+        """Return the material, but for the permeability of a `table`."""
         magnetic: list[Dispersion] = [Relaxation(**dict(term)) for term in self.relaxation]
-        if self.spin:
-            magnetic.append(Spin(**dict(self.spin)))
-        if self.wall:
-            magnetic.append(Wall(**dict(self.wall)))
-        electric = tuple(Relaxation(**dict(term)) for term in self.dielectric_relaxation)
+        magnetic += [Spin(**dict(self.spin))] if self.spin else []
+        magnetic += [Wall(**dict(term)) for term in (self.wall, *self.resonance) if term]
+        base = self.permeability or self.base_permeability
         return Material(
-            self.permeability or 1.0,
+            1.0 if base is None else base,
             tuple(magnetic),
             self.permittivity,
-            electric,
+            tuple(Relaxation(**dict(term)) for term in self.dielectric_relaxation),
             self.conductivity,
+            (self.sample.thickness, self.sample.length) if self.sample else None,
         )
 
 
-def find_material(name: str, tables: Mapping[str, MaterialTable], key: str) -> Material:
-    """Return the file's own material of that name, or else the built-in one."""
-    if name in tables:
-        return tables[name].material()
-    if name.lower() in BUILT_IN:
-        return BUILT_IN[name.lower()]
-    raise ConflictError(
-        f"{key} is {as_written(name)}, which is neither a [materials.NAME] table of this file nor "
-        f"built in. {suggest(name, [*tables, *BUILT_IN])}"
-    )
+def material_toml(
+    name: str,
+    material: Material,
+    source: str,
+    band: tuple[float, float],
+    error: float | None = None,
+) -> str:
+    """Return a `[materials.NAME]` table that reads back as `material`, to five digits."""
+    start, stop = (format_quantity(edge, "Hz", 3) for edge in band)
+    rows = [
+        f"[materials.{name}]",
+        f"source = {json.dumps(source, ensure_ascii=False)}",
+        f'band = {{ start = "{start}", stop = "{stop}" }}',
+        *([] if error is None else [f"table_error = {error:.3g}"]),
+        *_property_rows(material),
+    ]
+    return "\n".join(rows) + "\n"
 
 
-def material_summaries() -> dict[str, str]:
-    return {
-        "wurth-7427729": "MnZn, as fitted by Munoz Manterola et al.",
-        "wurth-74270191": "NiZn, as fitted by Munoz Manterola et al.",
-    }
+def _property_rows(material: Material) -> Iterator[str]:
+    if material.sample:
+        yield f"sample = {_inline(dict(zip(Sample.model_fields, material.sample, strict=True)))}"
+    if material.base_permeability != 1:
+        yield f"base_permeability = {material.base_permeability:.5g}"
+    terms = material.magnetic_terms
+    walls = [term for term in terms if isinstance(term, Wall)]
+    yield from (f"spin = {_inline(asdict(term))}" for term in terms if isinstance(term, Spin))
+    yield from (f"wall = {_inline(asdict(term))}" for term in walls if len(walls) == 1)
+    for key, listed in (
+        ("relaxation", [term for term in terms if isinstance(term, Relaxation)]),
+        ("resonance", walls if len(walls) > 1 else []),
+        ("dielectric_relaxation", material.electric_terms),
+    ):
+        if listed:
+            yield from (f"{key} = [", *(f"  {_inline(asdict(term))}," for term in listed), "]")
+    yield f"permittivity = {material.base_permittivity:.5g}"
+    yield f"conductivity = {material.conductivity:.5g}"
+
+
+def _inline(entries: dict[str, float]) -> str:
+    return f"{{ {', '.join(f'{key} = {value:.5g}' for key, value in entries.items() if value)} }}"

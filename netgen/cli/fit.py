@@ -1,0 +1,48 @@
+"""`netgen fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen.cli.batch import Json, Name, Output, Timeout, conclude, folder_for
+from netgen.spice import DEFAULT_TIMEOUT
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(help="A Touchstone file, or a table of impedance.")],
+    output: Output = None,
+    as_json: Json = False,
+    name: Name = None,
+    dc_resistance: Annotated[
+        str | None, typer.Option(metavar="OHMS", help="Pin the resistance at DC, as in 25mohm.")
+    ] = None,
+    connection: Annotated[
+        str | None,
+        typer.Option(
+            metavar="series|shunt|network",
+            help="What a two-port holds. Found from its data if left out.",
+        ),
+    ] = None,
+    tolerance: Annotated[
+        str | None, typer.Option(metavar="PERCENT", help="The rms error to aim for: 1% by default.")
+    ] = None,
+    start: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data below this.")] = None,
+    stop: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data above this.")] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Turn a measured part into a passive subcircuit, and check it in ngspice."""
+    from netgen import api
+
+    result = api.fit(
+        file,
+        name=name,
+        dc_resistance=dc_resistance,
+        connection=connection,
+        tolerance=tolerance,
+        start=start,
+        stop=stop,
+        output=folder_for(file, name, output),
+        timeout=timeout,
+    )
+    conclude(file, result, as_json)

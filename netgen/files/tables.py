@@ -1,0 +1,212 @@
+"""The one reader of tables, as instruments, spreadsheets and people save them.
+
+It finds the separator, the decimal mark and the header. What the columns mean is the caller's.
+"""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files.text import read_bytes, read_text
+
+MAX_TABLE_BYTES = 50_000_000
+MAX_ROWS = 500_000
+
+_NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.I | re.ASCII)
+# "1,234" is a thousand times more in some countries than in others.
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_SEPARATORS = ("\t", ";", ",", " ")
+_SNIFFED_LINES = 300
+_COMMENT_MARKS = "#!% "
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def is_data(self) -> bool:
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in self.cells if cell]
+        return len(numeric) > 1 and (numeric[0] or sum(numeric) >= min(2, len(numeric) / 2))
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of data, and the lines of text between them and the data before."""
+
+    path: Path
+    notes: Sequence[Row]
+    rows: Sequence[Row]
+
+    def fault(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}: line {line}: {cause}")
+
+    @property
+    def header(self) -> Row:
+        """The names above the data, joined with a row of units if one follows them."""
+        wide = [row for row in self.notes if sum(map(bool, row.cells)) > 1]
+        if not wide:
+            return Row(self.rows[0].line, [])
+        last = wide[-1]
+        if len(wide) == 1 or not all(map(_is_unit, last.cells)):
+            return last
+        names = enumerate(wide[-2].cells)
+        return Row(wide[-2].line, [f"{name} {last.cell(k)}".strip() for k, name in names])
+
+    def numbers(self, *columns: int) -> Real:
+        """Return the columns as the rows of an array. Every cell must be a finite number."""
+        mark = self._decimal_mark(columns)
+        table = np.empty((len(columns), len(self.rows)))
+        widest = len(self.header.cells or self.rows[0].cells)
+        for index, row in enumerate(self.rows):
+            if len(row.cells) > widest and _NUMBER.fullmatch(row.cells[-1]):
+                raise self.fault(
+                    row.line,
+                    f"there are {len(row.cells)} values in a table of {widest} columns. "
+                    "Is a comma both the separator and part of a number?",
+                )
+            table[:, index] = [self._number(row, column, mark) for column in columns]
+        return table
+
+    def _number(self, row: Row, column: int, mark: str) -> float:
+        cell = row.cell(column)
+        if _NUMBER.fullmatch(cell) and np.isfinite(number := _parse(cell, mark)):
+            return number
+        name = self.header.cell(column) or f"column {column + 1}"
+        found = f'is "{cell[:40]}", which is not a finite number' if cell else "is missing"
+        raise self.fault(row.line, f'the value under "{name}" {found}.')
+
+    def _decimal_mark(self, columns: Sequence[int]) -> str:
+        doubtful: Row | None = None
+        for row in self.rows:
+            for cell in filter(_NUMBER.fullmatch, map(row.cell, columns)):
+                marks = re.findall("[.,]", cell)
+                if _GROUPED.fullmatch(cell):
+                    doubtful = doubtful or (Row(row.line, [cell]) if marks == [","] else None)
+                elif marks:
+                    repeated = marks.count(marks[-1]) > 1
+                    return _other(marks[-1]) if repeated else str(marks[-1])
+        if doubtful:
+            raise self.fault(
+                doubtful.line,
+                f'the comma in "{doubtful.cells[0]}" may be a decimal mark or a thousands '
+                "separator. Save the file with decimal points and no thousands separators.",
+            )
+        return "."
+
+
+def read_blocks(path: Path) -> list[Block]:
+    """Return each run of data rows of a text table, or of a workbook's first sheet."""
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
+    rows = _sheet_rows(path) if is_workbook else _text_rows(path)
+    blocks: list[tuple[list[Row], list[Row]]] = [([], [])]
+    for count, row in enumerate(rows):
+        if count >= MAX_ROWS:
+            raise InputError(f"{path}: the table is over the limit of {MAX_ROWS:,} rows.")
+        if row.is_data:
+            blocks[-1][1].append(row)
+        elif len(row.cells) == 1 and blocks[-1][1] and row.cells[0][0].isdigit():
+            blocks[-1][1].append(row)  # a damaged row, which is then reported
+        elif row.cells:
+            if blocks[-1][1]:
+                blocks.append(([], []))
+            blocks[-1][0].append(row)
+    found = [Block(path, notes, data) for notes, data in blocks if data]
+    if not found:
+        raise InputError(f"{path}: no line holds a row of numbers, so this is not a table.")
+    return _rejoined(found)
+
+
+def _rejoined(blocks: list[Block]) -> list[Block]:
+    """Join runs that only a remark, or the same header again, had parted."""
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        last = joined[-1]
+        repeated = len(block.notes) == 1 and block.header.cells == last.header.cells
+        if repeated or not block.header.cells:
+            joined[-1] = Block(last.path, last.notes, [*last.rows, *block.rows])
+        else:
+            joined.append(block)
+    return joined
+
+
+def _text_rows(path: Path) -> Iterator[Row]:
+    lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+    sample = [line for line in lines[: 10 * _SNIFFED_LINES] if line.strip()][:_SNIFFED_LINES]
+    counts = [sum(_row(0, split(line, mark)).is_data for line in sample) for mark in _SEPARATORS]
+    # A file of semicolons and decimal commas also splits at its commas, so order matters.
+    separator = next(m for m, n in zip(_SEPARATORS, counts, strict=True) if 2 * n >= max(counts))
+    for number, line in enumerate(lines, start=1):
+        row = _row(number, split(line.lstrip(_COMMENT_MARKS), separator))
+        commented_out = line.lstrip()[:1] in _COMMENT_MARKS and row.is_data
+        if not commented_out:
+            yield row
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":  # a unit in brackets stays with its name
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [(\[]\S+)?', line)]
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _sheet_rows(path: Path) -> Iterator[Row]:
+    import openpyxl
+
+    data = io.BytesIO(read_bytes(path, MAX_TABLE_BYTES))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            sheet = openpyxl.load_workbook(data, read_only=True, data_only=True).worksheets[0]
+            for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+                yield _row(number, ("" if value is None else str(value) for value in values))
+    except Exception as error:  # a damaged workbook fails in the ways of zip, XML and openpyxl
+        raise InputError(f"{path}: cannot be read as a workbook: {error}.") from None
+
+
+def _row(line: int, cells: Iterable[str]) -> Row:
+    stripped = [cell.strip() for cell in cells]
+    while stripped and not stripped[-1]:
+        stripped.pop()
+    return Row(line, stripped)
+
+
+def _is_unit(cell: str) -> bool:
+    units = r"[fpnuµμmkg]?(hz|ohms?|Ω|v|a|s|m)|db\S*|deg\w*|°|rad|mils?|-|1|"
+    return bool(re.fullmatch(units, cell.strip("()[] "), re.IGNORECASE))
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."
+
+
+def _parse(cell: str, mark: str) -> float:
+    """Return the number, or NaN. The other mark may only part the thousands."""
+    whole, point, rest = cell.replace("−", "-").partition(mark)
+    if _other(mark) in whole and re.fullmatch(
+        rf"[-+]?[1-9]\d{{0,2}}([{_other(mark)}]\d{{3}})+", whole
+    ):
+        whole = whole.replace(_other(mark), "")
+    try:
+        return (
+            np.nan
+            if _other(mark) in whole + rest
+            else float(whole + point.replace(",", ".") + rest)
+        )
+    except ValueError:
+        return np.nan

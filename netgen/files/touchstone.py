@@ -1,0 +1,163 @@
+"""Touchstone files. scikit-rf reads them, once each line is known to be sound.
+
+It is handed text and never a path, since `skrf.Network(path)` first tries to unpickle the file.
+"""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.errors import InputError
+from netgen.files.spectra import in_order
+from netgen.files.tables import MAX_TABLE_BYTES
+from netgen.files.text import read_text
+
+REFERENCE = 50.0
+MAX_PORTS = 16
+_NOISE_COLUMNS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Scattering:
+    """S matrices in 50 ohm, at ascending, distinct frequencies above 0 Hz."""
+
+    frequency: Real
+    s: Complex
+
+    @property
+    def ports(self) -> int:
+        return int(self.s.shape[-1])
+
+
+def is_touchstone(path: Path) -> bool:
+    return bool(re.fullmatch(r"\.(s\d+p|ts)", path.suffix.lower()))
+
+
+def read_scattering(path: Path) -> Scattering:
+    import skrf
+
+    head, data = _sections(path)
+    ports, width = _shape(path, head)
+    records = _records(path, data, ports, width)
+    # In a two-port file, a falling frequency would be taken for the start of the noise data.
+    records.sort(key=lambda record: float(record[1][0]))
+    text = io.StringIO("\n".join([*head, *(" ".join(numbers) for _, numbers in records), ""]))
+    text.name = f"data.{'ts' if _keyword(head, 'version') else f's{ports}p'}"
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            network = skrf.Network()
+            network.read_touchstone(text)
+            reference = network.z0
+            if not (reference.real > 0).all():
+                raise ValueError("the reference impedance must be above 0")
+            if (reference != REFERENCE).any():
+                network.renormalize(REFERENCE)
+    except Exception as error:  # its parser fails in many ways
+        raise InputError(f"{path}: not a valid Touchstone file: {error}.") from None
+    return Scattering(*in_order(path, [line for line, _ in records], network.f, network.s))
+
+
+def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """Return the option and keyword lines, and the words of each data line."""
+    head: list[str] = []
+    data: list[tuple[int, list[str]]] = []
+    for line, raw in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), start=1):
+        text = " ".join(raw.partition("!")[0].split())
+        has_options = any(entry.startswith("#") for entry in head)
+        in_keywords = _keyword(head, "version") and _keyword(head, "network data") is None
+        if re.match(r"\[(noise data|end)\]", text, re.IGNORECASE):
+            break
+        if text.startswith("#"):
+            head += [] if has_options else [_options(path, line, text)]  # only the first counts
+        elif text.startswith("[") or (text and in_keywords):
+            head.append(text)
+        elif text and not has_options:
+            raise InputError(
+                f"{path}: line {line}: the data starts with no option line before it, so its units "
+                'and form are not known. Add one, such as "# Hz S RI R 50".'
+            )
+        elif text:
+            data.append((line, text.split()))
+    if not data:
+        raise InputError(f"{path}: the file holds no data.")
+    return head, data
+
+
+def _options(path: Path, line: int, text: str) -> str:
+    """Return the option line in full and in order; the format allows any order, and defaults."""
+    choices = [("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db", "ri")]
+    match = re.fullmatch(r"#(.*?)(?:\br (\S+)(.*))?", text.lower())
+    assert match
+    given = f"{match[1]} {match[3] or ''}".split()
+    if unknown := [word for word in given if not any(word in group for group in choices)]:
+        raise InputError(f'{path}: line {line}: "{unknown[0][:30]}" is not a Touchstone option.')
+    if not set(given) & set(choices[0]):
+        raise InputError(
+            f"{path}: line {line}: the option line gives no unit of frequency. "
+            "Add Hz, kHz, MHz or GHz."
+        )
+    chosen = [next((word for word in given if word in group), group[0]) for group in choices]
+    return f"# {' '.join(chosen)} r {(match[2] or '50').replace(',', '.')}"
+
+
+def _keyword(head: list[str], name: str) -> str | None:
+    found = (
+        line.partition("]")[2].strip() for line in head if line.lower().startswith(f"[{name}]")
+    )
+    return next(found, None)
+
+
+def _shape(path: Path, head: list[str]) -> tuple[int, int]:
+    """Return the number of ports, and of the numbers that each frequency has."""
+    count = _keyword(head, "number of ports") or path.suffix[2:-1]
+    if not (count.isdecimal() and len(count) < 3 and 1 <= int(count) <= MAX_PORTS):
+        raise InputError(
+            f'{path}: the number of ports is "{count[:20]}". Allowed: 1 to {MAX_PORTS}, given by '
+            "the name's ending, as in .s2p, or by [Number of Ports]."
+        )
+    ports = int(count)
+    is_full = (_keyword(head, "matrix format") or "full").lower() == "full"
+    return ports, 1 + (2 * ports**2 if is_full else ports * (ports + 1))
+
+
+def _records(
+    path: Path, data: list[tuple[int, list[str]]], ports: int, width: int
+) -> list[tuple[int, list[str]]]:
+    """Return the first line and the numbers of each frequency."""
+    records: list[tuple[int, list[str]]] = []
+    for line, written in data:
+        numbers = [_number(path, line, word) for word in written]
+        if records and len(records[-1][1]) < width:
+            records[-1][1].extend(numbers)
+            if len(records[-1][1]) > width:
+                del records[-1][1][-len(numbers) :]
+                break
+        elif (
+            records
+            and ports == 2
+            and len(numbers) == _NOISE_COLUMNS
+            and (float(numbers[0]) <= float(records[-1][1][0]))
+        ):
+            break
+        else:
+            records.append((line, numbers))
+    for line, numbers in records:
+        if len(numbers) != width:
+            raise InputError(
+                f"{path}: line {line}: there are {len(numbers)} numbers for this frequency, "
+                f"but a {ports}-port needs {width}."
+            )
+    return records
+
+
+def _number(path: Path, line: int, word: str) -> str:
+    # Analysers set to a European language write decimal commas.
+    text = word.replace(",", ".") if not re.fullmatch(r"[1-9]\d{0,2},\d{3}", word) else word
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", text, re.ASCII):
+        raise InputError(f'{path}: line {line}: "{word[:40]}" is not a plain, finite number.')
+    return text

@@ -1,0 +1,262 @@
+"""The model of a measurement, and its check.
+
+As with a maker's table, the data first becomes a passive function, and ngspice is held to that.
+A further check holds ngspice's own result against the data.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+
+from netgen.arrays import Real, laplace
+from netgen.errors import InputError
+from netgen.files import fields
+from netgen.files.measurements import CONNECTIONS
+from netgen.files.touchstone import REFERENCE, Scattering
+from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
+from netgen.kinds.fit.part import (
+    ACTIVE_GAIN,
+    ACTIVE_SHARE,
+    DEFAULT_TOLERANCE,
+    FEWEST_POINTS,
+    MeasuredPart,
+)
+from netgen.kinds.shared import networks
+from netgen.kinds.shared.accuracy import Tolerance
+from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
+from netgen.results import Check, Trace, Value
+from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.measured import resampled, rms
+from netgen.spice.run import Run
+from netgen.synthesis.multiport import RationalModel, fit_scattering
+from netgen.units import format_band, format_percent, format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+# Further than this from its data, and from its noise, a model is not one of that part.
+ACCEPTABLE_ERROR = 0.05
+_OPEN = 1e9
+
+
+class Options(Schema):
+    file: fields.Text
+    connection: Annotated[str, fields.Choice((*CONNECTIONS, "network"))] | None = None
+    dc_resistance: fields.ResistanceOrZero | None = None
+    tolerance: Tolerance = DEFAULT_TOLERANCE
+    start: fields.Frequency | None = None
+    stop: fields.Frequency | None = None
+
+
+class _Fitted(Circuit[Options]):
+    schema = Options
+
+    def __init__(self, design: Options, source: str, measured: Real) -> None:
+        super().__init__(design, source)
+        start, stop = float(measured[0]), float(max(measured[-1], 1.02 * measured[0]))
+        if start < 1 or stop > 1e11:
+            raise InputError(
+                f"{source}: the data covers {format_band((start, stop))}. Allowed: 1 Hz to "
+                "100 GHz. Choose a part of it with --start and --stop."
+            )
+        self._sweep = Sweep(
+            start=start, stop=stop, points=int(np.clip(2 * len(measured), 801, 3001))
+        )
+        self._step = Step.across(0.0, stop)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self._sweep.band
+
+    def assumptions(self) -> Iterator[str]:
+        yield "The part is linear, and as measured: with its fixture, bias and temperature."
+        yield "Outside the measured band the model stays passive, but is only an extrapolation."
+
+    def _missed(self, error: float, noise: float = 0.0) -> Iterator[str]:
+        if error > max(1.2 * self.design.tolerance, 1.5 * noise):
+            yield (
+                f"The model is {format_percent(error)} rms from the data, where "
+                f"{format_percent(self.design.tolerance)} was asked. No closer passive one was "
+                "found: the data may not be quite causal, as after a poor calibration or too much "
+                "port extension. A lower --stop may help."
+            )
+
+    def _against_data(self, error: float, noise: float = 0.0) -> Check:
+        limit = max(ACCEPTABLE_ERROR, self.design.tolerance, 2 * noise)
+        return Check("rms distance from the data", 100 * error, 100 * limit, "%")
+
+
+class TwoPinFit(_Fitted):
+    title = "a measured part"
+    pins = {"a": "one terminal", "b": "the other"}
+
+    def __init__(self, design: Options, source: str, part: MeasuredPart) -> None:
+        super().__init__(design, source, part.data.frequency)
+        self._part, self._data = part, part.data
+        self._fitted = part.network.impedance(laplace(part.data.frequency))
+
+    def values(self) -> dict[str, Value]:
+        part, frequency = self._part, self._sweep.grid
+        z = part.network.impedance(laplace(frequency))
+        errors, rate = np.abs(self._fitted / self._data.values - 1), math.tau * frequency[0]
+        values = {
+            "fit_error": Value(100 * part.error(self._fitted), "%", "rms; noisy points count less"),
+            "median_error": Value(100 * np.median(errors), "%", "over all points"),
+            "noise": Value(100 * part.noise, "%", "rms, from the data's own scatter"),
+        }
+        if math.isfinite(resistance := part.network.dc_resistance):
+            given = "extrapolated" if part.dc_resistance is None else "as given"
+            values["dc_resistance"] = Value(resistance, "ohm", given)
+        if z[0].imag < 0:
+            values["capacitance"] = Value((1 / z[0]).imag / rate, "F", "at the band's start")
+        else:
+            values["inductance"] = Value(z[0].imag / rate, "H", "at the band's start")
+        extreme, index = (
+            ("least", np.abs(z).argmin()) if z[0].imag < 0 else ("peak", np.abs(z).argmax())
+        )
+        return values | {
+            f"{extreme}_impedance": Value(abs(z[index]), "ohm", "within the band"),
+            f"{extreme}_frequency": Value(frequency[index], "Hz", "where it lies"),
+        }
+
+    def warnings(self) -> Iterator[str]:
+        yield from self._part.warnings()
+        yield from self._missed(self._part.error(self._fitted), self._part.noise)
+
+    def network(self) -> "skrf.Network":
+        return networks.from_impedances(self._data.frequency, self._fitted[:, None, None])
+
+    def model(self) -> Model:
+        parts = {"network": self._part.network, "model": None}
+        return Model(parts, self._part.error(self._fitted))
+
+    def bench(self) -> Mapping[str, object]:
+        return {"sweep": self._sweep, "step": self._step, "port": REFERENCE, "ports": 0}
+
+    def compare(self, run: Run) -> Comparison:
+        ac, op, data, part = run.ac(*self.band), run.op(), self._data, self._part
+        frequency, simulated = ac["frequency"], ac["z"] / ac.current("vs")
+        traces = {"measured": Trace("measured", data.frequency, data.values, is_measured=True)}
+        fitted = part.network.impedance(laplace(frequency))
+        comparison = Comparison()
+        comparison.add(
+            compare_sweep(Pair("z", "Impedance", "ohm", frequency, fitted, simulated, traces))
+        )
+        resistance = op["z"] / max(op.current("vs"), op["z"] / _OPEN)
+        wanted = min(part.network.dc_resistance, _OPEN)
+        at_data = resampled(frequency, simulated, data.frequency, is_impedance=True)
+        comparison.checks += [
+            self._against_data(part.error(at_data), part.noise),
+            compare_number("dc resistance", wanted, resistance, DC_TOLERANCE, floor=1e-6),
+            self._step.check(run, "source", "z"),
+        ]
+        return comparison
+
+
+class NetworkFit(_Fitted):
+    title = "a measured network"
+
+    def __init__(self, design: Options, source: str, data: Scattering) -> None:
+        _refuse_active(Path(source), data)
+        if len(data.frequency) < 4 * FEWEST_POINTS:
+            raise InputError(
+                f"{source}: there are {len(data.frequency)} frequencies. "
+                f"A network needs at least {4 * FEWEST_POINTS}."
+            )
+        super().__init__(design, source, data.frequency)
+        self._data, self._ports = data, range(1, data.ports + 1)
+        self.pins = {f"p{port}": f"port {port}" for port in self._ports} | {"ref": "their return"}
+
+    def values(self) -> dict[str, Value]:
+        model, miss = self._model, np.abs(self._miss)
+        return {
+            "fit_error": Value(100 * rms(miss), "%", "rms over all of S, of full scale"),
+            "worst_error": Value(100 * miss.max(), "%", "of full scale"),
+            "order": Value(len(model.dynamics[1]), "", "poles"),
+            "data_gain": Value(_gains(self._data).max(), "", "its largest singular value"),
+        }
+
+    def warnings(self) -> Iterator[str]:
+        yield from self._missed(rms(self._miss))
+
+    def network(self) -> "skrf.Network":
+        frequency = self._data.frequency
+        return networks.from_scattering(frequency, self._model.scattering(frequency))
+
+    def model(self) -> Model:
+        (a, b), weights = self._model.dynamics, self._model.coefficients
+        # Each state is a node of 1 ohm, whose capacitor sets its rate.
+        rates = -np.diag(a)
+        states = [
+            {
+                "capacitance": 1 / rate,
+                "feed": b[k] / rate,
+                "coupled": {int(m): a[k, m] / rate for m in np.flatnonzero(a[k]) if m != k},
+            }
+            for k, rate in enumerate(rates)
+        ]
+        parts = {"states": states, "weights": weights.tolist(), "reference": REFERENCE}
+        return Model({"network": None, "model": parts}, rms(self._miss))
+
+    def bench(self) -> Mapping[str, object]:
+        ports = self._data.ports
+        return {"sweep": self._sweep, "step": self._step, "port": REFERENCE, "ports": ports}
+
+    def compare(self, run: Run) -> Comparison:
+        ac, data, comparison = run.ac(*self.band), self._data, Comparison()
+        frequency = ac["frequency"]
+        fitted, misses = self._model.scattering(frequency), []
+        for driven in self._ports:
+            for port in self._ports:
+                simulated = 2 * ac[f"d{driven}p{port}"] - (port == driven)
+                measured = data.s[:, port - 1, driven - 1]
+                name = f"s{port}{'_' * (data.ports > 9)}{driven}"
+                traces = {"measured": Trace("measured", data.frequency, measured, is_measured=True)}
+                exact = fitted[:, port - 1, driven - 1]
+                title = f"From port {driven} to port {port}"
+                # An entry that is zero throughout has no decibels; the rms check still covers it.
+                if np.abs(exact).max() > 1e-8:
+                    pair = Pair(name, title, "", frequency, exact, simulated, traces)
+                    comparison.add(compare_sweep(pair))
+                misses.append(resampled(frequency, simulated, data.frequency, False) - measured)
+        loaded = [f"d1p{port}" for port in self._ports[1:]]
+        comparison.checks += [
+            self._against_data(rms(np.array(misses))),
+            self._step.check(run, "source", "d1p1", loaded),
+        ]
+        return comparison
+
+    @cached_property
+    def _model(self) -> RationalModel:
+        model = fit_scattering(self._data.frequency, self._data.s, self.design.tolerance)
+        if model is None:
+            raise InputError(
+                f"{self.source}: no model of this data could be proved passive, so none is "
+                "written. A narrower band (--start, --stop) or a looser --tolerance may help."
+            )
+        return model
+
+    @cached_property
+    def _miss(self) -> np.ndarray:
+        return self._model.scattering(self._data.frequency) - self._data.s
+
+
+def _gains(data: Scattering) -> Real:
+    return np.asarray(np.linalg.svd(data.s, compute_uv=False)[:, 0])
+
+
+def _refuse_active(path: Path, data: Scattering) -> None:
+    gains = _gains(data)
+    if (active := gains > ACTIVE_GAIN).mean() > ACTIVE_SHARE:
+        raise InputError(
+            f"{path}: the data is active: it gives out more power than it takes at "
+            f"{format_percent(active.mean())} of its points, by up to "
+            f"{20 * np.log10(gains.max()):.1f} dB at "
+            f"{format_quantity(data.frequency[gains.argmax()], 'Hz')}. "
+            "No passive model can follow it."
+        )

@@ -1,0 +1,85 @@
+"""A measured impedance, judged and fitted. The `fit` command and the `chain` kind share it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.errors import InputError
+from netgen.files.measurements import require_phase
+from netgen.files.spectra import Spectrum
+from netgen.signals.measured import point_weights, relative_noise, rms
+from netgen.synthesis.arms import TwoPin
+from netgen.synthesis.measured import dc_range, fit_impedance
+from netgen.units import format_percent, format_quantity
+
+FEWEST_POINTS = 5
+DEFAULT_TOLERANCE = 0.01
+# A poor calibration makes a nearly lossless part look this active; only a source goes beyond.
+ACTIVE_GAIN = 1.1
+ACTIVE_SHARE = 0.1
+_ACTIVE_PHASE = 105.0
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredPart:
+    path: Path
+    data: Spectrum
+    tolerance: float = DEFAULT_TOLERANCE
+    dc_resistance: float | None = None
+
+    def __post_init__(self) -> None:
+        require_phase(self.path, self.data, FEWEST_POINTS)
+        frequency, impedance = self.data.frequency, self.data.values
+        degrees = np.abs(np.angle(impedance, deg=True))
+        if (active := degrees > _ACTIVE_PHASE).mean() > ACTIVE_SHARE:
+            worst = int(degrees.argmax())
+            raise InputError(
+                f"{self.path}: the data is active: its resistance is clearly negative at "
+                f"{format_percent(active.mean())} of its points, such as "
+                f"{format_quantity(impedance[worst].real, 'ohm', 3)} at "
+                f"{format_quantity(frequency[worst], 'Hz')}. No passive model can follow it. "
+                "Check the calibration, and the connection."
+            )
+        start = float(np.abs(impedance[:3]).max())
+        pinned = self.dc_resistance
+        if pinned and pinned > dc_range(frequency, impedance)[1]:
+            raise InputError(
+                f"{self.path}: the DC resistance is given as {format_quantity(pinned, 'ohm')}, but "
+                f"the sweep starts at only {format_quantity(start, 'ohm', 3)}."
+            )
+
+    @cached_property
+    def network(self) -> TwoPin:
+        data = self.data
+        return fit_impedance(
+            data.frequency, data.values, self._weights, self.tolerance, self.dc_resistance
+        )
+
+    @property
+    def noise(self) -> float:
+        return rms(self._weights * self._noise)
+
+    def error(self, modelled: Complex) -> float:
+        """Return the rms relative error at the measured points, noisy ones counting less."""
+        return rms(self._weights * (modelled / self.data.values - 1))
+
+    def warnings(self) -> Iterator[str]:
+        resistance = self.network.dc_resistance
+        if self.dc_resistance is None and math.isfinite(resistance):
+            yield (
+                f"The DC resistance ({format_quantity(resistance, 'ohm', 3)}) is only extrapolated "
+                f"from {format_quantity(self.data.frequency[0], 'Hz', 3)}. Give it if it matters."
+            )
+
+    @cached_property
+    def _noise(self) -> Real:
+        return relative_noise(self.data.frequency, self.data.values)
+
+    @cached_property
+    def _weights(self) -> Real:
+        return point_weights(self.data.frequency, self._noise)

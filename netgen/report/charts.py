@@ -1,0 +1,59 @@
+"""A chart's panels, drawn above one another."""
+
+from itertools import cycle
+
+from matplotlib.axes import Axes
+
+from netgen.charts import Chart, Panel
+from netgen.report.figures import (
+    LIMIT,
+    MARGINS,
+    MEASURED,
+    OTHERS,
+    SIMULATED,
+    Style,
+    as_svg,
+    figure,
+    frequency_axis,
+    label_y,
+    legend_above,
+    logarithmic_y,
+    thinned,
+    time_axis,
+)
+
+_FIXED = {"measured": MEASURED, "model": SIMULATED | {"linewidth": 1.2}, "limit": LIMIT}
+
+
+def chart_plot(chart: Chart) -> str:
+    ratios = [3.0, *[1.5] * (len(chart.panels) - 1)]
+    height = 0.9 * sum(ratios) + 0.7
+    with figure(f"chart {chart.title}", height) as drawn:
+        spacing = {"top": 1 - 0.4 / height, "bottom": 0.3 / height, "hspace": 0.14, **MARGINS}
+        grid = drawn.subplots(len(ratios), height_ratios=ratios, gridspec_kw=spacing, squeeze=False)
+        xs = [series.x for panel in chart.panels for series in panel.series if len(series.x)]
+        start, stop = min(x[0] for x in xs), max(x[-1] for x in xs)
+        for axes, panel in zip(grid[:, 0], chart.panels, strict=True):
+            _draw(axes, panel, chart.x_unit == "Hz")
+            along = frequency_axis if chart.x_unit == "Hz" else time_axis
+            along(axes, start, stop, labelled=axes is grid[-1, 0])
+        legend_above(grid[0, 0])
+        return as_svg(drawn)
+
+
+def _draw(axes: Axes, panel: Panel, by_frequency: bool) -> None:
+    # Solid and dashed lines each start the colours anew, so that they pair up.
+    colours = {"line": cycle(OTHERS), "dashed": cycle(OTHERS)}
+    for series in panel.series:
+        style: Style = _FIXED.get(series.style) or {
+            "color": next(colours[series.style]),
+            "linewidth": 1.4 if series.style == "line" else 1.0,
+            "linestyle": "-" if series.style == "line" else "--",
+        }
+        style = style | {"label": series.label}
+        axes.plot(*thinned(series.x, series.y, by_frequency), **style)
+    label_y(axes, panel.label)
+    if panel.logarithmic:
+        logarithmic_y(axes, panel.span)
+    elif panel.span:
+        axes.set_ylim(*panel.span)

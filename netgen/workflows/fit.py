@@ -1,0 +1,57 @@
+"""A measurement to the design of its model, which is then built and checked like any other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from netgen.errors import InputError
+from netgen.files.measurements import element_impedance, find_connection, read_table, within
+from netgen.files.schema import validate
+from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
+from netgen.kinds.base import Circuit
+from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
+from netgen.kinds.fit.part import MeasuredPart
+from netgen.spice.text import safe_name
+from netgen.workflows.load import Design
+
+
+@dataclass(frozen=True, eq=False)
+class _FitDesign(Design):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return fitted_design, (self.path, self._tables)
+
+
+def fitted_design(path: Path, given: Mapping[str, object]) -> Design:
+    """`given` holds the command's options, with None for those left out."""
+    tables: dict[str, object] = {"kind": "fit", "file": path.name}
+    tables |= {key: value for key, value in given.items() if value is not None}
+    options = validate(Options, tables, str(path))
+    name = safe_name(options.name or path.stem)
+    return _FitDesign("fit", name, path, tables, _circuit(path, options))
+
+
+def _circuit(path: Path, options: Options) -> Circuit[Options]:
+    band, connection = (options.start or 0.0, options.stop or float("inf")), options.connection
+    network = read_scattering(path) if is_touchstone(path) else None
+    if connection and not (network and (connection == "network" or network.ports == 2)):
+        needed = "a Touchstone file" if connection == "network" else "a two-port Touchstone file"
+        raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
+    if network is None:
+        table = read_table(path, "ohm")
+        impedance = table.rows(within(path, table.frequency, band))
+    else:
+        rows = within(path, network.frequency, band)
+        network = Scattering(network.frequency[rows], network.s[rows])
+        connection = connection or find_connection(network)
+        found = None if connection == "network" else element_impedance(network, connection)
+        if found is None:
+            if options.dc_resistance is not None:
+                raise InputError(
+                    f"{path}: a DC resistance is given, but this {network.ports}-port is not one "
+                    "element in series or in shunt. If it is meant as one, give --connection."
+                )
+            return NetworkFit(options, str(path), network)
+        impedance = found
+    part = MeasuredPart(path, impedance, options.tolerance, options.dc_resistance)
+    return TwoPinFit(options.model_copy(update={"connection": connection}), str(path), part)

@@ -1,0 +1,85 @@
+"""A measurement laid over one of a checked model's curves."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.errors import InputError
+from netgen.files.measurements import read_impedance, read_table, within
+from netgen.files.schema import as_written, suggest
+from netgen.files.spectra import Spectrum
+from netgen.files.touchstone import is_touchstone, read_scattering
+from netgen.frozen import Frozen
+from netgen.results import Curve, Result, Trace, Value
+from netgen.signals.measured import resampled, rms
+
+
+def overlaid(result: Result, path: Path, name: str | None) -> Result:
+    """Return the result with the trace `measured`, and with its distance among the values."""
+    curve = _chosen(result, path, name)
+    data = _read(path, curve)
+    band = float(curve.frequency[0]), float(curve.frequency[-1])
+    ratio: Complex | Real
+    if curve.style == "sweep":
+        data = data.rows(within(path, data.frequency, band))
+        frequency = data.frequency
+        ratio = (
+            resampled(curve.frequency, curve.spice, frequency, curve.unit == "ohm") / data.values
+        )
+    else:
+        data = data.rows(within(path, data.frequency, (band[0] * 0.5, band[1] + band[0] / 2)))
+        frequency, ratio = _at_harmonics(path, curve, data)
+    decibels = 20 * np.log10(np.abs(ratio))
+    worst = int(np.abs(decibels).argmax())
+    values = {
+        "measured_rms_error": Value(rms(decibels), "dB", f"{curve.name} against {path.name}"),
+        "measured_worst_error": Value(decibels[worst], "dB", "ngspice less measured"),
+        "measured_worst_frequency": Value(frequency[worst], "Hz", "where that lies"),
+    }
+    if has_phase := data.has_phase and curve.style == "sweep":
+        values["measured_phase_error"] = Value(rms(np.angle(ratio, deg=True)), "deg", "rms")
+    shown = data.values if has_phase else np.abs(data.values)
+    trace = Trace("measured", data.frequency, shown, is_measured=True)
+    curve = replace(curve, traces=Frozen({**curve.traces, "measured": trace}))
+    return replace(
+        result,
+        values=Frozen({**result.values, **values}),
+        curves=Frozen({**result.curves, curve.name: curve}),
+    )
+
+
+def _chosen(result: Result, path: Path, name: str | None) -> Curve:
+    curves = result.curves
+    if name is not None:
+        if name not in curves:
+            raise InputError(f"--curve is {as_written(name)}. {suggest(name, curves)}")
+        return curves[name]
+    if "s21" in curves and is_touchstone(path) and read_scattering(path).ports == 2:
+        return curves["s21"]
+    return curves.get("z_in") or next(iter(curves.values()))
+
+
+def _read(path: Path, curve: Curve) -> Spectrum:
+    if curve.unit == "ohm":
+        data = read_impedance(path)
+    elif not is_touchstone(path):
+        data = read_table(path, curve.unit)
+    else:
+        network, is_s = read_scattering(path), curve.name[0] == "s" and curve.name[1:].isdigit()
+        to, driven = (int(curve.name[1]), int(curve.name[2])) if is_s else (2, 1)
+        if curve.unit or max(to, driven) > network.ports:
+            raise InputError(f"{path}: a {network.ports}-port file does not hold {curve.name}.")
+        data = Spectrum(network.frequency, network.s[:, to - 1, driven - 1])
+    return data.rows(data.values != 0)
+
+
+def _at_harmonics(path: Path, curve: Curve, data: Spectrum) -> tuple[Real, Real]:
+    """Compare each harmonic that the check holds with the highest reading nearest to it."""
+    order = np.clip(np.round(data.frequency / curve.frequency[0]), 1, len(curve.frequency))
+    highest = np.zeros(len(curve.frequency))
+    np.maximum.at(highest, order.astype(int) - 1, np.abs(data.values))
+    if not (held := (highest > 0) & np.isfinite(curve.difference_db)).any():
+        raise InputError(f"{path}: no reading lies near a strong harmonic of {curve.name}.")
+    return curve.frequency[held], np.abs(curve.spice[held]) / highest[held]

@@ -1,0 +1,80 @@
+"""The figures of docs/validation.md, against data that is not part of the project."""
+
+import numpy as np
+import outside
+import pytest
+from outside import CHOKE, DATA, TABLES, needs_data
+from pytest import approx
+from support import failures
+
+import netgen
+from netgen.files.permeability import read_permeability
+from netgen.kinds.shared.material_library import find_material
+
+pytestmark = needs_data
+NOT_CAUSAL = pytest.mark.xfail(strict=True, reason="mix 31 is 3.2 % off; see docs/validation.md")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[NOT_CAUSAL] * (n == "fair-rite-31")) for n in TABLES]
+)
+def test_a_makers_table_and_its_built_in_material(name):
+    limit = {"fair-rite-61": 0.035, "fair-rite-77": 0.06}.get(name, 0.02)
+    path = outside.table_path(name)
+    design = netgen.load(CHOKE, {"materials.mnzn": {"table": str(path)}})
+    assert design.values["materials.mnzn.table_error"].value <= 100 * limit
+    table = read_permeability(path)
+    table = table.rows(
+        (table.frequency >= 1e5) & (table.frequency <= 1e9) & np.isfinite(table.values)
+    )
+    wanted = -1j * table.values.conj() if name == "finemet" else table.values
+    mu = find_material(name, {}, "").material.permeability(table.frequency)
+    assert np.sqrt(np.mean(np.abs(mu / wanted - 1) ** 2)) <= limit
+
+
+@pytest.mark.parametrize(
+    ("name", "up_to", "limit"),
+    [("nizn", 1e9, 0.3), ("mnzn", 1e9, 0.3), ("conductive", 1e8, 0.4), ("conductive", 3e8, 1.2)],
+)
+def test_the_field_solver(name, up_to, limit):
+    assert outside.field_solver_error(name, up_to) <= limit
+
+
+def test_the_catalogue():
+    errors = np.abs(outside.catalogue_errors()[1])
+    assert len(errors) > 200
+    assert np.median(errors) <= 0.6 and np.quantile(errors, 0.9) <= 2
+
+
+def test_the_measured_toroid():
+    assert outside.toroid_error() <= 1.5
+
+
+def test_extraction_from_the_field_solution_with_noise(tmp_path):
+    found = netgen.extract(CHOKE, outside.noisy_nizn(tmp_path, 0), outside.FIELD_SOLUTIONS["nizn"])
+    low = found.frequency <= 3e8
+    assert found.permeability[low] == approx(
+        outside.nizn_permeability(found.frequency[low]), rel=0.05
+    )
+
+
+def test_the_measured_toroid_is_recognised_as_mix_43():
+    path = DATA / "measured" / "ft37-43-torroid.s1p"
+    found = netgen.extract(
+        CHOKE, path, outside.on_test_wire(0, 9.5, 4.7, 3.11) | {"frequency.stop": 1e8}
+    )
+    assert next(iter(found.nearest)) == "fair-rite-43"
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["measured/agilent-4294a.txt", "measured/sucoflex290mm.s1p", "touchstone/Agilent_E5071B.s4p"],
+)
+def test_a_measurement_fits(name):
+    assert not failures(netgen.fit(DATA / name))
+
+
+@pytest.mark.parametrize(("name", "reason"), [("fet", "active"), ("broken_pair", "line 7")])
+def test_a_file_is_refused(name, reason):
+    with pytest.raises(netgen.InputError, match=reason):
+        netgen.fit(DATA / "touchstone" / f"{name}.s2p")
