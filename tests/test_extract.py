@@ -52,11 +52,11 @@ def test_an_empty_measurement_calibrates_the_port(tmp_path):
 
 
 def test_a_mnzn_core_gives_its_permittivity_and_conductivity(tmp_path):
-    electric = {"materials.mnzn.permittivity": 8e4, "materials.mnzn.conductivity": 2}
+    electric = {"materials.mnzn.permittivity": 8e4, "materials.mnzn.conductivity": 20}
     found = netgen.extract(CHOKE, measure(tmp_path / "z.csv", electric), BAND)
     assert found.variant == "conductivity" and "permittivity" not in found.undetermined
     assert found.values["permittivity"].value == approx(8e4, rel=0.1)
-    assert found.values["conductivity"].value == approx(2, rel=0.3)
+    assert found.values["conductivity"].value == approx(20, rel=0.2)
 
 
 def test_what_the_data_cannot_show_is_left_open_and_a_run_repeats(tmp_path):

@@ -14,8 +14,8 @@ def inclined_sheets_capacitance(
 
     Each is (its distance from where the planes meet, its width). The result is
     eps0 (K'/K(k_in) + K'/K(k_out)), a term for the wedge on each side; the moduli are those of
-    Xiang, "The electrostatic capacitance of an inclined plate capacitor". It is exact for like
-    strips, and about 3 % low where one lies twice as far out as the other.
+    Xiang, "The electrostatic capacitance of an inclined plate capacitor". It is exact for strips
+    in one plane, and about 3 % low at right angles.
 
     >>> round(inclined_sheets_capacitance(math.pi, (1, 1), (1, 1)) / EPS0, 4)
     1.2793

@@ -87,7 +87,7 @@ def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:
         logarithmic_y(magnitude)
     label_y(phase, "phase, deg")
     if np.ptp(phase.get_ylim()) > 120:
-        phase.yaxis.set_major_locator(MultipleLocator(90))
+        phase.yaxis.set_major_locator(MultipleLocator(90 if np.ptp(phase.get_ylim()) > 185 else 45))
     elif np.ptp(phase.get_ylim()) < 10:
         middle = float(np.mean(phase.get_ylim()))
         phase.set_ylim(middle - 5, middle + 5)

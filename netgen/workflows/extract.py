@@ -28,7 +28,7 @@ from netgen.workflows.output import csv_text
 
 ACCEPTABLE_ERROR = 0.15
 _GOOD_ERROR = 0.05
-# A variant with more unknowns is chosen only if it fits better by three standard deviations.
+# A variant with more unknowns is chosen if it fits better by a tenth, or by three standard errors.
 _SIGNIFICANT = 9.0
 _FEWEST_POINTS, _MOST_POINTS = 10, 240
 _UNITS = ("", "rad/s", "", "", "rad/s", "rad/s", "", "S/m")
@@ -79,7 +79,11 @@ def extract(
     problem = inverse.Inverse(setup, data.frequency, data.values, weights)
     found = problem.solve(variant or "conductivity", seed)
     closest = min((minima[0] for minima in found.values()), key=lambda solution: solution.error)
-    chosen = variant or next(v for v in found if found[v][0].is_as_good_as(closest, _SIGNIFICANT))
+    chosen = variant or next(
+        key
+        for key, (best, *_) in found.items()
+        if best.is_as_good_as(closest, _SIGNIFICANT) and best.error < 1.1 * closest.error + 1e-4
+    )
     best, errors = found[chosen][0], inverse.uncertainties(found[chosen])
     keys = list(inverse.UNKNOWNS)[: len(errors)]
     for key, number, unit, error in zip(
