@@ -42,18 +42,21 @@ def main() -> int:
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.count)
     faults = 0
+    print("| Kind | Agree | Refused | Failed | Largest share of a limit | Median, s | Longest, s |")
+    print("|---" * 7 + "|")
     with ProcessPoolExecutor() as pool:
         for kind in options.kinds:
             rows = list(pool.map(attempt, [kind] * len(seeds), seeds))
             for seed, (outcome, reason, _, _) in zip(seeds, rows, strict=True):
                 if outcome != "agrees":
-                    print(f"  {kind} {seed} {outcome}: {reason}")
+                    print(f"  {kind} {seed} {outcome}: {reason}", file=sys.stderr)
             outcomes, _, used, seconds = zip(*rows, strict=True)
             faults += sum(outcome not in ("agrees", "refused") for outcome in outcomes)
+            counts = Counter(outcomes)
             print(
-                f"{kind}: {dict(Counter(outcomes))}; at most {max(used):.0%} of a tolerance used; "
-                f"median {statistics.median(seconds):.1f} s, longest {max(seconds):.1f} s "
-                f"(seed {seeds[seconds.index(max(seconds))]})",
+                f"| `{kind}` | {counts['agrees']} | {counts['refused']} "
+                f"| {len(rows) - counts['agrees'] - counts['refused']} | {100 * max(used):.0f} % "
+                f"| {statistics.median(seconds):.1f} | {max(seconds):.0f} |",
                 flush=True,
             )
     return int(faults > 0)

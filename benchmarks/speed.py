@@ -4,6 +4,7 @@ python benchmarks/speed.py [--runs N]    (Linux)
 """
 
 import argparse
+import compileall
 import contextlib
 import statistics
 import subprocess
@@ -18,10 +19,12 @@ MOST_MEGABYTES = 400
 # The command, the example, and its limit: a multiple of the baseline, or seconds.
 CASES = [
     ("build", "ferrite_on_tube", 2, "x"),
+    ("build", "ferrite_choke", 2, "x"),
     ("build", "chamber", 2, "x"),
     ("build", "buck_ringing", 2, "x"),
     ("build", "flyback", 2, "x"),
     ("check", "ferrite_on_tube", 5, "x"),
+    ("check", "ferrite_choke", 5, "x"),
     ("check", "chamber", 5, "x"),
     ("check", "buck_ringing", 5, "x"),
     ("check", "flyback", 10, "s"),
@@ -49,6 +52,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=5)
     runs = parser.parse_args().runs
+    compileall.compile_dir(CIRCUITS.parent / "netgen", quiet=1)  # as installing a wheel does
     with tempfile.TemporaryDirectory() as folder:
         commands = [BASELINE] + [
             ["-m", "netgen", verb, str(CIRCUITS / f"{kind}.toml"), "-o", folder]

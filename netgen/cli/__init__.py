@@ -1,5 +1,7 @@
 """Arguments in, text out. The commands import what they need only once they run."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -53,6 +55,9 @@ def _global_options(
 def main() -> None:
     # The matrices here are tiny, and a thread pool only slows them and the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the libraries' objects for cycles, on import and at exit, is much of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

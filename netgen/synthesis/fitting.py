@@ -80,7 +80,7 @@ class ArmFitter:
     @cached_property
     def reachable_error(self) -> float:
         """About the lowest error that any number of sections gives; quick to find."""
-        columns = np.column_stack([self._columns([Arm(1.0)]), self._dictionary[1]])
+        columns = np.column_stack([self._columns([Arm(1.0)]), self._dictionary[1][:, ::2]])
         amounts = _nonnegative(columns, self._wanted)
         return float(np.hypot(*(columns @ amounts - self._wanted).reshape(2, -1)).max())
 

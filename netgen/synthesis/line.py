@@ -22,6 +22,8 @@ _FIT_SAMPLES = 90
 _SCAN_SAMPLES = 400
 # The share of the tolerance left to the fitted arms; the rest is for cutting the line into cells.
 _FIT_SHARE = 0.7
+# Below this size the few elements that fitted Pi arms could save are not worth their search.
+_SMALL_ENOUGH = 40
 # The likeliest first, since its size bounds the search among the others.
 _ORDERS = (3, 2, 4, 5, 6, 1)
 
@@ -164,7 +166,8 @@ class LineSynthesizer:
 
     def _fitted_pi(self, tolerance: float, rival: Candidate) -> Iterator[Candidate]:
         """Fit the arms of the exact Pi equivalent, which for a lossy stretch are passive too."""
-        if self._sampled.loss_tangent[-1] < 0.03:
+        is_small = rival.error <= tolerance and rival.network.size <= _SMALL_ENOUGH
+        if is_small or self._sampled.loss_tangent[-1] < 0.03:
             return
         count = max(1, math.ceil(self._angle / 1.5))
         smallest_cell = rival.network.cells[0].shunt.size + max(
