@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEMO := ferrite_on_tube chamber buck_ringing flyback
 
 .PHONY: demo test lint examples setup
 
 demo: setup
-	$(BIN)/netgen check circuits/*.toml
+	$(BIN)/netgen check $(DEMO:%=circuits/%.toml)
 	@echo "Open the reports in a browser:"
-	@for page in ngspice_runs/*/report.html; do echo "  $(CURDIR)/$$page"; done
+	@for name in $(DEMO); do echo "  $(CURDIR)/ngspice_runs/$$name/report.html"; done
 
 test: setup
 	@sh scripts/system.sh program

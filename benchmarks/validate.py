@@ -54,3 +54,8 @@ if __name__ == "__main__":
         sys.exit("Set NETGEN_DATA to the folder of outside data; see docs/validation.md.")
     materials()
     chokes()
+    print(
+        "microstrip: eps {:.2f}, {:.3f} dB, {:.2f} deg, S11 {:.3f}".format(
+            *outside.microstrip_error()
+        )
+    )

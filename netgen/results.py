@@ -107,7 +107,7 @@ class Curve(_HoldsArrays):
 
 @dataclass(frozen=True, eq=False)
 class Waveform(_HoldsArrays):
-    """One settled period by both routes, at the simulator's own (uneven) time points."""
+    """A stretch of time by both routes, at the simulator's own (uneven) time points."""
 
     name: str
     title: str
@@ -116,6 +116,7 @@ class Waveform(_HoldsArrays):
     analytic: Real
     spice: Real
     details: tuple[tuple[str, float, float], ...] = ()  # a title and a time span worth a close-up
+    caption: str = "One settled period."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -38,8 +38,8 @@ TABLES = {
     "tdk-n30": ("TDK_N30*", "MnZn", R10, "N30", None),
     "tdk-n87": ("TDK_N87*", "MnZn", R34, "N87", None),
     "tdk-t38": ("TDK_T38*", "MnZn", R10, "N87", 10.0),
-    # Its table holds the tape's own eddy currents, and the layers are insulated.
-    "finemet": ("Proterial_*", "Nanocrystalline tape", None, None, 0.0),
+    # Its table holds the tape's own eddy currents, and a larger core has no more: hence the sample.
+    "finemet": ("Proterial_*", "Nanocrystalline tape", (1.0, 1.0), None, 8e5),
 }
 MAKERS = {"fair": "Fair-Rite", "tdk": "TDK", "finemet": "Proterial"}
 
@@ -88,7 +88,7 @@ def main() -> None:
         terms, own_conductivity = measured.get(like, ((), None))
         material = replace(
             fit.material,
-            base_permittivity=NIZN_PERMITTIVITY if sample else 1.0,
+            base_permittivity=NIZN_PERMITTIVITY,
             electric_terms=terms,
             conductivity=own_conductivity if conductivity is None else conductivity,
             sample=sample,

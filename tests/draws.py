@@ -104,6 +104,94 @@ def ferrite_choke(dice):
     }
 
 
+def load(dice):
+    parts = {"resistance": dice.log(1, 2e3), "inductance": dice.log(1e-9, 1e-5)}
+    parts["capacitance"] = dice.log(1e-12, 1e-8)
+    mixed = dict(dice.sample(sorted(parts.items()), dice.randint(1, 3)))
+    mixed["arrangement"] = dice.choice(["series", "parallel"])
+    return dice.choice([50, 50, dice.log(1, 1e4), "open", "short", mixed])
+
+
+def coupled_wires(dice):
+    count, size, length = dice.choice([2, 2, 3, 4, 6]), dice.log(0.2e-3, 2e-3), dice.log(0.05, 2)
+    pitch, wires = size * dice.log(3.3, 8), []
+    height = pitch * dice.log(3.5, 15)
+    for index in range(count):
+        wire = {"radius": size * dice.choice([1, 1, 0.6]), "offset": pitch * (index % 3)}
+        wire |= {"height": height + pitch * (index // 3), "far_load": load(dice)}
+        wire["near_load"] = load(dice) if index else dice.log(1, 200)
+        if dice.random() < 0.5:
+            wire["insulation"] = {"thickness": size * 0.6, "permittivity": dice.uniform(2, 5)}
+        wires.append(wire)
+    core = {"material": dice.choice(BUILT_IN), "inner_radius": 1.7 * pitch}
+    core |= {"outer_radius": 3 * pitch, "length": min(dice.log(5e-3, 0.03), length / 3)}
+    places = dice.sample([0, length / 3, length - core["length"]], dice.choice([0, 1, 1, 2]))
+    return {
+        "frequency": dice.sweep(1e7, min(1e9, 1.2e9 / length / count)),
+        "line": {"length": length, "lead_length": dice.choice([0, 0, dice.log(0.01, 0.1)])},
+        "wire": wires,
+        "ferrite": [core | {"position": place} for place in places],
+    }
+
+
+def stage(dice):
+    size, length = dice.log(0.1e-3, 1.5e-3), dice.log(0.02, 3)
+    insulated = {"permittivity": dice.uniform(1, 5), "length": length}
+    insulated["loss_tangent"] = dice.choice([0, dice.log(1e-4, 0.03)])
+    impedance, speed = dice.log(20, 300), 3e8 * dice.uniform(0.5, 1)
+    parts = next(x for x in iter(lambda: load(dice), None) if isinstance(x, dict))
+    core = {"material": dice.choice(BUILT_IN), "inner_radius": 4 * size, "outer_radius": 8 * size}
+    return dice.choice(
+        [
+            {
+                "type": "wire_over_plane",
+                "radius": size,
+                "height": size * dice.log(2, 60),
+                "length": length,
+            },
+            {
+                "type": "coax",
+                "inner_radius": size,
+                "outer_radius": size * dice.log(2, 6),
+                **insulated,
+            },
+            {"type": "two_wire", "radius": size, "spacing": size * dice.log(2.5, 20), **insulated},
+            {
+                "type": "microstrip",
+                "width": 2 * size,
+                "height": dice.log(1e-4, 1.6e-3),
+                **insulated,
+                "length": length / 8,
+            },
+            {
+                "type": "rlgc",
+                "length": length,
+                "inductance": impedance / speed,
+                "capacitance": 1 / (impedance * speed),
+                "resistance": dice.choice([0, dice.log(0.01, 1)]),
+                "skin_resistance": dice.choice([0, dice.log(0.5, 20)]),
+            },
+            {"type": "core", **core, "length": 10 * size, "turns": dice.choice([1, 1, 5])},
+            {"type": "series", **parts},
+            {"type": "shunt", **parts},
+            {
+                "type": "capacitor",
+                "capacitance": dice.log(1e-11, 1e-5),
+                "esl": 1e-9,
+                "esr": dice.log(3e-3, 1),
+            },
+        ]
+    )
+
+
+def chain(dice):
+    return {
+        "frequency": dice.sweep(1e7, 1e9),
+        "ends": {"source": dice.choice([50, dice.log(0.1, 1e3)]), "load": load(dice)},
+        "stage": [stage(dice) for _ in range(dice.randint(1, 5))],
+    }
+
+
 def chamber(dice):
     sections = []
     for _ in range(dice.randint(1, 6)):
@@ -196,7 +284,16 @@ def flyback(dice):
 
 
 DRAWS = {
-    draw.__name__: draw for draw in (ferrite_on_tube, ferrite_choke, chamber, buck_ringing, flyback)
+    draw.__name__: draw
+    for draw in (
+        ferrite_on_tube,
+        ferrite_choke,
+        coupled_wires,
+        chain,
+        chamber,
+        buck_ringing,
+        flyback,
+    )
 }
 
 

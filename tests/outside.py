@@ -9,15 +9,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 import netgen
 from netgen.files.measurements import read_impedance
+from netgen.files.touchstone import read_scattering
 from netgen.signals.measured import resampled
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("NETGEN_DATA", ROOT.parent / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="NETGEN_DATA names no outside data")
 CHOKE = ROOT / "circuits" / "ferrite_choke.toml"
+CHAIN = ROOT / "circuits" / "chain.toml"
 
 TABLES = {
     **{f"fair-rite-{mix}": f"{mix}-*" for mix in (31, 43, 46, 51, 52, 61, 73, 75, 77)},
@@ -108,3 +111,29 @@ def nizn_permeability(frequency):
         + 462 * 1352e6 * damped / (damped**2 - w**2)
         + 68 * 657e6**2 / (657e6**2 - w**2 + 1528e6j * w)
     )
+
+
+def microstrip_error():
+    """Return the fitted permittivity, and the worst error of S21 in dB and degrees, and of S11."""
+    data = read_scattering(DATA / "measured" / "MSL100.s2p")
+    low = data.frequency <= 1e9
+    frequency, measured = data.frequency[low], data.s[low]
+
+    def design(permittivity):
+        line = {"type": "microstrip", "width": 3e-3, "height": 1.55e-3, "length": 0.1}
+        stage = line | {"permittivity": permittivity, "loss_tangent": 0.02}
+        return {"stage": [stage], "frequency": {"start": frequency[0], "stop": 1e9}, "ends": {}}
+
+    def phase_error(permittivity):
+        network = netgen.load(CHAIN, design(permittivity)).network
+        s21 = resampled(network.f, network.s[:, 1, 0], frequency, False)
+        return np.mean(np.angle(s21 / measured[:, 1, 0]) ** 2)
+
+    permittivity = minimize_scalar(phase_error, bounds=(3, 9), method="bounded").x
+    curves = netgen.check(CHAIN, design(permittivity)).curves
+    s21, s11 = (
+        resampled(curves[n].frequency, curves[n].spice, frequency, False) for n in ("s21", "s11")
+    )
+    ratio = s21 / measured[:, 1, 0]
+    worst = (20 * np.log10(np.abs(ratio)), np.angle(ratio, deg=True), s11 - measured[:, 0, 0])
+    return permittivity, *(np.abs(errors).max() for errors in worst)

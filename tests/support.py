@@ -14,6 +14,7 @@ from netgen.spice.engine import ENGINE
 
 ROOT = Path(__file__).parents[1]
 KINDS = list(netgen.list_kinds())
+EXAMPLES = sorted(path.stem for path in (ROOT / "circuits").glob("*.toml"))
 
 
 def example(kind):

@@ -20,6 +20,10 @@ def keys(annotation):
         for key, field in annotation.model_fields.items():
             yield key
             yield from keys(field.annotation)
+    for inner in getattr(annotation, "tables", {}).values():
+        yield from keys(inner)
+    for inner in getattr(annotation, "__metadata__", ()):
+        yield from keys(inner)
     for inner in getattr(annotation, "__args__", ()):
         yield from keys(inner)
 

@@ -141,8 +141,8 @@ def test_no_fixture(tmp_path):
 @pytest.mark.parametrize(
     ("key", "value", "message"),
     [
-        ("fixture.type", "cone", 'fixture.type is "cone". Allowed: "coax", "plates"'),
-        ("fixture.height", 0.1, 'fixture.height is not a key of the fixture "coax"'),
+        ("fixture.type", "cone", 'fixture.type is "cone". .*Allowed: coax, plates'),
+        ("fixture.height", 0.1, "fixture.height .* is not a known key"),
         ("fixture", {"type": "plates", "length": 1}, "fixture.spacing is missing"),
         ("fixture.inner_radius", "5 mm", "the conductor would not pass through the core"),
         ("fixture.outer_radius", "8 mm", "would not fit inside the line"),

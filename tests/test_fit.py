@@ -161,3 +161,41 @@ def test_touchstone_in_another_reference_unit_and_order(tmp_path):
     text = "! 25 °C\r\n# db r 75 mhz\r\n" + "\r\n".join(rows).replace(".", ",")
     (tmp_path / "B.S2P").write_bytes(text.encode("cp1252"))
     assert netgen.fit(tmp_path / "B.S2P").network.z[:, 0, 0] == approx(BEAD, rel=1e-3)
+
+
+def test_a_linear_sweep_that_starts_just_below_resonance_keeps_its_dc(tmp_path):
+    frequency = np.linspace(3e5, 3e9, 401)
+    s = 2j * np.pi * frequency
+    capacitor = write_impedance(tmp_path / "c.csv", frequency, 1 / (s * 1e-5) + s * 5e-10 + 0.005)
+    assert netgen.fit(capacitor).values["capacitance"].value == approx(1e-5, rel=0.05)
+    choke = 1 / (1 / (s * 1e-3) + 1 / 2e4 + s * 2e-11)
+    assert (
+        netgen.fit(write_impedance(tmp_path / "l.csv", frequency, choke))
+        .values["dc_resistance"]
+        .value
+        < 10
+    )
+
+
+def test_a_capacitor_swept_above_its_resonance_can_be_declared_open(tmp_path):
+    path = write_impedance(tmp_path / "c.csv", FREQUENCY[120:], ELECTROLYTIC[120:])
+    result = netgen.fit(path, dc_resistance="open")
+    assert not failures(result) and "dc_resistance" not in result.values
+
+
+def test_a_one_path_sweep_of_a_pi_filter_is_followed_into_its_stop_band(tmp_path):
+    air = skrf.media.DefinedGammaZ0(skrf.Frequency.from_f(FREQUENCY, "Hz"))
+    capacitor = air.shunt(air.capacitor(1e-7) ** air.inductor(1e-9) ** air.load(-0.999))
+    true = (capacitor ** air.inductor(1e-7) ** capacitor).s
+    result = netgen.fit(write_touchstone(tmp_path / "f.s2p", FREQUENCY, true * [1, 0]))
+    assert result.pins == ("p1", "p2", "ref") and "symmetric" in result.warnings[0]
+    assert np.abs(true).min() < 1e-4
+    assert result.network.s[:, 0, 1] == approx(true[:, 0, 1], rel=0.1)
+
+
+def test_an_lcr_meters_table(tmp_path):
+    rows = np.column_stack([FREQUENCY / 1e3, BEAD.imag / S.imag * 1e6, BEAD.real])
+    np.savetxt(
+        tmp_path / "a.csv", rows, delimiter=";", header="f (kHz);Ls (µH);Rs (Ω)", encoding="utf-8"
+    )
+    assert netgen.fit(tmp_path / "a.csv").network.z[:, 0, 0] == approx(BEAD, rel=1e-3)

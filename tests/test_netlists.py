@@ -8,17 +8,25 @@ import numpy as np
 import pytest
 from draws import draw
 from pytest import approx
-from support import KINDS, ROOT, built, command, example, failures, load, simulate
+from support import EXAMPLES, KINDS, ROOT, built, command, example, failures, load, simulate
 
 import netgen
 
 NUMBER = re.compile(r"-?\d(?:\.\d+)?e[-+]\d+")
 
 
+def without_delays(kind):
+    return {"model.delay_elements": False} if "model.tolerance" in load(kind).inputs else {}
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", [None, 1, 2])
 def test_portable_text_and_passive_elements(kind, seed):
-    result = built(kind) if seed is None else netgen.build(load(kind, draw(kind, seed)))
+    result = (
+        built(kind)
+        if seed is None
+        else netgen.build(load(kind, draw(kind, seed) | without_delays(kind)))
+    )
     for line in (result.library + result.bench).splitlines():
         assert line.isascii() and 0 < len(line) <= 80 and line == line.strip()
         assert not set(line) & set(";${")
@@ -36,7 +44,7 @@ def test_portable_text_and_passive_elements(kind, seed):
     assert np.linalg.eigvalsh(couplings).min() > 0
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", EXAMPLES)
 def test_the_committed_netlists_are_current(kind):
     """Run `make examples` after a change. Fitted values may differ a little between machines."""
     for suffix, text in (("lib", built(kind).library), ("cir", built(kind).bench)):
@@ -58,7 +66,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", EXAMPLES)
 def test_the_ngspice_program_runs_the_committed_bench(kind):
     folder = ROOT / "ngspice_runs" / kind
     run = subprocess.run(

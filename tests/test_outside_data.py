@@ -78,3 +78,10 @@ def test_a_measurement_fits(name):
 def test_a_file_is_refused(name, reason):
     with pytest.raises(netgen.InputError, match=reason):
         netgen.fit(DATA / "touchstone" / f"{name}.s2p")
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_extraction_finds_the_deepest_minimum(seed):
+    found = netgen.extract(CHOKE, DATA / "field-solver" / "mnzn.csv", seed=seed)
+    assert found.values["fit_error"].value < 0.4
+    assert found.values["spin.susceptibility"].value == approx(221, rel=0.05)

@@ -15,7 +15,7 @@ def fit(
     as_json: Json = False,
     name: Name = None,
     dc_resistance: Annotated[
-        str | None, typer.Option(metavar="OHMS", help="Pin the resistance at DC, as in 25mohm.")
+        str | None, typer.Option(metavar="OHMS", help="The resistance at DC: 25mohm, or open.")
     ] = None,
     connection: Annotated[
         str | None,

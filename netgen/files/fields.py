@@ -118,6 +118,18 @@ class Choice(Field):
         return value.strip().lower()
 
 
+class Switch(Field):
+    allowed = "true or false"
+
+    def parse(self, value: object) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError
+        return value
+
+    def show(self, value: bool) -> str:
+        return str(value).lower()
+
+
 Text = Annotated[str, Words()]
 Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
 LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]
@@ -130,13 +142,17 @@ VoltageOrZero = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5, zero=True
 CurrentOrZero = Annotated[float, Quantity("a current", "A", 1e-6, 1e4, zero=True)]
 Resistance = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9)]
 ResistanceOrZero = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9, zero=True)]
-Load = Annotated[
+ResistanceOrOpen = Annotated[
     float, Quantity("a resistance", "ohm", 1e-6, 1e9, True, {"open": math.inf, "short": 0.0})
 ]
 Inductance = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0)]
 InductanceOrZero = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0, zero=True)]
 Capacitance = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0)]
 CapacitanceOrZero = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0, zero=True)]
+ResistancePerLength = Annotated[float, Quantity("a resistance", "ohm/m", 1e-6, 1e5, zero=True)]
+InductancePerLength = Annotated[float, Quantity("an inductance", "H/m", 1e-10, 1e-2)]
+ConductancePerLength = Annotated[float, Quantity("a conductance", "S/m", 1e-12, 1e2, zero=True)]
+CapacitancePerLength = Annotated[float, Quantity("a capacitance", "F/m", 1e-13, 1e-6)]
 Metal = Annotated[float, Quantity("a conductivity", "S/m", 1e4, 1e9, names=METALS)]
 RelativeConstant = Annotated[float, Quantity("a number", "", 1.0, 1e7)]
 PartCount = Annotated[int, Count(1, 1000)]

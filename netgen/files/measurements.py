@@ -20,16 +20,20 @@ _ONE_ELEMENT = 0.15
 _ANALYSER_MARK = "MEASURE PARAMETER:"
 
 _OHMS = {"ohm": 1.0, "ohms": 1.0, "kohm": 1e3, "mohm": 1e-3, "mOhm": 1e-3, "Mohm": 1e6, "MOhm": 1e6}
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "mu": 1e-6, "n": 1e-9, "p": 1e-12}
+_REACTIVE = {f"{prefix}{unit}": size for prefix, size in _PREFIXES.items() for unit in "hf"}
 IMPEDANCE = Vocabulary(
     "impedance",
     "frequency_hz,resistance_ohm,reactance_ohm",
-    frozenset({"z", "zin", "z11", "impedance", "series"}),
+    frozenset({"z", "zin", "z11", "impedance", "series", "trace", "1", "2"}),
     {
         **dict.fromkeys(["r", "rs", "resistance", "esr", "zre", "rez", "zreal"], "real"),
         **dict.fromkeys(["x", "xs", "reactance", "zim", "imz", "zimag"], "imaginary"),
         "zmag": "magnitude",
+        **dict.fromkeys(["ls", "inductance"], "inductance"),
+        **dict.fromkeys(["cs", "capacitance"], "capacitance"),
     },
-    _OHMS,
+    _OHMS | _REACTIVE,
     {"db": 1.0, "dbohm": 1.0},
 )
 _VOCABULARIES = {

@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -38,16 +38,6 @@ class Table(BaseModel):
             elif value not in (None, ""):
                 yield f"{prefix}{key}", self.shown(key)
 
-    def require_only(self, what: str, required: Sequence[str], optional: Sequence[str]) -> None:
-        """For a table whose keys depend on its type: require some, and allow no others."""
-        known = [*required, *optional]
-        for key in sorted(self.model_fields_set - {*known, "type"}):
-            raise ConflictError(f"{{here}}{key} is not a key of {what}. {suggest(key, known)}")
-        for key in required:
-            if key not in self.model_fields_set:
-                allowed = _allowed(_annotation(type(self).model_fields[key]), key)
-                raise ConflictError(f"{{here}}{key} is missing. For {what} it takes {allowed}.")
-
     def require_one_of(self, *groups: tuple[str, ...]) -> None:
         """Require all the keys of exactly one group, and none of the others."""
         given = [[key for key in group if getattr(self, key) is not None] for group in groups]
@@ -64,6 +54,25 @@ class Table(BaseModel):
                 raise ConflictError(f"{{here}}{key} is missing. Give either {choice}.")
 
 
+class Variants(Field):
+    """A table whose `type` says which of several it is."""
+
+    def __init__(self, **tables: type[Table]) -> None:
+        self.tables = tables
+
+    @property
+    def allowed(self) -> str:
+        return f"a table whose type is one of {', '.join(self.tables)}"
+
+    def parse(self, value: object) -> Table:
+        if not isinstance(value, dict):
+            raise ValueError
+        if not isinstance(sort := value.get("type"), str) or sort not in self.tables:
+            problem = "is missing" if sort is None else f"is {as_written(sort)}"
+            raise ConflictError(f"{{here}}type {problem}. {suggest(str(sort or ''), self.tables)}")
+        return self.tables[sort].model_validate(value)
+
+
 TableT = TypeVar("TableT", bound=Table)
 
 
@@ -74,7 +83,7 @@ def validate(schema: type[TableT], tables: Mapping[str, Any], source: str) -> Ta
     except ValidationError as failure:
         # A misspelt key also leaves one missing; the spelling is the cause.
         first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(f"{source}: {_explain(schema, first)}") from None
+        raise InputError(f"{source}: {_explain(schema, tables, first)}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -92,30 +101,35 @@ def as_written(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def _explain(schema: type[Table], error: ErrorDetails) -> str:
+def _explain(schema: type[Table], tables: Mapping[str, Any], error: ErrorDetails) -> str:
     path, received = error["loc"], as_written(error["input"])
     key = ".".join(str(part) for part in path)
     cause = error.get("ctx", {}).get("error", "")
     if isinstance(cause, ConflictError):
         return str(cause).replace("{here}", f"{key}." if key else "")
     if error["type"] == "extra_forbidden":
-        known = _find(schema, path[:-1]).model_fields
+        known = _find(schema, tables, path[:-1], resolve=True).model_fields
         return f"{key} (set to {received}) is not a known key. {suggest(str(path[-1]), known)}"
-    allowed = _allowed(_find(schema, path), key)
+    allowed = _allowed(_find(schema, tables, path), key)
     if error["type"] == "missing":
         return f"{key} is missing. It takes {allowed}."
     return f"{key} is {received}{f': {cause}' if str(cause) else ''}. Allowed: {allowed}."
 
 
-def _find(schema: type[Table], path: tuple[int | str, ...]) -> Any:
-    """Return the Field, Table or collection type at a key's path."""
+def _find(
+    schema: type[Table], data: Any, path: tuple[int | str, ...], resolve: bool = False
+) -> Any:
+    """Return the Field, Table or collection type at a key's path; or a Variants' own Table."""
     found: Any = schema
     for part in path:
+        found = found.tables[data["type"]] if isinstance(found, Variants) else found
         if get_origin(found) in (tuple, dict):
             found = get_args(found)[get_origin(found) is dict]
+            found = get_args(found)[1] if get_origin(found) is Annotated else found
         elif isinstance(found, type) and issubclass(found, Table):
             found = _annotation(found.model_fields[str(part)])
-    return found
+        data = data.get(part) if isinstance(data, dict) else data[part]
+    return found.tables[data["type"]] if resolve and isinstance(found, Variants) else found
 
 
 def _annotation(info: FieldInfo) -> Any:

@@ -24,6 +24,7 @@ _PARTS = {
     **dict.fromkeys(["mag", "magnitude", "abs", "modulus", "amplitude", "level", ""], "magnitude"),
     **dict.fromkeys(["phase", "angle", "ang", "arg", "theta", "phi", "θ", "φ"], "phase"),
 }
+_REACTIVE = ("inductance", "capacitance")  # in series, as an LCR meter gives them
 _ANGLES = {"deg": np.pi / 180, "degree": np.pi / 180, "degrees": np.pi / 180, "rad": 1.0}
 # Rows at one frequency are averaged while they differ by less than this; else they are two curves.
 _SAME_VALUE = 0.2
@@ -61,7 +62,12 @@ def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
     block = table_by_frequency(blocks, vocabulary.example)
     column, hertz = frequency_column(block)
     found = _value_columns(block, vocabulary, column)
-    pairs = (("real", "imaginary"), ("magnitude", "phase"), ("magnitude",))
+    pairs = [
+        ("real", "imaginary"),
+        ("magnitude", "phase"),
+        *(("real", x) for x in _REACTIVE),
+        ("magnitude",),
+    ]
     parts = next((pair for pair in pairs if set(pair) <= set(found)), None)
     if parts is None:
         raise block.fault(
@@ -75,7 +81,17 @@ def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
         for part, numbers in zip(parts, columns, strict=True)
     )
     values = first + 0j
-    if second:
+    if second and parts[1] in _REACTIVE:
+        if not found[parts[1]][1]:
+            raise block.fault(
+                block.header.line, f"the {parts[1]} needs its unit, as in (uH) or (nF)."
+            )
+        with np.errstate(all="ignore"):  # a row at 0 Hz is left out later
+            reactive = 2j * np.pi * hertz * frequency * second[0]
+            values = first + np.nan_to_num(
+                reactive if parts[1] == "inductance" else 1 / reactive, posinf=0, neginf=0
+            )
+    elif second:
         values = first + 1j * second[0] if parts[0] == "real" else first * np.exp(1j * second[0])
     lines = [row.line for row in block.rows]
     return Spectrum(*in_order(block.path, lines, hertz * frequency, values), bool(second))

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 KINDS = {
     "ferrite_on_tube": "FerriteOnTube",
     "ferrite_choke": "FerriteChoke",
+    "coupled_wires": "CoupledWires",
+    "chain": "Chain",
     "chamber": "Chamber",
     "buck_ringing": "BuckRinging",
     "flyback": "Flyback",

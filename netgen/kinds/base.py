@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
+from netgen.charts import Listing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
 from netgen.results import Check, Curve, Value, Waveform
@@ -80,6 +81,10 @@ class Circuit(ABC, Generic[SchemaT]):
     @abstractmethod
     def warnings(self) -> Iterator[str]:
         """Yield each assumption that this design strains."""
+
+    def listings(self) -> Iterator[Listing]:
+        """Yield further tables for the report."""
+        yield from ()
 
     @abstractmethod
     def network(self) -> "skrf.Network":

@@ -10,6 +10,9 @@ from scipy.optimize import brentq
 
 from netgen.arrays import Complex, Real, laplace
 
+# They stand for an open circuit and a short where a simulator needs a path, or a limit, at DC.
+OPEN_RESISTANCE, SHORT_RESISTANCE = 1e12, 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Medium:
@@ -38,6 +41,10 @@ class Line:
     def matrix(self, frequency: Real) -> Complex:
         return line_matrix(*self.totals(frequency))
 
+    def dc_matrix(self) -> Complex:
+        per_metre = self.medium.dc_resistance, self.medium.dc_conductance
+        return line_matrix(*(np.array([self.length * value + 1e-30 + 0j]) for value in per_metre))
+
 
 @dataclass(frozen=True, eq=False)
 class Lumped:
@@ -56,8 +63,13 @@ class Lumped:
         return np.asarray(own / (1 + own * laplace(frequency) * self.capacitance))
 
     def matrix(self, frequency: Real) -> Complex:
-        total = self.total(frequency)
-        return shunt_matrix(1 / total) if self.is_shunt else series_matrix(total)
+        return self._placed(self.total(frequency))
+
+    def dc_matrix(self) -> Complex:
+        return self._placed(np.array([min(self.dc_resistance, OPEN_RESISTANCE) + 0j]))
+
+    def _placed(self, impedance: Complex) -> Complex:
+        return shunt_matrix(1 / impedance) if self.is_shunt else series_matrix(impedance)
 
 
 def rlgc_medium(
@@ -106,7 +118,7 @@ def shunt_matrix(admittance: Complex) -> Complex:
 
 def cascade(matrices: Iterable[Complex]) -> Complex:
     """Return the chain matrix of two-ports in order; of none, a direct connection."""
-    return reduce(np.matmul, matrices, np.eye(2, dtype=complex)[None])
+    return reduce(np.matmul, list(matrices) or [np.eye(2, dtype=complex)[None]])
 
 
 def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Complex, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Trace
-from netgen.signals.floors import FLOOR_RULE, floor_weight, floored_ratio
+from netgen.signals.floors import FLOOR_RULE, error_scale
 
 SWEEP_TOLERANCE_DB = 0.1
 SWEEP_TOLERANCE_DEG = 1.0
@@ -41,20 +41,25 @@ def sweep_tolerances(model_tolerance: float = 0.0) -> tuple[float, float]:
     )
 
 
-def compare_sweep(pair: Pair, model_tolerance: float = 0.0) -> Compared:
+def compare_sweep(pair: Pair, model_tolerance: float = 0.0, least: float = 0.0) -> Compared:
     """Hold magnitude and phase at every frequency, above the floor."""
     import skrf
 
     band = skrf.Frequency.from_f(pair.frequency, unit="Hz")
-    ratio = skrf.Network(frequency=band, s=pair.spice) / skrf.Network(
-        frequency=band, s=pair.analytic
+    spice, analytic, scale = (
+        skrf.Network(frequency=band, s=values)
+        for values in (pair.spice, pair.analytic, error_scale(pair.frequency, pair.analytic, least))
     )
-    weight = floor_weight(pair.frequency, pair.analytic)
-    ratio.s = floored_ratio(ratio.s[:, 0, 0], weight)
+    ratio = (spice - analytic) * scale + 1
     with np.errstate(divide="ignore"):
         decibels, degrees = ratio.s_db[:, 0, 0], ratio.s_deg[:, 0, 0]
     limit_db, limit_deg = sweep_tolerances(model_tolerance)
-    curve = _curve(pair, decibels, limit_db, FLOOR_RULE, degrees, limit_deg)
+    rule = (
+        f"{FLOOR_RULE} The floor is never below {20 * math.log10(least):.0f} dB."
+        if least
+        else FLOOR_RULE
+    )
+    curve = _curve(pair, decibels, limit_db, rule, degrees, limit_deg)
     return curve, [
         _worst(f"{pair.name} magnitude", pair.frequency, decibels, limit_db, "dB"),
         _worst(f"{pair.name} phase", pair.frequency, degrees, limit_deg, "deg"),

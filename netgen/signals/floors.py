@@ -27,6 +27,11 @@ def floor_weight(frequency: Real, exact: Complex) -> Real:
     return np.asarray(np.minimum(1.0, 10 ** (FLOOR_DB / 20) * np.exp(-beyond)))
 
 
-def floored_ratio(ratio: Complex, weight: Real) -> Complex:
-    """Return `ratio` (model over exact) with its distance from 1 scaled by `floor_weight`."""
-    return np.asarray(1 + (ratio - 1) * weight)
+def error_scale(frequency: Real, exact: Complex, least: float = 0.0) -> Complex:
+    """Return what turns a difference from `exact` into the relative error that is judged.
+
+    `least` is a further floor, for a curve that may be nothing but rounding.
+    """
+    size = np.abs(exact)
+    held = np.where(size < least, least * np.exp(1j * np.angle(exact)), exact)
+    return np.asarray(floor_weight(frequency, held) / held)

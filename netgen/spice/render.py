@@ -5,6 +5,7 @@ from functools import cache
 
 import jinja2
 
+from netgen.physics.lines import OPEN_RESISTANCE, SHORT_RESISTANCE
 from netgen.resources import resource_folder
 from netgen.spice import text
 from netgen.units import format_percent, format_quantity
@@ -24,7 +25,9 @@ def _environment() -> jinja2.Environment:
         quantity=format_quantity,
         percent=format_percent,
     )
-    environment.globals["version"] = __version__
+    environment.globals.update(
+        version=__version__, open_resistance=OPEN_RESISTANCE, short_resistance=SHORT_RESISTANCE
+    )
     return environment
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.arrays import Complex
+from netgen.arrays import Complex, Real
 from netgen.physics.lines import series_matrix
 
 
@@ -86,6 +86,11 @@ class Arm:
 
     def immittance(self, s: Complex) -> Complex:
         return sum((section.impedance(s) for section in self.sections), np.asarray(s * self.slope))
+
+    def portions(self, shares: Real) -> "Arm":
+        """Return these shares of the sections, without the slope."""
+        pairs = zip(self.sections, shares.tolist(), strict=True)
+        return Arm(0.0, tuple(section.scaled(share) for section, share in pairs if share > 0))
 
     def scaled(self, factor: float) -> "Arm":
         return Arm(self.slope * factor, tuple(section.scaled(factor) for section in self.sections))

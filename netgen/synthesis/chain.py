@@ -7,13 +7,18 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Lumped
-from netgen.signals.floors import floor_weight
+from netgen.physics.multiconductor import CoupledLine
+from netgen.signals.floors import error_scale
 from netgen.synthesis.arms import TwoPin
+from netgen.synthesis.coupled import CoupledSynthesizer
+from netgen.synthesis.coupled_networks import CoupledLadder, ModalDelays
+from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.ladder import Ladder
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
 from netgen.synthesis.part import PartSynthesizer
 
-Element = Line | Lumped
+Element = Line | CoupledLine | Lumped
+Network = Ladder | DelayLadder | CoupledLadder | ModalDelays | TwoPin
 # From the chain matrix of each one, and the frequencies: the curves that the model is judged by.
 Response = Callable[[Sequence[Complex], Real], Sequence[Complex]]
 
@@ -24,7 +29,7 @@ _UNGATHERED_EXCESS = 3
 
 @dataclass(frozen=True)
 class _Choice:
-    network: Ladder | TwoPin
+    network: Network
     matrix: Complex
     own_error: float
     blame: float  # the error of the curves if every other line were exact
@@ -34,7 +39,7 @@ class _Choice:
 class Chain:
     """One network per element. `error` is the worst of each one's own and of the curves'."""
 
-    networks: tuple[Ladder | TwoPin, ...]
+    networks: tuple[Network, ...]
     error: float
 
     @property
@@ -42,17 +47,27 @@ class Chain:
         return sum(network.size for network in self.networks)
 
 
+@dataclass(frozen=True)
+class Limits:
+    """`least` is the floor of the curves, or of each, and `delays` whether delay elements may be used."""
+
+    tolerance: float
+    max_size: int
+    delays: bool = False
+    least: float | Sequence[float] = 0.0
+
+
 def synthesize_chain(
-    lines: Sequence[Element], frequency: Real, response: Response, tolerance: float, max_size: int
+    lines: Sequence[Element], frequency: Real, response: Response, limits: Limits
 ) -> Chain:
-    """Return the smallest chain found within `tolerance`.
+    """Return the smallest chain found within the tolerance.
 
     Failing that, return the closest one of at most `max_size` elements; only if even the
     crudest chain is larger than that does the result exceed it.
     """
-    search = _ChainSearch(lines, frequency, response, max_size)
+    search, tolerance = _ChainSearch(lines, frequency, response, limits), limits.tolerance
     chain = search.run(tolerance)
-    while chain.size > max_size and tolerance < 1:
+    while chain.size > limits.max_size and tolerance < 1:
         tolerance = min(1.0, 2 * max(tolerance, chain.error))
         chain = search.run(tolerance)
     return chain
@@ -60,21 +75,26 @@ def synthesize_chain(
 
 class _ChainSearch:
     def __init__(
-        self, lines: Sequence[Element], frequency: Real, response: Response, max_size: int
+        self, lines: Sequence[Element], frequency: Real, response: Response, limits: Limits
     ) -> None:
-        self._lines, self._response, self._max_size = lines, response, max_size
+        self._lines, self._response, self._max_size = lines, response, limits.max_size
         self._frequency, self._s = frequency, laplace(frequency)
         media = {line.medium for line in lines if isinstance(line, Line)}
         sampled = {medium: SampledMedium(medium, frequency[0], frequency[-1]) for medium in media}
-        self._synthesizers: dict[Element, LineSynthesizer | PartSynthesizer] = {
-            line: LineSynthesizer(line, sampled[line.medium], _UNGATHERED_EXCESS * max_size)
-            if isinstance(line, Line)
-            else PartSynthesizer(line, frequency)
-            for line in dict.fromkeys(lines)
-        }
+        roomy = _UNGATHERED_EXCESS * limits.max_size
+
+        def synthesizer(line: Element) -> LineSynthesizer | CoupledSynthesizer | PartSynthesizer:
+            if isinstance(line, Line):
+                return LineSynthesizer(line, sampled[line.medium], roomy, limits.delays)
+            if isinstance(line, CoupledLine):
+                return CoupledSynthesizer(line, frequency, roomy, limits.delays)
+            return PartSynthesizer(line, frequency)
+
+        self._synthesizers = {line: synthesizer(line) for line in dict.fromkeys(lines)}
         self._exact = {line: line.matrix(frequency) for line in self._synthesizers}
         self._curves = np.array(response([self._exact[line] for line in lines], frequency))
-        self._weights = np.array([floor_weight(frequency, curve) for curve in self._curves])
+        floors = zip(self._curves, np.broadcast_to(limits.least, len(self._curves)), strict=True)
+        self._scales = np.array([error_scale(frequency, *floor) for floor in floors])
 
     def run(self, tolerance: float) -> Chain:
         """Meet the tolerance with each line by itself, then with the curves.
@@ -119,5 +139,5 @@ class _ChainSearch:
         with np.errstate(all="ignore"):
             in_order = [matrices[line] for line in self._lines]
             modelled = np.array(self._response(in_order, self._frequency))
-            errors = np.abs(modelled / self._curves - 1) * self._weights
+            errors = np.abs((modelled - self._curves) * self._scales)
         return float(np.nan_to_num(errors.max(), nan=np.inf))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from netgen.arrays import Complex, Real
-from netgen.physics.lines import cascade, chain_matrix
+from netgen.physics.lines import cascade
 from netgen.synthesis.arms import Arm
 
 
@@ -24,7 +24,12 @@ class CellShape:
 
     node_shares: Real
     edge_shares: Real
-    inductance_shares: Real  # symmetric and positive definite; its rows sum to edge_shares
+    fluxes: Real  # through each edge (a row) from each polynomial of the current
+
+    @property
+    def inductance_shares(self) -> Real:
+        """Symmetric and positive definite; its rows sum to `edge_shares`."""
+        return self.fluxes @ self.fluxes.T
 
 
 @cache
@@ -41,7 +46,7 @@ def cell_shape(order: int) -> CellShape:
     integrals = legendre.legval(nodes, legendre.legint(np.diag(norms))).T
     fluxes = np.diff(integrals, axis=0) / 2
     shares = 1 / (order * (order + 1) * highest(nodes) ** 2)
-    return CellShape(shares, np.diff(nodes) / 2, fluxes @ fluxes.T)
+    return CellShape(shares, np.diff(nodes) / 2, fluxes)
 
 
 @dataclass(frozen=True)
@@ -64,24 +69,36 @@ class Cell:
         return coils + sum(arm.size for arm in self.losses) + order * self.shunt.size
 
     def matrix(self, s: Complex) -> Complex:
-        """Return the chain matrix, solved from the far end so that no digits cancel near DC."""
-        order = len(self.losses)
         series = s[:, None, None] * self.inductance * self.shape.inductance_shares
         for edge, arm in enumerate(self.losses):
             series[:, edge, edge] += arm.immittance(s)
-        shunt = self.shunt.immittance(s)[:, None, None]
-        shares = self.shape.node_shares
-        feeds = np.triu(np.ones((order, order + 1)), 1) * shares  # edge current from node voltage
-        rises = np.triu(np.ones((order + 1, order)))  # node voltage from edge voltage
-        # Two columns: unit voltage at the far end, and unit current.
-        far_voltage, far_current = np.array([1.0, 0.0]), np.array([0.0, 1.0])
-        currents = np.linalg.solve(
-            np.eye(order) - shunt * (feeds @ rises @ series),
-            shunt * feeds.sum(axis=1)[:, None] * far_voltage + far_current,
-        )
-        voltage = far_voltage + (series @ currents).sum(axis=1)
-        current = currents[:, 0] + shunt[:, 0] * shares[0] * voltage
-        return chain_matrix(voltage[:, 0], voltage[:, 1], current[:, 0], current[:, 1])
+        return cell_matrix(series, self.shunt.immittance(s)[:, None, None])
+
+
+def cell_matrix(series: Complex, shunt: Complex) -> Complex:
+    """Return a cell's chain matrix, solved from the far end so that no digits cancel near DC.
+
+    `shunt` is the whole cell's admittance matrix between its wires, and `series` the impedance
+    matrix of all its edges' wires.
+    """
+    count = shunt.shape[-1]
+    order = series.shape[-1] // count
+    shares = cell_shape(order).node_shares
+    feeds = np.triu(np.ones((order, order + 1)), 1) * shares  # edge current from node voltage
+    rises = np.triu(np.ones((order + 1, order)))  # node voltage from edge voltage
+
+    def across(weights: Real) -> Complex:
+        blocks = weights[:, None, :, None] * shunt[:, None, :, None, :]
+        return np.asarray(blocks.reshape(len(shunt), order * count, -1))
+
+    # The columns: unit voltages at the far end, then unit currents.
+    far_voltage, far_current = np.split(np.eye(2 * count), 2)
+    currents = np.linalg.solve(
+        np.eye(order * count) - across(feeds @ rises) @ series,
+        across(feeds.sum(axis=1)[:, None]) @ far_voltage + np.tile(far_current, (order, 1)),
+    )
+    voltage = far_voltage + (series @ currents).reshape(len(shunt), order, count, -1).sum(axis=1)
+    return np.concatenate([voltage, currents[:, :count] + shares[0] * shunt @ voltage], axis=1)
 
 
 @dataclass(frozen=True)
@@ -98,6 +115,11 @@ class Ladder:
     """Cells in cascade. Series arm k lies between shunt arms k and k + 1."""
 
     cells: Sequence[Cell]
+
+    @property
+    def layout(self) -> tuple[int, int]:
+        """The order of its cells, and their number."""
+        return len(self.cells[0].losses), len(self.cells)
 
     @property
     def size(self) -> int:

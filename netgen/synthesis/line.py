@@ -1,7 +1,7 @@
 """The smallest ladder found for one uniform line at one tolerance."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Medium, line_matrix, propagation, scattering
-from netgen.synthesis.arms import Arm, Section
+from netgen.synthesis.arms import Arm
+from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.fitting import ArmFitter
 from netgen.synthesis.ladder import Cell, Ladder, cell_shape
 from netgen.synthesis.polish import Target
@@ -26,6 +27,10 @@ _FIT_SHARE = 0.7
 _SMALL_ENOUGH = 40
 # The likeliest first, since its size bounds the search among the others.
 _ORDERS = (3, 2, 4, 5, 6, 1)
+# From this many radians a line is long enough for delay elements to pay.
+LONG_LINE = 20.0
+# Joints half a wave apart would all reflect in phase.
+_WIDEST_SPACING = 2.9
 
 
 class SampledMedium:
@@ -55,19 +60,22 @@ class SampledMedium:
 
 @dataclass(frozen=True)
 class Candidate:
-    network: Ladder
+    network: Ladder | DelayLadder
     error: float
 
 
 class LineSynthesizer:
-    """Searches two families of ladder, and keeps its fits for the next tolerance."""
+    """Searches three families of ladder, and keeps its fits for the next tolerance."""
 
-    def __init__(self, line: Line, sampled: SampledMedium, max_size: int) -> None:
+    def __init__(
+        self, line: Line, sampled: SampledMedium, max_size: int, delays: bool = False
+    ) -> None:
         self._length, self._sampled, self._max_size = line.length, sampled, max_size
         angles = propagation(sampled.z, sampled.y)[0] * line.length
         self._angle = float(np.abs(angles).max())
+        self._delays = delays and self._angle > LONG_LINE and sampled.loss_tangent[-1] < 0.2
         band = sampled.frequency
-        ripple = np.linspace(band[0], band[-1], min(12 + math.ceil(4 * self._angle), 400))
+        ripple = np.linspace(band[0], band[-1], min(12 + math.ceil(4 * self._angle), 4000))
         frequency = np.union1d(band[::2], ripple)
         self._s = laplace(frequency)
         z, y = line.totals(frequency)
@@ -82,25 +90,27 @@ class LineSynthesizer:
 
     def synthesize(self, tolerance: float) -> Candidate:
         """Return the smallest ladder found within `tolerance`, or failing that the closest."""
-        best = self._distributed(tolerance)
+        best = self.distributed(tolerance)
         for candidate in self._fitted_pi(tolerance, best):
             best = min(best, candidate, key=lambda c: (max(c.error, tolerance), c.network.size))
         return best
 
-    def _judge(self, cells: list[Cell]) -> Candidate:
-        """Measure a ladder against the line, in terms that no source or load enters.
+    def error(self, matrix_of: Callable[[Complex], Complex]) -> float:
+        """Measure a network against the line, in terms that no source or load enters.
 
         The error is the sum of the reflected and the transmitted wave's. For a line shorter than
         a radian it is taken relative to the length, and so is the error in z and y themselves.
         """
-        ladder = Ladder(cells)
         with np.errstate(all="ignore"):  # far too few cells overflow, and are rightly rejected
-            matrix = ladder.matrix(self._s)
+            matrix = matrix_of(self._s)
             s11, s21, s22 = scattering(matrix, self._z0)
             wave = np.maximum(np.abs(s11), np.abs(s22)) + np.abs(s21 / self._transmission - 1)
             loss = np.abs(self._dissipation(matrix) - self._loss).max(axis=0) / self._loss_scale
             error = float(np.max([wave / self._strength, loss]))
-        return Candidate(ladder, error if math.isfinite(error) else math.inf)
+        return error if math.isfinite(error) else math.inf
+
+    def _judge(self, ladder: Ladder | DelayLadder) -> Candidate:
+        return Candidate(ladder, self.error(ladder.matrix))
 
     def _dissipation(self, matrix: Complex) -> Complex:
         """Return the entries of I - S^H S: the power lost, for any pair of incident waves."""
@@ -109,21 +119,40 @@ class LineSynthesizer:
         cross = s11.conj() * s21 + s21.conj() * s22
         return np.array([passed - np.abs(s11) ** 2, passed - np.abs(s22) ** 2, cross])
 
-    def _distributed(self, tolerance: float) -> Candidate:
-        """Fit z and y per metre, then find the cheapest order and number of cells."""
-        series_fit, shunt_fit = self._sampled.per_metre
-        share = _FIT_SHARE / max(1.0, self._angle / 2)  # phase errors add up along a long line
-        series = series_fit.fit(_quantized(tolerance * share)).scaled(self._length)
-        shunt = shunt_fit.fit(_quantized(tolerance * share / 2)).scaled(self._length)
-
+    def distributed(self, tolerance: float) -> Candidate:
+        """Fit z and y per metre, then find the cheapest way to share them out along the line."""
+        series, shunt = self.arms(tolerance)
+        if self._delays:
+            count = math.ceil(self._angle / _WIDEST_SPACING)
+            while (found := self._delayed(series, shunt, count, tolerance)).error > tolerance:
+                if count > 3 * self._angle or found.network.size > self._max_size:
+                    break
+                count += 1 + count // 6
+            return found
         best = self._judge(_cells(series, shunt, 1, 1))
         for order in _ORDERS if series.slope else (1,):
             budget = best.network.size - 1 if best.error <= tolerance else self._max_size
-            most = (budget - shunt.size) // _cells(series, shunt, order, 1)[0].size
+            most = (budget - shunt.size) // _cells(series, shunt, order, 1).cells[0].size
             if most >= 1:
                 found = self._fewest_cells(series, shunt, order, most, tolerance)
                 best = min(best, found, key=lambda c: (max(c.error, tolerance), c.network.size))
-        return self._gather(best, series, shunt, tolerance)
+        assert isinstance(best.network, Ladder)
+        return self._gathered(series, shunt, *best.network.layout, tolerance)
+
+    def in_cells(self, order: int, count: int, tolerance: float) -> Candidate:
+        return self._gathered(*self.arms(tolerance), order, count, tolerance)
+
+    def with_joints(self, count: int, tolerance: float) -> Candidate:
+        return self._delayed(*self.arms(tolerance), count, tolerance)
+
+    def arms(self, tolerance: float) -> tuple[Arm, Arm]:
+        """Return the series and the shunt arm of the whole length."""
+        series_fit, shunt_fit = self._sampled.per_metre
+        share = _FIT_SHARE / max(1.0, self._angle / 2)  # phase errors add up along a long line
+        return (
+            series_fit.fit(_quantized(tolerance * share)).scaled(self._length),
+            shunt_fit.fit(_quantized(tolerance * share / 2)).scaled(self._length),
+        )
 
     def _fewest_cells(
         self, series: Arm, shunt: Arm, order: int, most: int, tolerance: float
@@ -143,31 +172,60 @@ class LineSynthesizer:
                 failing = middle
         return best
 
-    def _gather(self, best: Candidate, series: Arm, shunt: Arm, tolerance: float) -> Candidate:
+    def _gathered(
+        self, series: Arm, shunt: Arm, order: int, count: int, tolerance: float
+    ) -> Candidate:
+        # Without a plain inductor, one section must stay on every edge to join its nodes.
+        movable = len(series.sections) - (not series.slope)
+        return self._gather(
+            lambda copies: _cells(series, shunt, order, count, copies),
+            [order * count] * len(series.sections),
+            [range(movable)],
+            tolerance,
+        )
+
+    def _delayed(self, series: Arm, shunt: Arm, count: int, tolerance: float) -> Candidate:
+        widths, split = np.full(count, 1 / count), len(series.sections)
+
+        def ladder(copies: list[int]) -> DelayLadder:
+            table = np.array([_places(widths, number) for number in copies]).reshape(-1, count).T
+            return DelayLadder(series, shunt, table[:, :split], table[:, split:])
+
+        total = split + len(shunt.sections)
+        return self._gather(ladder, [count] * total, [range(split), range(split, total)], tolerance)
+
+    def _gather(
+        self,
+        ladder: Callable[[list[int]], Ladder | DelayLadder],
+        copies: list[int],
+        arms: list[range],
+        tolerance: float,
+    ) -> Candidate:
         """Put each loss section in as few places as will do.
 
         A section with a low corner matters only where the line is short, so one copy can serve.
         """
-        order, count = len(best.network.cells[0].losses), len(best.network.cells)
-        if best.error > tolerance or order * count == 1:
-            return best
-        copies = [order * count] * len(series.sections)
-        fewest = 1
-        # Without a plain inductor, one section must stay on every edge to join its nodes.
-        for index in range(len(copies) - (not series.slope)):
-            while fewest < copies[index]:
-                trying = [*copies[:index], fewest, *copies[index + 1 :]]
-                trial = self._judge(_cells(series, shunt, order, count, trying))
-                if trial.error <= tolerance:
-                    best, copies = trial, trying
-                else:
-                    fewest += max(1, fewest // 2)
+        best = self._judge(ladder(copies))
+        for sections in arms if best.error <= tolerance else ():
+            fewest = 1
+            for index in sections:
+                while fewest < copies[index]:
+                    trying = [*copies[:index], fewest, *copies[index + 1 :]]
+                    trial = self._judge(ladder(trying))
+                    if trial.error <= tolerance:
+                        best, copies = trial, trying
+                    else:
+                        fewest += max(1, fewest // 2)
         return best
 
     def _fitted_pi(self, tolerance: float, rival: Candidate) -> Iterator[Candidate]:
         """Fit the arms of the exact Pi equivalent, which for a lossy stretch are passive too."""
         is_small = rival.error <= tolerance and rival.network.size <= _SMALL_ENOUGH
-        if is_small or self._sampled.loss_tangent[-1] < 0.03:
+        if (
+            is_small
+            or not isinstance(rival.network, Ladder)
+            or self._sampled.loss_tangent[-1] < 0.03
+        ):
             return
         count = max(1, math.ceil(self._angle / 1.5))
         smallest_cell = rival.network.cells[0].shunt.size + max(
@@ -182,7 +240,7 @@ class LineSynthesizer:
                 attempts += 1
                 series, shunt = series_fit.fit(allowed), shunt_fit.fit(allowed)
                 cell = Cell(series.slope, (Arm(0.0, series.sections),), shunt)
-                candidate = self._judge([cell] * count)
+                candidate = self._judge(Ladder([cell] * count))
                 if candidate.network.size <= self._max_size:
                     yield candidate
                 if candidate.error <= tolerance:
@@ -207,27 +265,22 @@ def _quantized(tolerance: float) -> float:
 
 def _cells(
     series: Arm, shunt: Arm, order: int, count: int, copies: list[int] | None = None
-) -> list[Cell]:
+) -> Ladder:
     """Share the arms of a whole line among `count` cells; loss section k gets copies[k] places."""
     edges = cell_shape(order).edge_shares / count
     shunt = shunt.scaled(1 / count)
 
     def cell(shares: Real) -> Cell:
-        losses = tuple(Arm(0.0, _portions(series.sections, edge)) for edge in shares)
+        losses = tuple(series.portions(edge) for edge in shares)
         return Cell(series.slope / count, losses, shunt)
 
-    if copies is None:
-        return [cell(np.outer(edges, np.ones(len(series.sections))))] * count
+    if not copies:
+        return Ladder([cell(np.outer(edges, np.ones(len(series.sections))))] * count)
     widths = np.tile(edges, count)
     table = np.column_stack([_places(widths, number) for number in copies])
     patterns, which = np.unique(table.reshape(count, -1).round(14), axis=0, return_inverse=True)
     distinct = [cell(pattern.reshape(order, -1)) for pattern in patterns]
-    return [distinct[index] for index in which.ravel()]
-
-
-def _portions(sections: tuple[Section, ...], shares: Real) -> tuple[Section, ...]:
-    pairs = zip(sections, shares.tolist(), strict=True)
-    return tuple(section.scaled(share) for section, share in pairs if share > 0)
+    return Ladder([distinct[index] for index in which.ravel()])
 
 
 def _places(widths: Real, copies: int) -> Real:

@@ -30,16 +30,22 @@ def dc_range(frequency: Real, impedance: Complex) -> tuple[float, float]:
     """Return the least and the most DC resistance that the sweep's start points to."""
     if frequency[-1] < 3 * frequency[0]:
         return 0.0, math.inf
-    count = max(3, int(np.searchsorted(frequency, 2 * frequency[0])))
-    first, size = impedance[:count], float(np.abs(impedance[:3]).max())
+    # A linear sweep may have passed a resonance by its second point, so only the first octave counts.
+    count = int(np.searchsorted(frequency, 2 * frequency[0], side="right"))
+    first, size = impedance[:count], float(np.abs(impedance[: max(3, count)]).max())
 
     def slope(part: Real) -> float:
-        return float(np.polyfit(np.log(frequency[:count]), np.log(np.abs(part) + 1e-30), 1)[0])
+        known = slice(max(2, count))
+        return float(
+            np.polyfit(np.log(frequency[known]), np.log(np.abs(part[known]) + 1e-30), 1)[0]
+        )
 
     if (degrees := np.median(np.angle(first, deg=True))) > -3:
-        is_flat = degrees < 87 and first.real.min() > 0 and abs(slope(first.real)) < 0.3
+        is_flat = degrees < 87 and first.real.min() > 0 and abs(slope(impedance.real)) < 0.3
         return 0.6 * float(np.median(first.real)) * is_flat, 1.5 * size
-    return (math.inf if slope(first.imag) < -0.5 or degrees < -70 else 0.5 * size), math.inf
+    resonates = impedance[max(2, count) - 1].imag > 0
+    blocks = resonates or degrees < -70 or slope(impedance.imag) < -0.5
+    return (math.inf if blocks else 0.5 * float(np.abs(first).min())), math.inf
 
 
 def fit_impedance(
@@ -48,6 +54,8 @@ def fit_impedance(
     """Return the smallest network found with that weighted rms error, or about the least."""
     rows = thinned_rows(frequency, _MOST_POINTS)
     least, most = dc_range(frequency, impedance)
+    if dc == math.inf:
+        least, most, dc = math.inf, math.inf, None
     s = laplace(frequency)
 
     def error(network: TwoPin) -> float:

@@ -14,12 +14,13 @@ from scipy.linalg import block_diag, solve_triangular
 from scipy.optimize import nnls
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.signals.measured import thinned_rows
+from netgen.signals.measured import rms, thinned_rows
 
 _MOST_POINTS = 600
 _MOST_POLES = 100
 _ROUNDS = 80
 _NEW_BOUNDS = 40
+_DEEP = 1e-4
 # Each bound is set this far below 1, so that the rounds end; the model must keep half of it.
 _MARGIN = 2e-4
 
@@ -85,17 +86,28 @@ def fit_scattering(frequency: Real, s: Complex, tolerance: float) -> RationalMod
     poles = _vector_fit(frequency, s, tolerance)
     if poles is None:
         return None
-    ports, model = s.shape[-1], RationalModel(poles, np.empty(0))
-    basis, wanted = model.basis(laplace(frequency)), s.reshape(len(s), -1)
-    ridge = 1e-5 * np.eye(basis.shape[1])
-    orthogonal, triangle = np.linalg.qr(np.vstack([basis.real, basis.imag, ridge]))
+    even = _passive(poles, frequency, s, np.ones(s.shape))
+    # A filter is bought for its stop band; so follow that too, if the pass band does not suffer.
+    weights = np.where(np.eye(s.shape[-1]), 1.0, 1 / (np.abs(s) + _DEEP))
+    deep = _passive(poles, frequency, s, weights) if weights.max() > 30 else None
+    errors = [np.inf if m is None else rms(m.scattering(frequency) - s) for m in (even, deep)]
+    return deep if errors[1] <= max(tolerance, 1.2 * errors[0]) else even
+
+
+def _passive(poles: Complex, frequency: Real, s: Complex, weights: Real) -> RationalModel | None:
+    ports, basis = s.shape[-1], RationalModel(poles, np.empty(0)).basis(laplace(frequency))
+    ridge, starts, inverses = 1e-5 * np.eye(basis.shape[1]), [], []
+    for wanted, weight in zip(*(x.reshape(len(s), -1).T for x in (s, weights)), strict=True):
+        rows, wanted = basis * weight[:, None], wanted * weight
+        orthogonal, triangle = np.linalg.qr(np.vstack([rows.real, rows.imag, ridge]))
+        starts.append(orthogonal[: 2 * len(s)].T @ np.concatenate([wanted.real, wanted.imag]))
+        inverses.append(solve_triangular(triangle, np.eye(len(triangle))))
     # In these coordinates the fit's error grows with the plain distance from `best`.
-    best = (orthogonal[: 2 * len(s)].T @ np.vstack([wanted.real, wanted.imag])).T.ravel()
-    back = solve_triangular(triangle, np.eye(len(triangle)))
+    best, back = np.concatenate(starts), np.reshape(inverses, (ports, ports, *ridge.shape))
     watched, point = _watched(frequency, poles), best
     bounds: Real = np.empty((0, len(best)))
     for _ in range(_ROUNDS):
-        model = RationalModel(poles, point.reshape(ports, ports, -1) @ back.T)
+        model = RationalModel(poles, (back @ point.reshape(ports, ports, -1, 1))[..., 0])
         if not (broken := list(_broken_bounds(model, watched, back))):
             if not len(crossings := model.crossings()):
                 return model

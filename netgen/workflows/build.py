@@ -37,6 +37,7 @@ def build(design: Design, netlist: Path | None = None) -> Result:
         values=design.values,
         warnings=design.warnings,
         assumptions=tuple(circuit.assumptions()),
+        listings=tuple(circuit.listings()),
         band=circuit.band,
         model_error=library.error,
         elements=count_elements(library.text),

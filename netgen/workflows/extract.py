@@ -16,6 +16,7 @@ from netgen.files.spectra import Spectrum
 from netgen.frozen import Frozen
 from netgen.kinds.ferrite_choke import inverse
 from netgen.kinds.ferrite_choke.design import Design as Choke
+from netgen.kinds.ferrite_choke.design import ShortedLine
 from netgen.kinds.ferrite_choke.fixture import Setup
 from netgen.kinds.shared.material_library import find_material, material_summaries
 from netgen.kinds.shared.materials import material_toml
@@ -86,9 +87,7 @@ def extract(
     )
     best, errors = found[chosen][0], inverse.uncertainties(found[chosen])
     keys = list(inverse.UNKNOWNS)[: len(errors)]
-    for key, number, unit, error in zip(
-        keys, np.exp(best.logarithms), _UNITS, errors, strict=False
-    ):
+    for key, number, unit, error in zip(keys, best.values, _UNITS, errors, strict=False):
         known = "left open by the data" if inverse.is_open(error) else f"+-{format_percent(error)}"
         values[key] = Value(number, unit, known)
     static = float(best.material.permeability(data.frequency[:1])[0].real)
@@ -161,7 +160,7 @@ def _measurement(path: Path, design: Choke) -> tuple[Spectrum, Real]:
 def _calibration(
     setup: Setup, design: Choke, source: Path, empty: Path
 ) -> tuple[Setup, dict[str, Value]]:
-    if not (setup.fixture and (setup.fixture.length or setup.test_wire)):
+    if not (isinstance(setup.fixture, ShortedLine) or setup.test_wire):
         raise InputError(
             f"{source}: an empty measurement is given, but there is no fixture for it."
         )

@@ -8,6 +8,7 @@ from typing import Any
 from netgen.errors import InputError
 from netgen.files.measurements import element_impedance, find_connection, read_table, within
 from netgen.files.schema import validate
+from netgen.files.spectra import Spectrum
 from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
 from netgen.kinds.base import Circuit
 from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
@@ -39,19 +40,24 @@ def _circuit(path: Path, options: Options) -> Circuit[Options]:
         raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
     if network is None:
         table = read_table(path, "ohm")
-        impedance = table.rows(within(path, table.frequency, band))
-    else:
-        rows = within(path, network.frequency, band)
-        network = Scattering(network.frequency[rows], network.s[rows])
-        connection = connection or find_connection(network)
-        found = None if connection == "network" else element_impedance(network, connection)
-        if found is None:
-            if options.dc_resistance is not None:
-                raise InputError(
-                    f"{path}: a DC resistance is given, but this {network.ports}-port is not one "
-                    "element in series or in shunt. If it is meant as one, give --connection."
-                )
-            return NetworkFit(options, str(path), network)
-        impedance = found
+        return _two_pin(path, options, table.rows(within(path, table.frequency, band)))
+    rows = within(path, network.frequency, band)
+    network = Scattering(network.frequency[rows], network.s[rows])
+    connection = connection or find_connection(network)
+    if connection != "network" and (impedance := element_impedance(network, connection)):
+        fitted = _two_pin(path, options.model_copy(update={"connection": connection}), impedance)
+        # A filter of low impedance reflects as one element does, but does not pass as one.
+        only_guessed = connection and not options.connection and options.dc_resistance is None
+        if fitted.is_acceptable or not only_guessed:
+            return fitted
+    if options.dc_resistance is not None:
+        raise InputError(
+            f"{path}: a DC resistance is given, but this {network.ports}-port is not one "
+            "element in series or in shunt. If it is meant as one, give --connection."
+        )
+    return NetworkFit(options, str(path), network)
+
+
+def _two_pin(path: Path, options: Options, impedance: Spectrum) -> TwoPinFit:
     part = MeasuredPart(path, impedance, options.tolerance, options.dc_resistance)
-    return TwoPinFit(options.model_copy(update={"connection": connection}), str(path), part)
+    return TwoPinFit(options, str(path), part)

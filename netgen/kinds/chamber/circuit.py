@@ -30,7 +30,6 @@ _WINDOW = 0.02
 _WINDOW_POINTS = 401
 # Below this the peak is too broad to have a frequency good to 0.1 %.
 _LEAST_QUALITY = 3.0
-_LINK_RESISTANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ class Chamber(Circuit[Design]):
             "pieces": list(zip(pieces, chain.networks, strict=True)),
             "nodes": ["ref", *(nodes.get(k, f"j{k}") for k in range(1, len(pieces) + 1))],
             "links": {pin: nodes[cut] for pin, cut in self._pin_cuts.items() if nodes[cut] != pin},
-            "link_resistance": _LINK_RESISTANCE,
+            "link_resistance": lines.SHORT_RESISTANCE,
         }
         return Model(parts, chain.error)
 

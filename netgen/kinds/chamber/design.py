@@ -2,11 +2,12 @@
 
 import math
 from itertools import accumulate
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import model_validator
 
-from netgen.files.fields import Length, Quantity, Text
+from netgen.files import fields
+from netgen.files.fields import Length, Text
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
 from netgen.kinds.shared.accuracy import Accuracy
@@ -20,10 +21,10 @@ PLACES = 9  # decimals of a metre within which two positions are one
 class Section(Table):
     name: Text = ""
     length: Length
-    resistance: Annotated[float, Quantity("a resistance", "ohm/m", 1e-6, 1e5, zero=True)] = 0.0
-    inductance: Annotated[float, Quantity("an inductance", "H/m", 1e-10, 1e-2)]
-    conductance: Annotated[float, Quantity("a conductance", "S/m", 1e-12, 1e2, zero=True)] = 0.0
-    capacitance: Annotated[float, Quantity("a capacitance", "F/m", 1e-13, 1e-6)]
+    resistance: fields.ResistancePerLength = 0.0
+    inductance: fields.InductancePerLength
+    conductance: fields.ConductancePerLength = 0.0
+    capacitance: fields.CapacitancePerLength
 
     @property
     def slowness(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
-from netgen.kinds.ferrite_choke.design import Design
+from netgen.kinds.ferrite_choke.design import Design, WireOverPlane
 from netgen.kinds.ferrite_choke.fixture import Setup
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade
@@ -91,7 +91,7 @@ class FerriteChoke(Circuit[Design]):
         design, stop = self.design, self.band[1]
         yield from self._ferrites.warnings(self.band)
         yield from winding_limit("core", design.core.winding(self._core), stop)
-        if design.fixture and design.fixture.height:
+        if isinstance(design.fixture, WireOverPlane):
             yield from radiating_height("fixture.height", design.fixture.height, stop)
         yield from design.model.warnings()
 
@@ -113,7 +113,7 @@ class FerriteChoke(Circuit[Design]):
                 design.model,
                 self.source,
                 design.frequency,
-                lambda whole: [lines.input_impedance(whole, 0.0)],
+                lambda whole, _: [lines.input_impedance(whole, 0.0)],
             )
         return {
             "sweep": design.frequency,

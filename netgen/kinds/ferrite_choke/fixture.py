@@ -1,11 +1,10 @@
 """What an instrument sees of a core: the fixture as a cascade that ends in a short."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from netgen.arrays import Complex, Real
-from netgen.kinds.ferrite_choke.design import Fixture
+from netgen.kinds.ferrite_choke.design import Fixture, ShortedLine, TestWire
 from netgen.kinds.shared.cascade import (
     Cascade,
     Placed,
@@ -15,7 +14,7 @@ from netgen.kinds.shared.cascade import (
     shunt_capacitor,
 )
 from netgen.kinds.shared.cores import WoundCore
-from netgen.physics import cross_sections, lines
+from netgen.physics import lines
 from netgen.physics.core import Core
 from netgen.physics.winding import TEST_WIRE_CLEARANCE, TEST_WIRE_RADIUS, Loop
 
@@ -36,7 +35,7 @@ class Setup:
     @property
     def is_distributed(self) -> bool:
         """Whether the core is a stretch of the fixture's line."""
-        return self.table.turns == 1 and bool(self.fixture and self.fixture.length)
+        return self.table.turns == 1 and isinstance(self.fixture, ShortedLine)
 
     def cascade(self, lumped: bool = False, empty: bool = False) -> Cascade:
         """Return the set-up; or it with the core as a two-pin part, or with no core."""
@@ -66,7 +65,7 @@ class Setup:
     def test_wire(self) -> Loop | None:
         """The wire, unless it is a winding's, which the core's own model holds."""
         fixture = self.fixture
-        if not fixture or fixture.type != "test_wire" or self.table.turns > 1:
+        if not isinstance(fixture, TestWire) or self.table.turns > 1:
             return None
         radius = fixture.radius or min(TEST_WIRE_RADIUS, self.core.inner)
         return Loop.test_wire(
@@ -76,14 +75,14 @@ class Setup:
     def _inside(self, lumped: bool, empty: bool) -> Iterator[Stage]:
         fixture, core = self.fixture, self.core
         part = [] if empty else [Stage("core", "the core", self.table.part(core))]
-        if not (fixture and fixture.length):
+        if not isinstance(fixture, ShortedLine):
             if wire := self.test_wire:
                 metal = lines.Lumped(wire.metal_impedance, wire.dc_resistance)
                 yield Stage("wire", "the wire's skin effect", metal)
                 yield from series_inductor("air", "", core.air_inductance if empty else 0.0)
             yield from part
             return
-        section, length = self._section(fixture), fixture.length
+        section, length = fixture.section(self.table), fixture.length
         near = (length - core.length) / 2 if fixture.position is None else fixture.position
         if empty or (self.is_distributed and not lumped):
             cores = [] if empty else [Placed("the core", near, core)]
@@ -93,13 +92,3 @@ class Setup:
             yield from line_stages("the fixture", section, middle, tag="near")
             yield from part
             yield from line_stages("the fixture", section, length - middle, tag="far")
-
-    def _section(self, fixture: Fixture) -> cross_sections.CrossSection:
-        metal = fixture.conductivity
-        if fixture.inner_radius and fixture.outer_radius:
-            return cross_sections.Coax(fixture.inner_radius, fixture.outer_radius, metal)
-        if fixture.spacing:
-            width = fixture.width or math.pi * (self.core.inner + self.core.outer)
-            return cross_sections.Plates(fixture.spacing, width, metal)
-        assert fixture.radius and fixture.height
-        return cross_sections.WireOverPlane(fixture.radius, fixture.height, metal)

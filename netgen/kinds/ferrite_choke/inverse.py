@@ -24,7 +24,7 @@ UNKNOWNS = {
     "spin.damping": (0.2, 1e3),
     "wall.susceptibility": (1e-2, 1e6),
     "wall.resonance": (1e3, 1e12),
-    "wall.damping": (1e3, 1e14),
+    "wall.damping": (0.2, 1e3),  # over its resonance, so that no sharp peak can be invented
     "permittivity": (1.0, 1e6),
     "conductivity": (1e-6, 1e3),
 }
@@ -60,14 +60,31 @@ class Solution:
         return bool(excess < chi_squared * best.variance)
 
     @property
+    def values(self) -> Real:
+        """The unknowns as a design holds them."""
+        return np.asarray(np.exp(_as_designed(len(self.logarithms)) @ self.logarithms))
+
+    @property
     def material(self) -> Material:
         return material_of(self.logarithms)
+
+
+def _as_designed(count: int) -> Real:
+    matrix = np.eye(count)
+    matrix[5, 4] = 1
+    return matrix
 
 
 def material_of(logarithms: Real) -> Material:
     values: list[float] = np.exp(logarithms).tolist()
     permittivity, conductivity = [*values[6:], *[1.0, 0.0][len(values) - 6 :]]
-    return Material(1.0, (Spin(*values[:3]), Wall(*values[3:6])), permittivity, (), conductivity)
+    return Material(
+        1.0,
+        (Spin(*values[:3]), Wall(values[3], values[4], values[4] * values[5])),
+        permittivity,
+        (),
+        conductivity,
+    )
 
 
 class Inverse:
@@ -83,11 +100,16 @@ class Inverse:
         """Return the minima found for each variant up to the last, the best first."""
         found: dict[str, list[Solution]] = {}
         with np.errstate(all="ignore"):
-            guesses = self._guesses(np.random.default_rng(seed))
+            random = np.random.default_rng(seed)
+            guesses = self._guesses(*self._rough_permeability(), random)
             for variant, count in VARIANTS.items():
                 earlier = [s.logarithms for minima in list(found.values())[-1:] for s in minima[:1]]
-                starts = _starts(guesses, earlier, count)
-                found[variant] = sorted(map(self._descend, starts), key=lambda s: s.error)
+                minima = list(map(self._descend, _starts(guesses, earlier, count)))
+                # With the fixture now well modelled, mu is known far better: search again from it.
+                best = min(minima, key=lambda s: s.error).logarithms
+                for guess in self._guesses(*self._corrected_permeability(best), random):
+                    minima.append(self._descend(np.append(guess, best[6:])))
+                found[variant] = sorted(minima, key=lambda s: s.error)
                 if variant == last_variant:
                     break
         return found
@@ -117,8 +139,7 @@ class Inverse:
         """Return the derivative of ln Z by each unknown."""
         material, frequency = material_of(logarithms), self._frequency
         nudged = [material_of(logarithms + _STEP * unit) for unit in np.eye(len(logarithms))]
-        more_mu = replace(material, base_permeability=1 + 1e-4)
-        by_mu = np.log(self.impedance(more_mu) / impedance) / 1e-4
+        by_mu = self._by_permeability(material, impedance)
         mu = material.permeability(frequency)
         columns = [by_mu * (other.permeability(frequency) - mu) / _STEP for other in nudged[:6]]
         if len(nudged) > 6:
@@ -130,14 +151,31 @@ class Inverse:
             ]
         return np.column_stack(columns)
 
-    def _guesses(self, random: np.random.Generator) -> list[Real]:
-        """Fit the dispersion to a rough mu: cheap, so many starts can be tried."""
+    def _corrected_permeability(self, logarithms: Real) -> tuple[Complex, Real]:
+        """Return mu after one Newton step at each frequency, and how much each point tells."""
+        material = material_of(logarithms)
+        impedance, mu = self.impedance(material), material.permeability(self._frequency)
+        sensitivity = self._by_permeability(material, impedance) * mu
+        step = np.log(self._measured / impedance) / sensitivity
+        trust = self._weights * np.abs(sensitivity) / (1 + np.abs(3 * step) ** 2)
+        return np.nan_to_num(mu * (1 + step), nan=1.0), np.nan_to_num(trust)
+
+    def _by_permeability(self, material: Material, impedance: Complex) -> Complex:
+        more = replace(material, base_permeability=1 + 1e-4)
+        return np.asarray(np.log(self.impedance(more) / impedance) / 1e-4)
+
+    def _rough_permeability(self) -> tuple[Complex, Real]:
         setup, frequency = self._setup, self._frequency
         empty = self.impedance(Material())
         mu = 1 + (self._measured - empty) / (laplace(frequency) * setup.core.air_inductance)
         mu = 1 + (mu - 1) / setup.table.turns**2
         # That is the permeability only while the fixture is a small part of the impedance.
         trust = self._weights / (1 + np.maximum.accumulate(np.abs(3 * empty / self._measured) ** 2))
+        return mu, trust
+
+    def _guesses(self, mu: Complex, trust: Real, random: np.random.Generator) -> list[Real]:
+        """Fit the dispersion to an estimate of mu: cheap, so many starts can be tried."""
+        frequency = self._frequency
         static = float(np.median(np.abs(mu[: max(3, len(mu) // 20)])))
         halved = np.flatnonzero((np.abs(mu) < 0.7 * static) & (np.arange(len(mu)) > 2))
         corner = math.tau * frequency[halved[0] if len(halved) else -1]
@@ -149,12 +187,12 @@ class Inverse:
 
         fits = []
         for _ in range(_GUESSES):
-            share, (spin, damping, wall, lag) = random.uniform(0.1, 0.9), random.uniform(0, 1, 4)
+            spin, damping, wall, lag, share = random.uniform(0, 1, 5)
+            # The term with the lower corner has most of the susceptibility.
+            share = 0.5 * 30**-share if spin > wall else 1 - 0.5 * 30**-share
             damping, wall = 20**damping, corner * 30**wall / 2
-            spin = corner * damping * 20**spin / 2
-            start = np.log(
-                [share * static, spin, damping, (1 - share) * static, wall, wall * 4**lag]
-            )
+            spin = corner * damping * 30**spin / 2
+            start = np.log([share * static, spin, damping, (1 - share) * static, wall, 4**lag])
             fit = leastsq(residual, start, ftol=1e-2, maxfev=140, full_output=True)[0]
             fits.append((rms(residual(fit)), fit))
         return [fit for _, fit in sorted(fits, key=lambda entry: entry[0])[:_KEPT]]
@@ -180,10 +218,12 @@ def uncertainties(minima: Sequence[Solution]) -> Real:
     best = minima[0]
     variance = best.variance
     information = best.jacobian.T @ best.jacobian / variance
-    errors = np.sqrt(np.diag(np.linalg.inv(information + 1e-4 * np.eye(len(information)))))
+    convert = _as_designed(len(information))
+    covariance = np.linalg.inv(information + 1e-4 * np.eye(len(information)))
+    errors = np.sqrt(np.diag(convert @ covariance @ convert.T))
     for rival in minima[1:]:
         if rival.is_as_good_as(best, 4):
-            errors = np.maximum(errors, np.abs(rival.logarithms - best.logarithms))
+            errors = np.maximum(errors, np.abs(np.log(rival.values / best.values)))
     low, high = _BOUNDS[:, : len(errors)]
     at_bound = (best.logarithms < low + 0.02) | (best.logarithms > high - 0.02)
     return np.asarray(np.where(at_bound, np.inf, errors))

@@ -91,7 +91,7 @@ class FerriteOnTube(Circuit[Design]):
     def model(self) -> Model:
         design = self.design
         stages, error = self._whole.synthesized(
-            design.model, self.source, design.frequency, self._curves
+            design.model, self.source, design.frequency, lambda whole, _: self._curves(whole)
         )
         return Model({"stages": stages}, error)
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from netgen.files.fields import CapacitanceOrZero, Length, Load, Metal, RelativeConstant
+from netgen.files.fields import CapacitanceOrZero, Length, Metal, RelativeConstant, ResistanceOrOpen
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
 from netgen.kinds.shared import networks
@@ -69,7 +69,7 @@ class Stand(Table):
 class Ends(Table):
     capacitance: CapacitanceOrZero | None = None
     stand: Stand | None = None
-    load: Load = networks.PORT_RESISTANCE
+    load: ResistanceOrOpen = networks.PORT_RESISTANCE
 
     @model_validator(mode="after")
     def _has_one_capacitance(self) -> Self:

@@ -19,6 +19,7 @@ from netgen.files.measurements import CONNECTIONS
 from netgen.files.touchstone import REFERENCE, Scattering
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
 from netgen.kinds.fit.part import (
+    ACCEPTABLE_ERROR,
     ACTIVE_GAIN,
     ACTIVE_SHARE,
     DEFAULT_TOLERANCE,
@@ -39,15 +40,14 @@ from netgen.units import format_band, format_percent, format_quantity
 if TYPE_CHECKING:
     import skrf
 
-# Further than this from its data, and from its noise, a model is not one of that part.
-ACCEPTABLE_ERROR = 0.05
 _OPEN = 1e9
+_DEEPEST_HELD = 1e-5  # about an analyser's noise
 
 
 class Options(Schema):
     file: fields.Text
     connection: Annotated[str, fields.Choice((*CONNECTIONS, "network"))] | None = None
-    dc_resistance: fields.ResistanceOrZero | None = None
+    dc_resistance: fields.ResistanceOrOpen | None = None
     tolerance: Tolerance = DEFAULT_TOLERANCE
     start: fields.Frequency | None = None
     stop: fields.Frequency | None = None
@@ -99,13 +99,14 @@ class TwoPinFit(_Fitted):
         super().__init__(design, source, part.data.frequency)
         self._part, self._data = part, part.data
         self._fitted = part.network.impedance(laplace(part.data.frequency))
+        self.is_acceptable = self._against_data(part.fit_error, part.noise).passed
 
     def values(self) -> dict[str, Value]:
         part, frequency = self._part, self._sweep.grid
         z = part.network.impedance(laplace(frequency))
         errors, rate = np.abs(self._fitted / self._data.values - 1), math.tau * frequency[0]
         values = {
-            "fit_error": Value(100 * part.error(self._fitted), "%", "rms; noisy points count less"),
+            "fit_error": Value(100 * part.fit_error, "%", "rms; noisy points count less"),
             "median_error": Value(100 * np.median(errors), "%", "over all points"),
             "noise": Value(100 * part.noise, "%", "rms, from the data's own scatter"),
         }
@@ -126,14 +127,14 @@ class TwoPinFit(_Fitted):
 
     def warnings(self) -> Iterator[str]:
         yield from self._part.warnings()
-        yield from self._missed(self._part.error(self._fitted), self._part.noise)
+        yield from self._missed(self._part.fit_error, self._part.noise)
 
     def network(self) -> "skrf.Network":
         return networks.from_impedances(self._data.frequency, self._fitted[:, None, None])
 
     def model(self) -> Model:
         parts = {"network": self._part.network, "model": None}
-        return Model(parts, self._part.error(self._fitted))
+        return Model(parts, self._part.fit_error)
 
     def bench(self) -> Mapping[str, object]:
         return {"sweep": self._sweep, "step": self._step, "port": REFERENCE, "ports": 0}
@@ -162,6 +163,9 @@ class NetworkFit(_Fitted):
     title = "a measured network"
 
     def __init__(self, design: Options, source: str, data: Scattering) -> None:
+        self._one_path = data.ports == 2 and not data.s[:, :, 1].any()
+        if self._one_path:
+            data = Scattering(data.frequency, np.stack([data.s[:, :, 0], data.s[:, ::-1, 0]], -1))
         _refuse_active(Path(source), data)
         if len(data.frequency) < 4 * FEWEST_POINTS:
             raise InputError(
@@ -183,6 +187,18 @@ class NetworkFit(_Fitted):
 
     def warnings(self) -> Iterator[str]:
         yield from self._missed(rms(self._miss))
+        if self._one_path:
+            yield "S12 and S22 are zero, as from a one-path analyser. The part is taken as symmetric."
+        data, level = self._data, np.abs(self._data.s)
+        held = (level > _DEEPEST_HELD) & ~np.eye(data.ports, dtype=bool)
+        off = np.abs(20 * np.log10(np.abs(1 + self._miss / np.where(held, data.s, np.inf))))
+        if (off > 3).sum() > 0.02 * held.sum():
+            point, to, driven = np.unravel_index(off.argmax(), off.shape)
+            yield (
+                f"Where little passes, the model is up to {off.max():.0f} dB off: from port "
+                f"{driven + 1} to {to + 1} at {format_quantity(float(data.frequency[point]), 'Hz', 3)}, "
+                f"where the data is {20 * np.log10(level[point, to, driven]):.0f} dB."
+            )
 
     def network(self) -> "skrf.Network":
         frequency = self._data.frequency

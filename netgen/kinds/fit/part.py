@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Complex, Real, laplace
 from netgen.errors import InputError
 from netgen.files.measurements import require_phase
 from netgen.files.spectra import Spectrum
@@ -19,6 +19,8 @@ from netgen.units import format_percent, format_quantity
 
 FEWEST_POINTS = 5
 DEFAULT_TOLERANCE = 0.01
+# Further than this from its data, and from its noise, a model is not one of that part.
+ACCEPTABLE_ERROR = 0.05
 # A poor calibration makes a nearly lossless part look this active; only a source goes beyond.
 ACTIVE_GAIN = 1.1
 ACTIVE_SHARE = 0.1
@@ -47,10 +49,11 @@ class MeasuredPart:
             )
         start = float(np.abs(impedance[:3]).max())
         pinned = self.dc_resistance
-        if pinned and pinned > dc_range(frequency, impedance)[1]:
+        if pinned and math.inf > pinned > dc_range(frequency, impedance)[1]:
             raise InputError(
                 f"{self.path}: the DC resistance is given as {format_quantity(pinned, 'ohm')}, but "
-                f"the sweep starts at only {format_quantity(start, 'ohm', 3)}."
+                f"the sweep starts at only {format_quantity(start, 'ohm', 3)}. "
+                'For a capacitor, give "open".'
             )
 
     @cached_property
@@ -59,6 +62,10 @@ class MeasuredPart:
         return fit_impedance(
             data.frequency, data.values, self._weights, self.tolerance, self.dc_resistance
         )
+
+    @property
+    def fit_error(self) -> float:
+        return self.error(self.network.impedance(laplace(self.data.frequency)))
 
     @property
     def noise(self) -> float:
@@ -70,10 +77,12 @@ class MeasuredPart:
 
     def warnings(self) -> Iterator[str]:
         resistance = self.network.dc_resistance
-        if self.dc_resistance is None and math.isfinite(resistance):
+        if self.dc_resistance is None:
+            start = format_quantity(self.data.frequency[0], "Hz", 3)
+            at_dc = "open" if math.isinf(resistance) else format_quantity(resistance, "ohm", 3)
             yield (
-                f"The DC resistance ({format_quantity(resistance, 'ohm', 3)}) is only extrapolated "
-                f"from {format_quantity(self.data.frequency[0], 'Hz', 3)}. Give it if it matters."
+                f"At DC the model is {at_dc}, which is only inferred from the data at {start}. "
+                'If that matters, give the DC resistance, or "open".'
             )
 
     @cached_property

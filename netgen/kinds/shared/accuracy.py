@@ -1,24 +1,29 @@
 """The `[model]` table, and lines and parts turned into networks as it asks."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 import numpy as np
 
-from netgen.arrays import Real
+from netgen.arrays import Complex, Real, laplace
 from netgen.errors import ToleranceError
-from netgen.files.fields import Count, Quantity
+from netgen.files.fields import Count, Quantity, Switch
 from netgen.files.schema import Table
 from netgen.kinds.shared.sweep import Sweep
 from netgen.physics.lines import Line, propagation
+from netgen.physics.multiconductor import CoupledLine
 from netgen.signals.compare import sweep_tolerances
-from netgen.synthesis.chain import Chain, Element, Response, synthesize_chain
-from netgen.units import format_percent
+from netgen.synthesis.chain import Chain, Element, Limits, Response, synthesize_chain
+from netgen.synthesis.line import LONG_LINE
+from netgen.units import format_percent, format_quantity
 
 _SAMPLES_PER_RADIAN = 12
 _MOST_SAMPLES = 6000
 # Past this a wave is lost in the rounding of any simulator.
 _MOST_NEPERS = 23.0
+# The estimate before the search is a low one, so advice that is to hold leaves this much room.
+_ROOM = 3.0
 
 
 Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
@@ -27,6 +32,7 @@ Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
 class Accuracy(Table):
     tolerance: Tolerance = 0.005
     max_elements: Annotated[int, Count(3, 100_000)] = 20_000
+    delay_elements: Annotated[bool, Switch()] = True
 
     def warnings(self) -> Iterator[str]:
         decibels, degrees = sweep_tolerances(self.tolerance)
@@ -43,12 +49,13 @@ class Accuracy(Table):
         sweep: Sweep,
         response: Response,
         also: Real | None = None,
+        least: float | Sequence[float] = 0.0,
     ) -> Chain:
         """Return networks that hold `response` at the sweep's points and between them."""
         coarse = sweep.dense(401)
-        totals = (line.totals(coarse) for line in lines if isinstance(line, Line))
-        angles = np.sum([propagation(z, y)[0] for z, y in totals], axis=0)
-        radians, nepers = float(np.abs(angles).max()), float(np.real(angles).max())
+        angles = [_angle(line, coarse) for line in lines]
+        total = np.sum(angles, axis=0)
+        radians, nepers = float(np.abs(total).max()), float(np.real(total).max())
         if nepers > _MOST_NEPERS:
             raise ToleranceError(
                 f"{source}: the line attenuates by up to {8.686 * nepers:.0f} dB in the band, and "
@@ -56,12 +63,24 @@ class Accuracy(Table):
                 f"(now {sweep.shown('stop')}) or shorten the line.",
                 np.inf,
             )
+        sizes = [
+            (_wire_count(e), float(np.abs(a).max())) for e, a in zip(lines, angles, strict=True)
+        ]
+        if (fewest := self._expected_size(sizes, 1.0)) > self.max_elements:
+            raise ToleranceError(
+                f"{source}: the lines are {radians / math.tau:.3g} wavelengths long at frequency.stop "
+                f"({sweep.shown('stop')}) and need {fewest:,.0f} elements or so, but "
+                f"model.max_elements is {self.max_elements}. {self._what_fits(lines, sizes, sweep)}",
+                np.inf,
+            )
         ripple = np.linspace(
             *sweep.band, min(_MOST_SAMPLES, 2 + int(_SAMPLES_PER_RADIAN * radians))
         )
         grids = [sweep.grid, coarse, ripple, *([] if also is None else [also])]
         frequency = np.unique(np.concatenate(grids))
-        chain = synthesize_chain(lines, frequency, response, self.tolerance, self.max_elements)
+        frequency = frequency[np.append(np.diff(np.log(frequency)) > 1e-10, True)]
+        limits = Limits(self.tolerance, self.max_elements, self.delay_elements, least)
+        chain = synthesize_chain(lines, frequency, response, limits)
         if chain.error <= self.tolerance and chain.size <= self.max_elements:
             return chain
         reached = format_percent(chain.error) if chain.error < 1 else "over 100 %"
@@ -71,3 +90,46 @@ class Accuracy(Table):
             f"{chain.size} elements and is off by {reached}. Raise either key, or narrow the band.",
             chain.error,
         )
+
+    def _expected_size(self, sizes: Sequence[tuple[int, float]], scale: float) -> float:
+        """Return about the fewest elements for lines of these wire counts and radians, scaled."""
+        total = 0.0
+        for wires, radians in ((n, angle * scale) for n, angle in sizes if angle):
+            if self.delay_elements and radians > LONG_LINE:
+                total += (radians / 2.9) * (4 * wires**2 + 10 * wires if wires > 1 else 1)
+            else:
+                total += radians * (2 * wires**2 + 2 * wires)
+        return total
+
+    def _what_fits(
+        self, lines: Sequence[Element], sizes: Sequence[tuple[int, float]], sweep: Sweep
+    ) -> str:
+        scale = 1.0
+        while scale > 1e-6 and self._expected_size(sizes, scale) > self.max_elements / _ROOM:
+            scale *= 0.9
+        length = sum(line.length for line in lines if isinstance(line, Line | CoupledLine))
+        return (
+            f"A stop of {format_quantity(scale * sweep.stop, 'Hz', 2)}, or a length of "
+            f"{format_quantity(scale * length, 'm', 2)} in all, would fit."
+        )
+
+
+class OnePercent(Accuracy):
+    """For kinds whose size grows steeply with their accuracy. It is still within 0.1 dB."""
+
+    tolerance: Tolerance = 0.01
+
+
+def _angle(element: Element, frequency: Real) -> Complex:
+    """Return gamma times the length, for the slowest mode."""
+    if isinstance(element, Line):
+        return propagation(*element.totals(frequency))[0]
+    if not isinstance(element, CoupledLine):
+        return 0 * laplace(frequency)
+    if common := element.wires.common:
+        return _angle(Line(common.medium, element.length), frequency)
+    return laplace(frequency) * element.wires.slowness * element.length
+
+
+def _wire_count(element: Element) -> int:
+    return len(element.wires.metals) if isinstance(element, CoupledLine) else 1

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from netgen.arrays import Complex, Real, laplace
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.accuracy import Accuracy
@@ -14,8 +16,7 @@ from netgen.physics import lines
 from netgen.physics.core import Core
 from netgen.physics.cross_sections import CrossSection
 from netgen.synthesis.arms import Arm, TwoPin
-from netgen.synthesis.chain import Element
-from netgen.synthesis.ladder import Ladder
+from netgen.synthesis.chain import Element, Network
 
 if TYPE_CHECKING:
     import skrf
@@ -27,7 +28,7 @@ class Stage:
 
     tag: str
     label: str
-    element: Element
+    element: lines.Line | lines.Lumped
     given: TwoPin | None = None
 
     @property
@@ -52,6 +53,9 @@ class Cascade:
     def matrix(self, frequency: Real) -> Complex:
         return lines.cascade(self._matrices(frequency))
 
+    def dc_matrix(self) -> Real:
+        return np.asarray(lines.cascade(stage.element.dc_matrix() for stage in self.stages)[0].real)
+
     def network(self, frequency: Real) -> "skrf.Network":
         return networks.cascaded(frequency, self._matrices(frequency))
 
@@ -60,8 +64,9 @@ class Cascade:
         accuracy: Accuracy,
         source: str,
         sweep: Sweep,
-        curves: Callable[[Complex], Sequence[Complex]],
-    ) -> tuple[list[tuple[Stage, Ladder | TwoPin]], float]:
+        curves: Callable[[Complex, Real], Sequence[Complex]],
+        least: float | Sequence[float] = 0.0,
+    ) -> tuple[list[tuple[Stage, Network]], float]:
         """Return each stage with its network, and the error. `curves` takes the chain matrix."""
         fixed: dict[Element, Complex] = {}
 
@@ -71,14 +76,15 @@ class Cascade:
                     {s.element: s.element.matrix(frequency) for s in self.stages if s.given}
                 )
             fitted = iter(matrices)
-            return curves(
-                lines.cascade(fixed[s.element] if s.given else next(fitted) for s in self.stages)
+            whole = lines.cascade(
+                fixed[s.element] if s.given else next(fitted) for s in self.stages
             )
+            return curves(whole, frequency)
 
         unknown = [stage.element for stage in self.stages if not stage.given]
         if not unknown:
             return [(stage, stage.given) for stage in self.stages if stage.given], 0.0
-        chain = accuracy.synthesize(source, unknown, sweep, response)
+        chain = accuracy.synthesize(source, unknown, sweep, response, least=least)
         found = iter(chain.networks)
         return [(stage, stage.given or next(found)) for stage in self.stages], chain.error
 

@@ -13,6 +13,7 @@ from netgen.errors import InputError
 from netgen.files.permeability import read_permeability
 from netgen.files.schema import as_written, suggest, validate
 from netgen.kinds.shared.materials import MaterialTable
+from netgen.kinds.shared.warnings import beyond_data
 from netgen.physics.materials import Material
 from netgen.synthesis.dispersion import TableFit, fit_permeability
 from netgen.units import format_band, format_percent
@@ -20,6 +21,7 @@ from netgen.units import format_band, format_percent
 BUILT_IN_FILE = Path(__file__).with_name("built_in_materials.toml")
 _POOR_FIT = 0.06
 _NO_FIT = 0.3
+_SURELY_MNZN = 1800
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,8 @@ class NamedMaterial:
 
     def warnings(self, used: tuple[float, float]) -> Iterator[str]:
         yield from self.doubts
-        if self.band and (used[0] < 0.95 * self.band[0] or used[1] > 1.05 * self.band[1]):
-            yield (
-                f"The data of material {self.name} covers {format_band(self.band, 3)}, but it is "
-                f"used from {format_band(used, 3)}. Outside its data it is only an extrapolation."
-            )
+        if self.band:
+            yield from beyond_data(f"material {self.name}", self.band, used)
 
 
 def find_material(
@@ -92,6 +91,12 @@ def _named(name: str, table: MaterialTable, source: str) -> NamedMaterial:
         )
     if fit.error > _POOR_FIT:
         doubts.append(f"{path.name} is far from causal: material {name} is off it by {distance}.")
+    initial = abs(fit.material.permeability(data.frequency[:1])[0])
+    if initial > _SURELY_MNZN and not {"permittivity", "conductivity"} & table.model_fields_set:
+        doubts.append(
+            f"Material {name} has no permittivity or conductivity. If it is MnZn, give them (about "
+            "1e5 and 1 S/m), or its dimensional resonance is missed."
+        )
     material = replace(
         table.material(),
         base_permeability=fit.material.base_permeability,

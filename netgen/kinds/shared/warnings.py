@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from netgen.physics.conductors import TEM_HEIGHT_PER_WAVELENGTH
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.winding import Winding
-from netgen.units import format_quantity
+from netgen.units import format_band, format_quantity
 
 
 def radiating_height(key: str, height: float, highest_frequency: float) -> Iterator[str]:
@@ -22,4 +22,12 @@ def winding_limit(key: str, winding: Winding | None, highest_frequency: float) -
         yield (
             f"Above {format_quantity(winding.limit, 'Hz', 3)} the wire on {key} is over a tenth of "
             "a wavelength: a real winding has further resonances there, and the model does not."
+        )
+
+
+def beyond_data(what: str, known: tuple[float, float], used: tuple[float, float]) -> Iterator[str]:
+    if used[0] < 0.95 * known[0] or used[1] > 1.05 * known[1]:
+        yield (
+            f"The data of {what} covers {format_band(known, 3)}, but it is used from "
+            f"{format_band(used, 3)}. Outside its data it is only an extrapolation."
         )

@@ -1,0 +1,1 @@
+"""Lines, cores and parts in any order, as one two-port."""

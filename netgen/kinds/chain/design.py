@@ -1,0 +1,41 @@
+"""The keys of a `chain` design."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from netgen.files.schema import ConflictError, Table
+from netgen.kinds.base import Schema
+from netgen.kinds.shared.accuracy import Accuracy
+from netgen.kinds.shared.loads import FIFTY_OHM, Load
+from netgen.kinds.shared.materials import MaterialTable
+from netgen.kinds.shared.stage_tables import AnyStage, require_some
+from netgen.kinds.shared.sweep import Sweep
+
+
+class Ends(Table):
+    source: Load = FIFTY_OHM
+    load: Load = FIFTY_OHM
+
+    @model_validator(mode="after")
+    def _has_a_reference(self) -> Self:
+        if self.source.is_open or (self.source.is_short and self.load.is_short):
+            raise ConflictError(
+                f"{{here}}source is {self.shown('source')} and {{here}}load is "
+                f"{self.shown('load')}: without the chain nothing finite would reach the load, so "
+                "there is no insertion loss. Give the source a resistance."
+            )
+        return self
+
+
+class Design(Schema):
+    frequency: Sweep
+    ends: Ends = Ends()
+    stage: tuple[AnyStage, ...]
+    materials: dict[str, MaterialTable] = {}
+    model: Accuracy = Accuracy()
+
+    @model_validator(mode="after")
+    def _has_stages(self) -> Self:
+        require_some(self.stage, "stage", 1)
+        return self

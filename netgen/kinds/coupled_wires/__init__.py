@@ -1,0 +1,1 @@
+"""Wires above a plane that couple, through any cores (Maekawa, Samir and Fujiwara)."""

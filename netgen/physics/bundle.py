@@ -1,0 +1,125 @@
+"""The exact cross-section of round, insulated wires above a plane.
+
+Each wire is a line charge plus multipoles, mirrored in the plane. A wire with its insulation
+reflects each order of the others' field by a known factor, which leaves one linear system.
+Thin-wire formulas are its first term, and are far off where wires lie close.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import comb
+
+from netgen.arrays import Real
+from netgen.physics.constants import EPS0, MU0
+
+# Bare metal must keep this share of its radius clear, for the series to converge.
+MIN_GAP = 0.01
+_FEWEST_ORDERS, _MOST_ORDERS = 6, 48
+
+
+@dataclass(frozen=True)
+class Wire:
+    """`outer` is the radius over the insulation. `centre` is offset + j height."""
+
+    centre: complex
+    radius: float
+    outer: float
+    permittivity: float = 1.0
+
+    @property
+    def bare(self) -> "Wire":
+        return replace(self, outer=self.radius, permittivity=1.0)
+
+
+def elastance(wires: Sequence[Wire]) -> Real:
+    """Return the matrix of potential coefficients, the inverse of the capacitance's, in m/F.
+
+    >>> round(1e12 / float(elastance([Wire(1.1e-3j, 1e-3, 1e-3)])[0, 0]), 1)  # acosh(1.1)
+    125.4
+    """
+    count, orders = len(wires), _orders(wires)
+    centre, radius, outer, permittivity = (
+        np.array([getattr(wire, key) for wire in wires])
+        for key in ("centre", "radius", "outer", "permittivity")
+    )
+    direct, mirrored = (_translation(centre, outer, to, orders) for to in (centre, centre.conj()))
+    direct[np.arange(count), :, np.arange(count), :] = 0
+    inside = (radius / outer)[:, None] ** (2 * np.arange(1, orders + 1))
+    through = permittivity[:, None] * (1 + inside)
+    reflection = ((1 - inside - through) / (1 - inside + through)).ravel()
+
+    # Order 0 of a source is its charge, and order 0 of the field at a wire is its potential.
+    size, both = count * orders, direct - mirrored
+    by_real, by_imaginary = both[..., 1:], 1j * (direct + mirrored)[..., 1:]
+    response = np.concatenate(
+        [part.reshape(count, orders + 1, size) for part in (by_real, by_imaginary)], axis=-1
+    )
+
+    def reflected(field: np.ndarray) -> Real:
+        outgoing = reflection[:, None] * field[:, 1:].reshape(size, -1).conj()
+        return np.concatenate([outgoing.real, outgoing.imag])
+
+    multipoles = np.linalg.solve(np.eye(2 * size) - reflected(response), reflected(both[..., 0]))
+    own = np.log(outer / radius) / permittivity - np.log(outer)
+    potential = (both[:, 0, :, 0] + response[:, 0] @ multipoles).real + np.diag(own)
+    return np.asarray((potential + potential.T) / (4 * math.pi * EPS0))
+
+
+def inductance(wires: Sequence[Wire]) -> Real:
+    """Return the external inductance matrix, in H/m, for a skin well below the radii."""
+    return MU0 * EPS0 * elastance([wire.bare for wire in wires])
+
+
+def proximity(wires: Sequence[Wire]) -> Real:
+    """Return the factor on each wire's skin loss when it alone carries current (Wheeler's rule)."""
+    radii = np.array([wire.radius for wire in wires])
+    depth = 1e-5 * radii.min()
+    thinner = [replace(wire, radius=wire.radius - depth) for wire in wires]
+    gained = np.diag(inductance(thinner) - inductance(wires))
+    return np.asarray(gained * 2 * math.pi * radii / (MU0 * depth))
+
+
+def common_mode(matrix: Real) -> float:
+    """Return the inductance or elastance of all wires joined."""
+    return float(1 / np.linalg.inv(matrix).sum())
+
+
+def enclosing_centre(wires: Sequence[Wire]) -> complex:
+    """Return the centre of the smallest circle around the wires."""
+    centres, outer = np.array([w.centre for w in wires]), np.array([w.outer for w in wires])
+    middle, size = centres.mean(), np.ptp(centres.real) + np.ptp(centres.imag) + outer.max()
+    points, margins = (centres - middle) / size, outer / size
+
+    def room(circle: Real) -> Real:
+        return np.asarray(circle[2] - np.abs(points - complex(*circle[:2])) - margins)
+
+    inside = {"type": "ineq", "fun": room}
+    x, y, _ = minimize(lambda circle: circle[2], [0, 0, 2], constraints=inside, tol=1e-12).x
+    return complex(middle + size * complex(round(x, 9), round(y, 9)))
+
+
+def _orders(wires: Sequence[Wire]) -> int:
+    """The series falls by exp(-acosh(closeness)) with each order; insulation slows it less."""
+    sizes = [(wire.centre, math.sqrt(wire.radius * wire.outer)) for wire in wires]
+    closeness = [centre.imag / size for centre, size in sizes]
+    closeness += [
+        1 + (abs(p - q) - a - b) / (2 * max(a, b)) for (p, a), (q, b) in combinations(sizes, 2)
+    ]
+    rate = math.acosh(max(min(closeness), 1.0001))
+    return int(np.clip(math.ceil(7 / rate), _FEWEST_ORDERS, _MOST_ORDERS))
+
+
+def _translation(centre: np.ndarray, outer: Real, source: np.ndarray, orders: int) -> np.ndarray:
+    """Return order m of the field at wire i from order n of source j, indexed [i, m, j, n]."""
+    apart = (centre[:, None] - source)[:, None, :, None]
+    apart = np.where(apart == 0, 1e9, apart)
+    m, n = np.arange(orders + 1)[:, None, None], np.arange(orders + 1)
+    weights = np.where(n > 0, comb(n + m - 1, m), 1 / np.maximum(m, 1))
+    terms = weights * (-outer[:, None, None, None] / apart) ** m * (outer[:, None] / apart) ** n
+    terms[:, 0, :, 0] = -np.log(np.abs(apart[:, 0, :, 0]))
+    return np.asarray(terms)

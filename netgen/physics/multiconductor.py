@@ -1,0 +1,162 @@
+"""Uniform lines of several wires above a plane, solved exactly.
+
+A chain matrix takes the voltages, then the currents, at the far end to those at the near end.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import expm
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics import bundle, conductors
+from netgen.physics.constants import EPS0, MU0
+from netgen.physics.core import Core
+from netgen.physics.cross_sections import WireOverPlane
+from netgen.physics.lines import Medium
+
+_SCALE = 100.0  # ohm: brings Z and Y to a like size for the exponential
+
+
+@dataclass(frozen=True)
+class Metal:
+    """A wire's own impedance per metre. `proximity` multiplies the part above the DC resistance."""
+
+    radius: float
+    conductivity: float
+    proximity: float
+
+    @property
+    def dc_resistance(self) -> float:
+        return conductors.wire_resistance(self.radius, self.conductivity)
+
+    def impedance(self, frequency: Real) -> Complex:
+        isolated = conductors.wire_internal_impedance(frequency, self.radius, self.conductivity)
+        return np.asarray(self.dc_resistance + self.proximity * (isolated - self.dc_resistance))
+
+
+@dataclass(frozen=True, eq=False)
+class CommonMode:
+    """What a core does, per metre. It acts as it would on one wire of the bundle's own impedance.
+
+    The bundle's capacitances then end on a screen, which `to_plane` joins to the plane.
+    """
+
+    medium: Medium
+    to_plane: Callable[[Real], Complex]
+
+
+@dataclass(frozen=True, eq=False)
+class Wires:
+    """A cross-section. With a core, `inductance` lacks its common-mode part."""
+
+    inductance: Real
+    capacitance: Real
+    metals: Sequence[Metal]
+    common: CommonMode | None = None
+
+    @classmethod
+    def above_plane(cls, wires: Sequence[bundle.Wire], conductivities: Sequence[float]) -> "Wires":
+        factors = bundle.proximity(wires).round(6).tolist()
+        metals = list(map(Metal, (wire.radius for wire in wires), conductivities, factors))
+        return cls(bundle.inductance(wires), np.linalg.inv(bundle.elastance(wires)), metals)
+
+    def equivalent_radius(self, height: float) -> float:
+        """Return the radius of the one wire at this height that has the common mode's inductance."""
+        return height / math.cosh(2 * math.pi * bundle.common_mode(self.inductance) / MU0)
+
+    def through(self, core: Core, height: float) -> "Wires":
+        """Return the cross-section inside a core whose axis is at this height (Maekawa et al.)."""
+        wire = WireOverPlane(min(self.equivalent_radius(height), core.inner), height)
+        bare, elastance = bundle.common_mode(self.inductance), np.linalg.inv(self.capacitance)
+
+        def change(frequency: Real) -> Complex:
+            return np.asarray(
+                1 / wire.capacitance_in(core, frequency) - wire.inductance / (MU0 * EPS0)
+            )
+
+        whole = bundle.common_mode(elastance)
+        most = min(-float(change(np.array([1e-3]))[0].real), 0.9 * whole)
+        beyond_screen = most + 0.02 * (whole - most)
+        # A core cannot leave a negative capacitance between two wires: it adds what would lack.
+        screened = np.linalg.inv(elastance - beyond_screen)
+        lacking = np.maximum(screened - np.diag(np.diag(screened)), 0)
+        medium = Medium(
+            lambda f: laplace(f) * (wire.inductance_in(core, f) - wire.inductance + bare),
+            lambda f: laplace(f) / (whole + change(f)),
+        )
+        return replace(
+            self,
+            inductance=self.inductance - bare,
+            capacitance=screened - lacking + np.diag(lacking.sum(axis=1)),
+            common=CommonMode(medium, lambda f: laplace(f) / (beyond_screen + change(f))),
+        )
+
+    def impedance(self, frequency: Real) -> Complex:
+        distinct = {metal: metal.impedance(frequency) for metal in set(self.metals)}
+        own = np.column_stack([distinct[metal] for metal in self.metals])
+        z = laplace(frequency)[:, None, None] * self.inductance + own[:, None] * np.eye(len(own.T))
+        return np.asarray(
+            z + self.common.medium.impedance(frequency)[:, None, None] if self.common else z
+        )
+
+    def admittance(self, frequency: Real) -> Complex:
+        to_plane = self.common.to_plane(frequency) if self.common else None
+        return screened_admittance(laplace(frequency), self.capacitance, to_plane)
+
+    @cached_property
+    def slowness(self) -> float:
+        """Of the slowest mode, in s/m, leaving out the metal and any core's common mode."""
+        return math.sqrt(np.linalg.eigvals(self.inductance @ self.capacitance).real.max())
+
+
+@dataclass(frozen=True)
+class CoupledLine:
+    wires: Wires
+    length: float
+
+    def matrix(self, frequency: Real) -> Complex:
+        z, y = self.wires.impedance(frequency), self.wires.admittance(frequency)
+        none, count = np.zeros_like(z), z.shape[-1]
+        matrix = expm(np.block([[none, z / _SCALE], [y * _SCALE, none]]) * self.length)
+        matrix[:, :count, count:] *= _SCALE
+        matrix[:, count:, :count] /= _SCALE
+        return np.asarray(matrix)
+
+
+def screened_admittance(s: Complex, capacitance: Real, to_plane: Complex | None) -> Complex:
+    """Return the wires' admittance matrix, where their capacitances may end on a screen."""
+    direct = s[:, None, None] * capacitance
+    if to_plane is None:
+        return np.asarray(direct)
+    to_screen = capacitance.sum(axis=1)
+    floating = s**2 / (s * to_screen.sum() + to_plane)
+    return np.asarray(direct - floating[:, None, None] * np.outer(to_screen, to_screen))
+
+
+def side_by_side(matrices: Sequence[Complex | None]) -> Complex:
+    """Return the chain matrix of uncoupled two-ports, one on each wire; None is a direct link."""
+    count, points = len(matrices), max(len(m) for m in matrices if m is not None)
+    whole = np.tile(np.eye(2 * count, dtype=complex), (points, 1, 1))
+    for wire, matrix in enumerate(matrices):
+        if matrix is not None:
+            whole[:, wire::count, wire::count] = matrix
+    return whole
+
+
+def scattering(matrix: Complex, reference: float) -> Complex:
+    """Return the S matrix, with the near ends first."""
+    count = matrix.shape[-1] // 2
+    one, none = np.eye(count), np.zeros((count, count))
+    voltage, current = matrix[:, :count], matrix[:, count:] * reference
+    far_voltage, far_current = np.hstack([one, none]), np.hstack([none, one * reference])
+    incident, leaving = (
+        np.concatenate(
+            np.broadcast_arrays(voltage + k * current, far_voltage - k * far_current), axis=1
+        )
+        for k in (1, -1)
+    )
+    return np.asarray(np.linalg.solve(incident.mT, leaving.mT).mT)

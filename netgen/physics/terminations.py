@@ -1,0 +1,49 @@
+"""A source's impedance or a load: R, L and C, in series or in parallel."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, laplace
+
+
+@dataclass(frozen=True)
+class Termination:
+    """An element that is None is absent. None at all in series is a short; in parallel, open."""
+
+    resistance: float | None = None
+    inductance: float | None = None
+    capacitance: float | None = None
+    parallel: bool = False
+
+    @property
+    def is_short(self) -> bool:
+        return self == SHORT
+
+    @property
+    def is_open(self) -> bool:
+        return self == OPEN
+
+    @property
+    def dc_resistance(self) -> float:
+        if self.parallel:
+            return 0.0 if self.inductance else self.resistance or math.inf
+        return math.inf if self.capacitance else self.resistance or 0.0
+
+    def ratio(self, frequency: Real) -> tuple[Complex, Complex]:
+        """Return a voltage and a current in its proportion, which holds for short and open too."""
+        s = laplace(frequency)
+        parts = [np.full_like(s, self.resistance)] if self.resistance else []
+        parts += [s * self.inductance] if self.inductance else []
+        parts += [1 / (s * self.capacitance)] if self.capacitance else []
+        if self.parallel:
+            return np.ones_like(s), sum((1 / part for part in parts), 0 * s)
+        return sum(parts, 0 * s), np.ones_like(s)
+
+    def impedance(self, frequency: Real) -> Complex:
+        voltage, current = self.ratio(frequency)
+        return np.asarray(voltage / current)
+
+
+SHORT, OPEN = Termination(), Termination(parallel=True)

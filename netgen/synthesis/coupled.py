@@ -1,0 +1,171 @@
+"""A line of several wires as a passive network.
+
+Its cells and loss sections are laid out for single lines that stand for its hardest modes, and the
+whole is then measured against the exact line.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.linalg import sqrtm
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics import multiconductor
+from netgen.physics.lines import Line, Medium
+from netgen.physics.multiconductor import CoupledLine, Metal
+from netgen.synthesis.arms import Arm
+from netgen.synthesis.coupled_networks import CoupledLadder, ModalDelays
+from netgen.synthesis.delay import DelayLadder
+from netgen.synthesis.ladder import Ladder, cell_matrix, cell_shape
+from netgen.synthesis.line import LineSynthesizer, SampledMedium
+
+_STAND_IN_PROXIMITY = 1.5
+_MOST_CORE_CELLS = 40
+
+
+@dataclass(frozen=True)
+class CoupledCandidate:
+    network: CoupledLadder | ModalDelays
+    error: float
+
+
+class CoupledSynthesizer:
+    def __init__(self, line: CoupledLine, frequency: Real, max_size: int, delays: bool) -> None:
+        wires, band = line.wires, (float(frequency[0]), float(frequency[-1]))
+        self._line, self._frequency = line, frequency[:: 1 + len(frequency) // 300]
+        self._exact = self._waves(line.matrix(self._frequency))
+        # The mode of least inductance feels the wires' loss most.
+        self._least = float(np.linalg.eigvalsh(wires.inductance)[1 if wires.common else 0])
+
+        def stand_in(medium: Medium, may_delay: bool) -> LineSynthesizer:
+            sampled = SampledMedium(medium, *band)
+            return LineSynthesizer(Line(medium, line.length), sampled, max_size, may_delay)
+
+        self._for_metal = {
+            metal: stand_in(self._stand_in(metal), delays and not wires.common)
+            for metal in {_like(metal) for metal in wires.metals}
+        }
+        self._for_common = stand_in(wires.common.medium, False) if wires.common else None
+        if wires.common:
+            sampled = SampledMedium(wires.common.medium, *band)
+            self._to_plane = sampled.fitter(wires.common.to_plane(sampled.frequency), 0.0)
+
+    def synthesize(self, tolerance: float) -> CoupledCandidate:
+        tried = []
+        for aim in (1.0, 0.4):
+            network, own = self._laid_out(aim * tolerance)
+            with np.errstate(all="ignore"):
+                miss = self._waves(network.matrix(laplace(self._frequency))) - self._exact
+            tried.append(CoupledCandidate(network, max(own, float(np.abs(miss).max()))))
+            if tried[-1].error <= tolerance:
+                break
+        return min(tried, key=lambda candidate: candidate.error)
+
+    def _laid_out(self, tolerance: float) -> tuple[CoupledLadder | ModalDelays, float]:
+        """Return the network, and the worst error of the lines that stand for its modes."""
+        wires, length = self._line.wires, self._line.length
+        stand_ins = self._for_metal
+        finest = max(
+            (each.distributed(tolerance).network for each in stand_ins.values()), key=_places
+        )
+        common, to_plane, errors = Arm(), None, [0.0]
+        if isinstance(finest, DelayLadder):
+            joints = len(finest.series_shares)
+            found = {
+                metal: each.with_joints(joints, tolerance) for metal, each in stand_ins.items()
+            }
+        else:
+            order, count = finest.layout
+            if self._for_common:
+                common, order, count, errors[0] = _common_mode(
+                    self._for_common, order, count, tolerance
+                )
+                to_plane = self._to_plane.fit(tolerance).scaled(length / count)
+            found = {
+                metal: each.in_cells(order, count, tolerance) for metal, each in stand_ins.items()
+            }
+        error = max(*errors, *(candidate.error for candidate in found.values()))
+        own = [
+            _with_proximity(found[_like(metal)].network, metal, self._least * length)
+            for metal in wires.metals
+        ]
+        inductance = wires.inductance * length + np.diag([slope for slope, _ in own])
+        losses, capacitance = (
+            list(zip(*(arms for _, arms in own), strict=True)),
+            wires.capacitance * length,
+        )
+        if isinstance(finest, DelayLadder):
+            return ModalDelays(inductance, capacitance, losses), error
+        if self._for_common:  # a trace of it keeps the matrix positive definite
+            inductance = inductance + max(common.slope, 1e-6 * self._least * length)
+        cells = [tuple(losses[k * order : (k + 1) * order]) for k in range(count)]
+        sections = Arm(0.0, common.sections).scaled(1 / count)
+        return CoupledLadder(
+            inductance / count, capacitance / count, sections, to_plane, cells
+        ), error
+
+    def _stand_in(self, metal: Metal) -> Medium:
+        capacitance = self._line.wires.slowness**2 / self._least
+        return Medium(
+            lambda f: metal.impedance(f) + laplace(f) * self._least,
+            lambda f: laplace(f) * capacitance,
+            metal.dc_resistance,
+        )
+
+    def _waves(self, matrix: Complex) -> Complex:
+        """Return S, with every mode at about its own impedance."""
+        root = sqrtm(self._line.wires.capacitance / self._line.wires.slowness).real
+        none = np.zeros_like(root)
+        scaling = np.block([[root, none], [none, np.linalg.inv(root)]])
+        return multiconductor.scattering(scaling @ matrix @ np.linalg.inv(scaling), 1.0)
+
+
+def _common_mode(
+    line: LineSynthesizer, order: int, count: int, tolerance: float
+) -> tuple[Arm, int, int, float]:
+    """Return a core's series arm, an order and count of at least these that serve, and the error."""
+    series, shunt = line.arms(tolerance)
+
+    def matrix(order: int, count: int, s: Complex) -> Complex:
+        z, y = (arm.immittance(s)[:, None, None] / count for arm in (series, shunt))
+        return np.linalg.matrix_power(
+            cell_matrix(z * cell_shape(order).inductance_shares, y), count
+        )
+
+    while (error := line.error(partial(matrix, order, count))) > tolerance:
+        finer = (order + 1, count) if order < 4 else (order, count + 1 + count // 4)
+        stalled = error < 0.05 and line.error(partial(matrix, *finer)) > 0.9 * error
+        if stalled or count > _MOST_CORE_CELLS:
+            break
+        order, count = finer
+    return series, order, count, error
+
+
+def _like(metal: Metal) -> Metal:
+    """Wires that differ only in proximity share one fit, which is then scaled."""
+    return Metal(metal.radius, metal.conductivity, _STAND_IN_PROXIMITY)
+
+
+def _places(network: Ladder | DelayLadder) -> tuple[bool, int]:
+    return isinstance(network, Ladder), len(_series(network)[1])
+
+
+def _series(network: Ladder | DelayLadder) -> tuple[float, list[Arm]]:
+    """Return a single line's plain inductance, and its loss at each place."""
+    if isinstance(network, DelayLadder):
+        return network.series.slope, [network.series.portions(row) for row in network.series_shares]
+    cells = network.cells
+    return sum(cell.inductance for cell in cells), [arm for cell in cells for arm in cell.losses]
+
+
+def _with_proximity(
+    network: Ladder | DelayLadder, metal: Metal, external: float
+) -> tuple[float, list[Arm]]:
+    slope, arms = _series(network)
+    factor = metal.proximity / _STAND_IN_PROXIMITY
+    scaled = [
+        Arm(0.0, tuple(s.scaled(factor) if s.inductance else s for s in arm.sections))
+        for arm in arms
+    ]
+    return (slope - external) * factor, scaled
