@@ -12,6 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import netgen
 from netgen.spice.engine import ENGINE
 
+PATIENCE = 300
 EXAMPLE = Path(__file__).parents[1] / "circuits" / "coupled_wires.toml"
 
 
@@ -22,7 +23,7 @@ def design(count: int, length: float) -> dict[str, object]:
         {"radius": 0.25e-3, "offset": 1.5e-3 * (k % side), "height": 0.01 + 1.5e-3 * (k // side)}
         for k in range(count)
     ]
-    return {"wire": wires, "line": {"length": length}, "model.max_elements": 100_000}
+    return {"wire": wires, "line": {"length": length}, "model.max_elements": 300_000}
 
 
 def main() -> None:
@@ -33,10 +34,14 @@ def main() -> None:
             start = time.perf_counter()
             built = netgen.build(EXAMPLE, design(count, length))
             middle = time.perf_counter()
-            ENGINE.simulate(built.bench, {built.library_file: built.library}, 3600)
+            try:
+                ENGINE.simulate(built.bench, {built.library_file: built.library}, PATIENCE)
+                seconds = f"{time.perf_counter() - middle:.1f}"
+            except netgen.SimulatorError:
+                seconds = f"over {PATIENCE}"
             print(
                 f"| {count} | {length} | {built.elements} | {built.elements / count**2 / length:.0f} "
-                f"| {middle - start:.1f} | {time.perf_counter() - middle:.1f} |",
+                f"| {middle - start:.1f} | {seconds} |",
                 flush=True,
             )
 

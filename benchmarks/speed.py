@@ -25,6 +25,7 @@ CASES = [
     ("build", "flyback", 2, "x"),
     ("check", "ferrite_on_tube", 5, "x"),
     ("check", "ferrite_choke", 5, "x"),
+    ("check", "coupled_wires", 2, "x tube"),
     ("check", "chamber", 5, "x"),
     ("check", "buck_ringing", 5, "x"),
     ("check", "flyback", 10, "s"),
@@ -67,8 +68,12 @@ def main() -> int:
     print(f"Baseline {baseline:.2f} s; medians of {runs} runs.\n")
     print("| Command | Seconds | x baseline | MB | Limit | |\n|---|---|---|---|---|---|")
     missed = False
+    tube = next(
+        s for c, (s, _) in zip(CASES, medians, strict=True) if c[:2] == ("check", "ferrite_on_tube")
+    )
+    units = {"x": baseline, "s": 1.0, "x tube": tube}
     for (verb, kind, limit, unit), (seconds, megabytes) in zip(CASES, medians, strict=True):
-        met = seconds <= limit * (baseline if unit == "x" else 1) and megabytes < MOST_MEGABYTES
+        met = seconds <= limit * units[unit] and megabytes < MOST_MEGABYTES
         missed |= not met
         print(
             f"| `{verb} {kind}` | {seconds:.2f} | {seconds / baseline:.2f} | {megabytes:.0f} "

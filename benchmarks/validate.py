@@ -54,8 +54,6 @@ if __name__ == "__main__":
         sys.exit("Set NETGEN_DATA to the folder of outside data; see docs/validation.md.")
     materials()
     chokes()
-    print(
-        "microstrip: eps {:.2f}, {:.3f} dB, {:.2f} deg, S11 {:.3f}".format(
-            *outside.microstrip_error()
-        )
-    )
+    for connectors in (False, True):
+        figures = outside.microstrip_error(connectors)
+        print("microstrip {}: S21 {:.2f} dB, {:.1f} deg; S11 {:.3f}".format(*figures))

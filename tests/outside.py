@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize_scalar
+from scipy.optimize import least_squares
 
 import netgen
 from netgen.files.measurements import read_impedance
@@ -113,27 +113,33 @@ def nizn_permeability(frequency):
     )
 
 
-def microstrip_error():
-    """Return the fitted permittivity, and the worst error of S21 in dB and degrees, and of S11."""
+def microstrip_error(connectors):
+    """Return the fitted values, and the worst error of S21 in dB and degrees, and of S11.
+
+    The permittivity is fitted; with `connectors`, so is a 50 ohm air line at each end.
+    """
     data = read_scattering(DATA / "measured" / "MSL100.s2p")
     low = data.frequency <= 1e9
     frequency, measured = data.frequency[low], data.s[low]
 
-    def design(permittivity):
+    def design(permittivity, millimetres=None):
         line = {"type": "microstrip", "width": 3e-3, "height": 1.55e-3, "length": 0.1}
-        stage = line | {"permittivity": permittivity, "loss_tangent": 0.02}
-        return {"stage": [stage], "frequency": {"start": frequency[0], "stop": 1e9}, "ends": {}}
+        line |= {"permittivity": permittivity, "loss_tangent": 0.02}
+        air = {"type": "rlgc", "inductance": 50 / 3e8, "capacitance": 1 / (50 * 3e8)}
+        ends = [air | {"length": millimetres / 1e3}] if millimetres else []
+        band = {"start": frequency[0], "stop": 1e9}
+        return {"stage": [*ends, line, *ends], "frequency": band, "ends": {}}
 
-    def phase_error(permittivity):
-        network = netgen.load(CHAIN, design(permittivity)).network
-        s21 = resampled(network.f, network.s[:, 1, 0], frequency, False)
-        return np.mean(np.angle(s21 / measured[:, 1, 0]) ** 2)
+    def misses(values):
+        network = netgen.load(CHAIN, design(*values)).network
+        miss = resampled(network.f, network.s[:, :, 0], frequency, False) - measured[:, :, 0]
+        return np.concatenate([miss.real, miss.imag]).ravel()
 
-    permittivity = minimize_scalar(phase_error, bounds=(3, 9), method="bounded").x
-    curves = netgen.check(CHAIN, design(permittivity)).curves
+    fitted = least_squares(misses, [4.5, 10.0][: 1 + connectors], diff_step=1e-5).x
+    curves = netgen.check(CHAIN, design(*fitted)).curves
     s21, s11 = (
         resampled(curves[n].frequency, curves[n].spice, frequency, False) for n in ("s21", "s11")
     )
     ratio = s21 / measured[:, 1, 0]
     worst = (20 * np.log10(np.abs(ratio)), np.angle(ratio, deg=True), s11 - measured[:, 0, 0])
-    return permittivity, *(np.abs(errors).max() for errors in worst)
+    return fitted.round(2).tolist(), *(float(np.abs(errors).max()) for errors in worst)

@@ -16,7 +16,7 @@ SEEDS = {
     "buck_ringing": 12,
     "flyback": 6,
 }
-ONCE_FAILED = [("flyback", 151)]
+ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16)]
 PROMISED = {
     "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),
     "ferrite_choke": ("a b", "z_core z_in", "peak_impedance"),

@@ -34,6 +34,7 @@ def test_coax_against_scikit_rf():
     assert s21 == approx(medium.line(0.5, "m").s[:, 1, 0], rel=0.015)
 
 
+@pytest.mark.filterwarnings("ignore:Conductor loss calculation invalid")
 def test_microstrip_against_scikit_rf():
     stage = {"type": "microstrip", "width": 1e-3, "height": 0.8e-3, "length": 0.2}
     band, s21 = spice_s21(stage | {"permittivity": 4.3, "loss_tangent": 0.02})

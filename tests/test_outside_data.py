@@ -85,3 +85,9 @@ def test_extraction_finds_the_deepest_minimum(seed):
     found = netgen.extract(CHOKE, DATA / "field-solver" / "mnzn.csv", seed=seed)
     assert found.values["fit_error"].value < 0.4
     assert found.values["spin.susceptibility"].value == approx(221, rel=0.05)
+
+
+def test_the_microstrip_with_its_connectors_has_the_permittivity_of_fr4():
+    (permittivity, _), decibels, degrees, reflection = outside.microstrip_error(connectors=True)
+    assert 4.2 < permittivity < 4.8
+    assert decibels < 0.1 and degrees < 3 and reflection < 0.05

@@ -11,10 +11,10 @@ from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Medium, line_matrix, propagation, scattering
 from netgen.synthesis.arms import Arm
 from netgen.synthesis.delay import DelayLadder
-from netgen.synthesis.fitting import ArmFitter
+from netgen.synthesis.fitting import ArmFitter, Shapes
 from netgen.synthesis.ladder import Cell, Ladder, cell_shape
 from netgen.synthesis.polish import Target
-from netgen.synthesis.sampling import samples_along
+from netgen.synthesis.sampling import samples_along, static_reach
 
 # Loss sets the height of every resonance yet is a sliver of |z|, so it has a tolerance of its own.
 LOSS_TOLERANCE_RATIO = 10.0
@@ -44,16 +44,20 @@ class SampledMedium:
         self.z, self.y = medium.impedance(self.frequency), medium.admittance(self.frequency)
         tangents = self.z.real / np.abs(self.z) + self.y.real / np.abs(self.y)
         self.loss_tangent = np.maximum(tangents, _NEGLIGIBLE_LOSS_TANGENT)
+        self._series_shapes = Shapes(reach=static_reach(medium.impedance, start))
 
-    def fitter(self, value: Complex, dc: float) -> ArmFitter:
+    def fitter(self, value: Complex, dc: float, is_series: bool = False) -> ArmFitter:
         size = np.abs(value)
         loss_scale = size * np.minimum(1.0, LOSS_TOLERANCE_RATIO * self.loss_tangent)
-        return ArmFitter(Target(self.frequency, value, loss_scale, size, dc))
+        return ArmFitter(
+            Target(self.frequency, value, loss_scale, size, dc),
+            self._series_shapes if is_series else None,
+        )
 
     @cached_property
     def per_metre(self) -> tuple[ArmFitter, ArmFitter]:
         return (
-            self.fitter(self.z, self.medium.dc_resistance),
+            self.fitter(self.z, self.medium.dc_resistance, is_series=True),
             self.fitter(self.y, self.medium.dc_conductance),
         )
 
@@ -252,7 +256,7 @@ class LineSynthesizer:
             sampled, length = self._sampled, self._length / count
             angle, z0 = propagation(sampled.z * length, sampled.y * length)
             self._pi_fitters[count] = (
-                sampled.fitter(z0 * np.sinh(angle), sampled.medium.dc_resistance * length),
+                sampled.fitter(z0 * np.sinh(angle), sampled.medium.dc_resistance * length, True),
                 sampled.fitter(2 * np.tanh(angle / 2) / z0, sampled.medium.dc_conductance * length),
             )
         return self._pi_fitters[count]

@@ -8,9 +8,9 @@ from netgen.arrays import Real, laplace
 from netgen.physics.lines import Lumped
 from netgen.signals.floors import floor_weight
 from netgen.synthesis.arms import TwoPin
-from netgen.synthesis.fitting import ArmFitter
+from netgen.synthesis.fitting import ArmFitter, Shapes
 from netgen.synthesis.polish import Target
-from netgen.synthesis.sampling import samples_along
+from netgen.synthesis.sampling import samples_along, static_reach
 
 _FIT_SAMPLES = 150
 # The fit sees only its samples, so it aims a little lower; lower again if that was not enough.
@@ -34,7 +34,8 @@ class PartSynthesizer:
         # Near its resonance with that capacitor, an error in the rest is magnified.
         scale = np.abs(own) * np.minimum(np.abs(own / part.total(samples)), 10)
         scale = np.maximum(scale, 0.01 * np.abs(own))
-        self._fitter = ArmFitter(Target(samples, own, scale, scale, part.dc_resistance))
+        shapes = Shapes(reach=static_reach(part.impedance, frequency[0]))
+        self._fitter = ArmFitter(Target(samples, own, scale, scale, part.dc_resistance), shapes)
 
     def synthesize(self, tolerance: float) -> PartCandidate:
         tried = []

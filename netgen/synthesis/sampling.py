@@ -1,6 +1,6 @@
-"""Where to sample a curve for a fit."""
+"""What a fit needs to know of a curve: where to sample it, and how far it reaches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,3 +17,10 @@ def samples_along(frequency: Real, curves: Sequence[Complex], count: int) -> Rea
         steps += np.abs(changes) + 2 * bends
     along = np.concatenate([[0.0], np.cumsum(steps)])
     return np.exp(np.interp(np.linspace(0, along[-1], count), along, np.log(frequency)))
+
+
+def static_reach(immittance: Callable[[Real], Complex], start: float) -> float:
+    """Return how far a fit's inductors may exceed the whole at the band's start: twice DC's."""
+    frequency = np.array([min(start, 1.0), start])
+    static, first = immittance(frequency) / frequency
+    return max(3.0, float(2 * static.imag / abs(first)))

@@ -32,7 +32,7 @@ _CURVES = {
     "s11": ("Reflection at the input", ""),
     "s22": ("Reflection at the output", ""),
 }
-_FLOORS = (0.0, 0.0, 0.0, REFLECTION_FLOOR, REFLECTION_FLOOR)
+_FLOORS = (0.0, 1e-3, 0.0, REFLECTION_FLOOR, REFLECTION_FLOOR)
 
 
 class Chain(Circuit[Design]):

@@ -23,7 +23,8 @@ _MOST_SAMPLES = 6000
 # Past this a wave is lost in the rounding of any simulator.
 _MOST_NEPERS = 23.0
 # The estimate before the search is a low one, so advice that is to hold leaves this much room.
-_ROOM = 3.0
+_ROOM = 5.0
+_LOSSY_LINE = 100  # elements per radian
 
 
 Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
@@ -31,7 +32,7 @@ Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
 
 class Accuracy(Table):
     tolerance: Tolerance = 0.005
-    max_elements: Annotated[int, Count(3, 100_000)] = 20_000
+    max_elements: Annotated[int, Count(3, 300_000)] = 20_000
     delay_elements: Annotated[bool, Switch()] = True
 
     def warnings(self) -> Iterator[str]:
@@ -83,11 +84,13 @@ class Accuracy(Table):
         chain = synthesize_chain(lines, frequency, response, limits)
         if chain.error <= self.tolerance and chain.size <= self.max_elements:
             return chain
+        crowded = self._likely_size(sizes, 1.0) > self.max_elements
         reached = format_percent(chain.error) if chain.error < 1 else "over 100 %"
         raise ToleranceError(
             f"{source}: model.tolerance is {format_percent(self.tolerance)}, which cannot be met "
             f"within model.max_elements ({self.max_elements}). The closest network found has "
-            f"{chain.size} elements and is off by {reached}. Raise either key, or narrow the band.",
+            f"{chain.size} elements and is off by {reached}. Raise either key. "
+            f"{self._what_fits(lines, sizes, sweep) if crowded else 'Or narrow the band.'}",
             chain.error,
         )
 
@@ -95,17 +98,21 @@ class Accuracy(Table):
         """Return about the fewest elements for lines of these wire counts and radians, scaled."""
         total = 0.0
         for wires, radians in ((n, angle * scale) for n, angle in sizes if angle):
-            if self.delay_elements and radians > LONG_LINE:
-                total += (radians / 2.9) * (4 * wires**2 + 10 * wires if wires > 1 else 1)
+            if wires > 1:
+                total += radians * (3.5 * wires**2 + 12 * wires)
             else:
-                total += radians * (2 * wires**2 + 2 * wires)
+                total += radians * (0.3 if self.delay_elements and radians > LONG_LINE else 4)
         return total
+
+    def _likely_size(self, sizes: Sequence[tuple[int, float]], scale: float) -> float:
+        lossy = sum(_LOSSY_LINE * angle * scale for wires, angle in sizes if wires == 1)
+        return lossy + _ROOM * self._expected_size(sizes, scale)
 
     def _what_fits(
         self, lines: Sequence[Element], sizes: Sequence[tuple[int, float]], sweep: Sweep
     ) -> str:
         scale = 1.0
-        while scale > 1e-6 and self._expected_size(sizes, scale) > self.max_elements / _ROOM:
+        while scale > 1e-6 and self._likely_size(sizes, scale) > self.max_elements:
             scale *= 0.9
         length = sum(line.length for line in lines if isinstance(line, Line | CoupledLine))
         return (

@@ -10,7 +10,7 @@ from netgen.spice.run import Run
 
 _ALLOWED_GROWTH = 1e-3
 _EDGES_PER_TRANSIT = 4
-_EDGES_SIMULATED = 80
+_EDGES_SIMULATED = 48
 _STEPS_PER_EDGE = 10
 
 
