@@ -11,10 +11,12 @@ from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceErro
 from netgen.version import __version__
 
 if TYPE_CHECKING:
-    from netgen.api import build, check, extract, fit, list_kinds, list_materials, new
+    from netgen.api import build, check, extract, fit, list_kinds, list_materials, locate, new, ring
     from netgen.results import Check, Curve, Result, Trace, Value, Waveform
     from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
+    from netgen.workflows.locate import Location
+    from netgen.workflows.ring import Ringing
 
 __all__ = [
     "Check",
@@ -22,8 +24,10 @@ __all__ = [
     "Design",
     "Extraction",
     "InputError",
+    "Location",
     "NetgenError",
     "Result",
+    "Ringing",
     "SimulatorError",
     "ToleranceError",
     "Trace",
@@ -37,11 +41,13 @@ __all__ = [
     "list_kinds",
     "list_materials",
     "load",
+    "locate",
     "new",
+    "ring",
 ]
 
 
-_HOMES = ("results", "api", "workflows.extract")
+_HOMES = ("results", "api", "workflows.extract", "workflows.ring", "workflows.locate")
 
 
 def __getattr__(name: str) -> object:

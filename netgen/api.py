@@ -17,6 +17,8 @@ from netgen.workflows.starters import starter, summaries
 
 if TYPE_CHECKING:
     from netgen.workflows.extract import Extraction
+    from netgen.workflows.locate import Location
+    from netgen.workflows.ring import Ringing
 
 
 def new(kind: str) -> str:
@@ -115,6 +117,48 @@ def extract(
     return _saved(found, output)
 
 
+def ring(
+    file: FilePath,
+    *,
+    name: str | None = None,
+    channel: str | None = None,
+    edge: str | None = None,
+    sample_rate: float | str | None = None,
+    capacitance: float | str | None = None,
+    second: FilePath | None = None,
+    added: float | str | None = None,
+    switching_frequency: float | str | None = None,
+    output: FilePath | None = None,
+) -> "Ringing":
+    """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
+    from netgen.workflows.ring import ring
+
+    _clear_verdict(output)
+    options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
+    options |= {
+        "capacitance": capacitance,
+        "second": None if second is None else str(second),
+        "added": added,
+    }
+    return _saved(ring(Path(file), options | {"switching_frequency": switching_frequency}), output)
+
+
+def locate(
+    survey: FilePath,
+    other: FilePath | None = None,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    output: FilePath | None = None,
+) -> "Location":
+    """Return where each phase's current flows, from the captures that `survey` lists."""
+    from netgen.workflows.locate import locate
+
+    _clear_verdict(output)
+    return _saved(
+        locate([tables_of(x, overrides) for x in (survey, other) if x is not None]), output
+    )
+
+
 def _prepare_check(output: FilePath | None, timeout: float) -> None:
     _clear_verdict(output)
     if not timeout > 0:
@@ -138,7 +182,7 @@ def _saved(result: FindingsT, output: FilePath | None) -> FindingsT:
     if output is None:
         return result
     report = None
-    if result.checks or result.charts:
+    if result.checks or result.charts or result.maps:
         from netgen.report.page import report_page
 
         report = report_page(result)

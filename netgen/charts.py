@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from netgen.arrays import Real
+from netgen.arrays import Complex, Real
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Series:
     label: str
     x: Real
     y: Real
-    style: Literal["measured", "model", "line", "dashed", "limit"] = "line"
+    style: Literal["measured", "model", "other", "line", "dashed", "limit"] = "line"
 
 
 @dataclass(frozen=True)
@@ -40,3 +40,25 @@ class Chart:
     panels: Sequence[Panel]
     x_unit: Literal["Hz", "s"] = "Hz"
     caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class MapPanel:
+    """One phase's view of a board: `shown` is a current for each capacitor, or an image in dB."""
+
+    title: str
+    phase: int
+    shown: Real
+
+
+@dataclass(frozen=True, eq=False)
+class BoardMap:
+    """Places are x + jy. `outline` is the board's far corner, where it is known."""
+
+    title: str
+    phases: Complex
+    capacitors: Complex
+    outline: complex | None
+    panels: Sequence[MapPanel]
+    caption: str
+    scale: str = ""  # what an image's colours stand for

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from netgen.arrays import Complex, Real
-from netgen.charts import Chart, Listing
+from netgen.charts import BoardMap, Chart, Listing
 from netgen.frozen import Frozen
 from netgen.units import format_band, format_percent, format_quantity
 
@@ -134,6 +134,7 @@ class Findings(_HoldsArrays, ABC):
     checks: tuple[Check, ...] = ()
     listings: tuple[Listing, ...] = field(default=(), repr=False)
     charts: tuple[Chart, ...] = field(default=(), repr=False)
+    maps: tuple[BoardMap, ...] = field(default=(), repr=False)
     documents: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json

@@ -26,6 +26,7 @@ _PREFIXABLE = {
     "V": _unit(v=1),
     "A": _unit(a=1),
     "W": _unit(v=1, a=1),
+    "J": _unit(v=1, a=1, s=1),
     "H": _unit(v=1, a=-1, s=1),
     "F": _unit(v=-1, a=1, s=1),
     "S": _unit(v=-1, a=1),

@@ -14,7 +14,9 @@ from netgen.cli.check import check
 from netgen.cli.extract import extract
 from netgen.cli.fit import fit
 from netgen.cli.listing import listing
+from netgen.cli.locate import locate
 from netgen.cli.new import new
+from netgen.cli.ring import ring
 from netgen.cli.terminal import complain
 from netgen.errors import NetgenError
 from netgen.version import __version__
@@ -34,6 +36,8 @@ app.command()(build)
 app.command()(check)
 app.command()(fit)
 app.command()(extract)
+app.command()(ring)
+app.command()(locate)
 
 
 def _print_version(wanted: bool) -> None:

@@ -75,6 +75,8 @@ def show_result(result: "Findings") -> None:
 
 def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
+    if result.agrees is False and not result.checks:
+        say(f"{path}: {result.verdict}", err=True, fg="red")
     for check in result.checks:
         if not check.passed:
             say(f"{path}: {check}.", err=True, fg="red")

@@ -118,6 +118,20 @@ class Choice(Field):
         return value.strip().lower()
 
 
+class WordList(Field):
+    allowed = 'a list of texts, as in ["C1", "C2"]'
+
+    def parse(self, value: object) -> "Texts":
+        return Texts(map(Words().parse, value if isinstance(value, list) else [value]))
+
+    def show(self, value: "Texts") -> str:
+        return ", ".join(sorted(value))
+
+
+class Texts(frozenset[str]):
+    """Not a tuple, which in a design stands for a list of tables."""
+
+
 class Switch(Field):
     allowed = "true or false"
 
@@ -131,8 +145,10 @@ class Switch(Field):
 
 
 Text = Annotated[str, Words()]
+Names = Annotated[Texts, WordList()]
 Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
 LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]
+Coordinate = Annotated[float, Quantity("a length", "m", -1e3, 1e3)]
 Area = Annotated[float, Quantity("an area", "m^2", 1e-9, 1.0)]
 Frequency = Annotated[float, Quantity("a frequency", "Hz", 1.0, 1e11)]
 AngularFrequency = Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e13)]

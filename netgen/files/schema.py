@@ -35,7 +35,7 @@ class Table(BaseModel):
             elif isinstance(value, tuple | dict):
                 for name, table in value.items() if isinstance(value, dict) else enumerate(value):
                     yield from table.entries(f"{prefix}{key}.{name}.")
-            elif value not in (None, ""):
+            elif value not in (None, "", frozenset()):
                 yield f"{prefix}{key}", self.shown(key)
 
     def require_one_of(self, *groups: tuple[str, ...]) -> None:

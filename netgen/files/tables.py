@@ -7,7 +7,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -107,14 +107,18 @@ class Block:
         return "."
 
 
-def read_blocks(path: Path) -> list[Block]:
-    """Return each run of data rows of a text table, or of a workbook's first sheet."""
+def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Block]:
+    """Return each run of data rows of a text table, or of a workbook's first sheet.
+
+    `tidy` is applied to each cell first.
+    """
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
-    rows = _sheet_rows(path) if is_workbook else _text_rows(path)
+    rows = _sheet_rows(path) if is_workbook else _text_rows(path, tidy)
     blocks: list[tuple[list[Row], list[Row]]] = [([], [])]
     for count, row in enumerate(rows):
         if count >= MAX_ROWS:
             raise InputError(f"{path}: the table is over the limit of {MAX_ROWS:,} rows.")
+        row = _tidied(row, tidy)
         if row.is_data:
             blocks[-1][1].append(row)
         elif len(row.cells) == 1 and blocks[-1][1] and row.cells[0][0].isdigit():
@@ -142,20 +146,38 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
     return joined
 
 
-def _text_rows(path: Path) -> Iterator[Row]:
-    lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def separator_of(lines: Sequence[str], tidy: Callable[[str], str] | None = None) -> str:
     sample = [line for line in lines[: 10 * _SNIFFED_LINES] if line.strip()][:_SNIFFED_LINES]
-    counts = [sum(_row(0, split(line, mark)).is_data for line in sample) for mark in _SEPARATORS]
+    counts = [
+        sum(_tidied(row_of(0, line, mark), tidy).is_data for line in sample) for mark in _SEPARATORS
+    ]
     # A file of semicolons and decimal commas also splits at its commas, so order matters.
-    separator = next(m for m, n in zip(_SEPARATORS, counts, strict=True) if 2 * n >= max(counts))
+    return next(m for m, n in zip(_SEPARATORS, counts, strict=True) if 2 * n >= max(counts))
+
+
+def row_of(number: int, line: str, separator: str) -> Row:
+    return _row(number, _split(line.lstrip(_COMMENT_MARKS), separator))
+
+
+def _tidied(row: Row, tidy: Callable[[str], str] | None) -> Row:
+    return Row(row.line, list(map(tidy, row.cells))) if tidy else row
+
+
+def _text_rows(path: Path, tidy: Callable[[str], str] | None) -> Iterator[Row]:
+    lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+    separator = separator_of(lines, tidy)
     for number, line in enumerate(lines, start=1):
-        row = _row(number, split(line.lstrip(_COMMENT_MARKS), separator))
+        row = row_of(number, line, separator)
         commented_out = line.lstrip()[:1] in _COMMENT_MARKS and row.is_data
         if not commented_out:
             yield row
 
 
-def split(line: str, separator: str) -> list[str]:
+def _split(line: str, separator: str) -> list[str]:
     if separator == " ":  # a unit in brackets stays with its name
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [(\[]\S+)?', line)]
     if '"' not in line:

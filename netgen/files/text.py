@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from netgen.errors import InputError
 
@@ -19,7 +20,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except (OSError, ValueError) as error:  # the latter for a null character in the path
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+        raise _unreadable(path, error) from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB.")
     return data
@@ -36,6 +37,26 @@ def read_text(path: Path, max_bytes: int) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: this is not a text file. Save it as UTF-8.")
+
+
+def open_text(path: Path, max_bytes: int) -> TextIO:
+    """Open a file too large to hold as text. Its encoding is judged by its start."""
+    try:
+        with path.open("rb") as file:
+            head, size = file.read(65536), file.seek(0, 2)
+        if size > max_bytes:
+            raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB.")
+        *others, encoding = _encodings(head)
+        for other in others:
+            if "\ufffd" not in head.decode(other, "replace")[:-4]:
+                encoding = other
+        return path.open(encoding=encoding, errors="replace")
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.")
 
 
 def _encodings(data: bytes) -> list[str]:

@@ -14,6 +14,7 @@ KINDS = {
     "chain": "Chain",
     "chamber": "Chamber",
     "buck_ringing": "BuckRinging",
+    "multiphase_buck": "MultiphaseBuck",
     "flyback": "Flyback",
 }
 

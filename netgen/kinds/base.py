@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from netgen.charts import Listing
+from netgen.charts import BoardMap, Listing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
 from netgen.results import Check, Curve, Value, Waveform
@@ -43,6 +43,8 @@ class Comparison:
     checks: list[Check] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
     waveforms: list[Waveform] = field(default_factory=list)
+    maps: list[BoardMap] = field(default_factory=list)
+    documents: dict[str, str] = field(default_factory=dict)
 
     def add(self, compared: Compared) -> None:
         self.curves.append(compared[0])

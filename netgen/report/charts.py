@@ -22,7 +22,12 @@ from netgen.report.figures import (
     time_axis,
 )
 
-_FIXED = {"measured": MEASURED, "model": SIMULATED | {"linewidth": 1.2}, "limit": LIMIT}
+_FIXED = {
+    "measured": MEASURED,
+    "model": SIMULATED | {"linewidth": 1.2},
+    "limit": LIMIT,
+    "other": {"color": OTHERS[1], "linewidth": 1.2, "linestyle": "--", "zorder": 3},
+}
 
 
 def chart_plot(chart: Chart) -> str:

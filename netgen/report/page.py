@@ -5,6 +5,7 @@ from functools import cache
 import jinja2
 
 from netgen.report.charts import chart_plot
+from netgen.report.maps import map_plot
 from netgen.report.plots import curve_plot, waveform_plot
 from netgen.resources import resource_folder
 from netgen.results import Findings, Result
@@ -32,6 +33,7 @@ def report_page(result: Findings) -> str:
         version=__version__,
         most_curves=MOST_CURVES,
         chart_plot=chart_plot,
+        map_plot=map_plot,
         curve_plot=curve_plot,
         waveform_plot=waveform_plot,
     )

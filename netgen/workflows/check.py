@@ -25,5 +25,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
         checks=tuple(comparison.checks),
         curves=Frozen({curve.name: curve for curve in comparison.curves}),
         waveforms=Frozen({wave.name: wave for wave in comparison.waveforms}),
+        maps=tuple(comparison.maps),
+        documents=Frozen(comparison.documents),
         simulator=run.simulator,
     )

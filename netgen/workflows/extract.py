@@ -13,6 +13,7 @@ from netgen.errors import InputError
 from netgen.files.measurements import read_impedance, require_phase, within
 from netgen.files.schema import as_written, suggest, validate
 from netgen.files.spectra import Spectrum
+from netgen.files.writing import csv_text
 from netgen.frozen import Frozen
 from netgen.kinds.ferrite_choke import inverse
 from netgen.kinds.ferrite_choke.design import Design as Choke
@@ -25,7 +26,6 @@ from netgen.results import Check, Findings, Value
 from netgen.signals.measured import point_weights, relative_noise, rms, thinned_rows
 from netgen.spice.text import safe_name
 from netgen.units import format_band, format_percent, format_quantity
-from netgen.workflows.output import csv_text
 
 ACCEPTABLE_ERROR = 0.15
 _GOOD_ERROR = 0.05

@@ -3,16 +3,14 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
-from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.atomic import write_files
+from netgen.files.writing import csv_text
 from netgen.results import Findings, Result
 
 FindingsT = TypeVar("FindingsT", bound=Findings)
@@ -82,9 +80,3 @@ def _tables(result: Result) -> Iterator[tuple[str, str]]:
     for wave in result.waveforms.values():
         columns = {"time_s": wave.time, "analytic": wave.analytic, "spice": wave.spice}
         yield f"waveforms/{wave.name}.csv", csv_text(columns)
-
-
-def csv_text(columns: Mapping[str, Real]) -> str:
-    row = ",".join(["%.12g"] * len(columns))
-    rows = (row % tuple(values) for values in np.column_stack(list(columns.values())).tolist())
-    return "\n".join([",".join(columns), *rows]) + "\n"

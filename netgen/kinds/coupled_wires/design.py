@@ -18,7 +18,6 @@ from netgen.physics.constants import COPPER
 from netgen.units import format_quantity
 
 MAX_WIRES = 16
-Offset = Annotated[float, fields.Quantity("a length", "m", -1e3, 1e3)]
 
 
 class Line(Table):
@@ -33,7 +32,7 @@ class Insulation(Table):
 
 class Wire(Table):
     radius: fields.Length
-    offset: Offset
+    offset: fields.Coordinate
     height: fields.Length
     metal: fields.Metal = COPPER
     insulation: Insulation | None = None
@@ -60,7 +59,7 @@ class Wire(Table):
 
 
 class Ferrite(PlacedCore):
-    offset: Offset | None = None
+    offset: fields.Coordinate | None = None
     height: fields.Length | None = None
 
 

@@ -1,0 +1,211 @@
+"""Oscilloscope exports. Their head is read as any table's is; their body streams into one array."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files.schema import as_written, suggest
+from netgen.files.spectra import words
+from netgen.files.tables import Row, is_number, row_of, separator_of
+from netgen.files.text import open_text, read_text
+
+MAX_CAPTURE_BYTES = 2_000_000_000
+MAX_SAMPLES = 50_000_000
+_HEAD_LINES, _FEWEST_SAMPLES = 400, 8
+_SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
+_SECONDS |= {"mus": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_UNITS = {"v": ("V", 1.0), "volt": ("V", 1.0), "volts": ("V", 1.0), "mv": ("V", 1e-3)}
+_UNITS |= {"kv": ("V", 1e3), "a": ("A", 1.0), "ampere": ("A", 1.0), "ma": ("A", 1e-3)}
+_TIME_NAMES = {"time", "t", "x", "axis", "zeit", "in"}
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """Even samples, the first at `start` seconds."""
+
+    name: str
+    unit: str
+    start: float
+    step: float
+    values: Real
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    first_line: int
+    decimal_comma: bool
+    channels: dict[str, tuple[int, str, float]]  # each one's column, unit and scale
+    seconds: float | None  # per unit of the first column, if that is the time
+    clock: tuple[float, float] | None  # the start and step, if the file states them
+
+
+def read_channels(
+    path: Path, names: Sequence[str] | None = None, sample_rate: float | None = None
+) -> list[Channel]:
+    """Return the named channels, or all. `sample_rate` is for a file that has no time base."""
+    layout = _layout(path)
+    known = {name.lower(): name for name in layout.channels}
+    known |= {f"ch{name}": name for name in layout.channels if name.isdigit()}
+    for name in names or ():
+        if name.lower() not in known:
+            raise InputError(
+                f"{path}: it has no channel {as_written(name)}. {suggest(name, layout.channels)}"
+            )
+    chosen = [known[name.lower()] for name in names] if names else list(layout.channels)
+    clock = layout.clock or ((0.0, 1 / sample_rate) if sample_rate and not layout.seconds else None)
+    if not (clock or layout.seconds):
+        raise InputError(
+            f"{path}: line {layout.first_line}: the file holds no time base. Give the sample rate "
+            "(--sample-rate), or keep the settings file that the instrument saved beside it."
+        )
+    table = _body(path, layout, [*([] if clock else [0]), *(layout.channels[n][0] for n in chosen)])
+    if clock is None:
+        clock, table = _even(path, layout, table)
+    channels = []
+    for name, values in zip(chosen, table, strict=True):
+        _, unit, scale = layout.channels[name]
+        channels.append(Channel(name, unit, *clock, values * scale))
+    return channels
+
+
+def _layout(path: Path) -> _Layout:
+    with open_text(path, MAX_CAPTURE_BYTES) as file:
+        lines = list(islice(iter(lambda: file.readline(10_000), ""), _HEAD_LINES))
+    separator = separator_of(lines)
+    rows = [
+        row for k, line in enumerate(lines, start=1) if (row := row_of(k, line, separator)).cells
+    ]
+    numeric = [all(map(is_number, row.cells)) for row in rows]
+    first = next((k for k in range(len(rows)) if numeric[k : k + 3] == [True] * 3), None)
+    if first is None:
+        raise InputError(f"{path}: no rows of samples start within its first {_HEAD_LINES} lines.")
+    notes, width = rows[:first], len(rows[first].cells)
+    comma = any("," in cell for row in rows[first:] for cell in row.cells)
+    if not notes:
+        timed = width > 1  # with no header, the first of several columns is the time in seconds
+        channels = {str(k + 1 - timed): (k, "V", 1.0) for k in range(timed, width)}
+        clock = None if timed else _settings_beside(path)
+        return _Layout(separator, rows[first].line, comma, channels, 1.0 if timed else None, clock)
+    has_units = len(notes) > 1 and notes[-1].cells[0].strip("()[]").lower() in {
+        *_SECONDS,
+        "sequence",
+    }
+    names, units = (notes[-2], notes[-1]) if has_units else (notes[-1], Row(0, []))
+    clock, seconds = _time_base(path, names, units, width)
+    stated = [unit for row in notes for unit in _after(row, "Vertical Units")]
+    channels = {}
+    for index, column in enumerate(range(bool(clock or seconds), width)):
+        title = names.cell(column)
+        hints = [units.cell(column), *stated[index : index + 1], *words(title)[1:][::-1]]
+        unit = next(
+            (_UNITS[key] for hint in hints if (key := hint.strip("()[]").lower()) in _UNITS), None
+        )
+        channels[
+            re.sub(r" ?[(\[]\w+[)\]]$", "", title) if unit and title else title or str(index + 1)
+        ] = (column, *(unit or ("V", 1.0)))
+    if not channels:
+        raise InputError(f"{path}: line {names.line}: there is a time, but no channel.")
+    return _Layout(separator, rows[first].line, comma, channels, seconds, clock)
+
+
+def _time_base(
+    path: Path, names: Row, units: Row, width: int
+) -> tuple[tuple[float, float] | None, float | None]:
+    if units.cell(0).lower() == "sequence":  # Rigol: the first column only counts the samples
+        try:
+            start, step = (
+                float(units.cell(names.cells.index(key))) for key in ("Start", "Increment")
+            )
+        except ValueError:
+            start = step = 0.0
+        if not 0 < step < np.inf:
+            raise InputError(f'{path}: line {units.line}: "Start" and "Increment" are missing.')
+        return (start, step), None
+    named = [word.lower() for word in words(f"{names.cell(0)} {units.cell(0)}")]
+    if width == 1 or not named or not set(named) <= {*_TIME_NAMES, *_SECONDS}:
+        return None, None
+    return None, next((_SECONDS[word] for word in named if word in _SECONDS), 1.0)
+
+
+def _after(row: Row, key: str) -> list[str]:
+    return [row.cell(index + 1) for index, cell in enumerate(row.cells) if cell == key]
+
+
+def _settings_beside(path: Path) -> tuple[float, float] | None:
+    """Rohde & Schwarz save the samples as NAME.Wfm.csv, and their time base in NAME.csv."""
+    settings = path.with_name(re.sub(r"(?i)\.wfm(\.csv)$", r"\1", path.name))
+    if settings == path or not settings.exists():
+        return None
+    found = dict(
+        re.findall(r"(?m)^(\w+):([-+]?[\d.]+(?:[eE][-+]?\d+)?):", read_text(settings, 10**6))
+    )
+    step = float(found.get("SignalResolution") or found.get("Resolution") or 0)
+    return (float(found.get("XStart", 0)), step) if step > 0 else None
+
+
+def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
+    with open_text(path, MAX_CAPTURE_BYTES) as file, warnings.catch_warnings(action="ignore"):
+        lines: Iterator[str] = islice(file, layout.first_line - 1, None)
+        if layout.decimal_comma:
+            quoted = layout.separator == ","
+            lines = (
+                re.sub(r'("[^",]*),([^",]*")', r"\1.\2", x) if quoted else x.replace(",", ".")
+                for x in lines
+            )
+        delimiter = layout.separator.strip(" ") or None
+        try:
+            table = np.loadtxt(lines, delimiter=delimiter, usecols=columns, quotechar='"', ndmin=2)
+        except ValueError:
+            table = None
+    if table is None or not -1e30 < table.min() <= table.max() < 1e30:
+        raise _first_fault(path, layout, columns)
+    if not _FEWEST_SAMPLES <= len(table) <= MAX_SAMPLES:
+        raise InputError(
+            f"{path}: it has {len(table):,} samples. Allowed: {_FEWEST_SAMPLES} to {MAX_SAMPLES:,}."
+        )
+    return table.T
+
+
+def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
+    with open_text(path, MAX_CAPTURE_BYTES) as file:
+        for number, line in islice(enumerate(file, start=1), layout.first_line - 1, None):
+            row = row_of(number, line, layout.separator)
+            for cell in map(row.cell, columns if line.strip() else []):
+                try:
+                    value = float(cell.replace(",", "."))
+                except ValueError:
+                    found = f'"{cell[:40]}" is not a number' if cell else "a sample is missing"
+                    return InputError(f"{path}: line {number}: {found}.")
+                if not abs(value) < 1e30:
+                    return InputError(
+                        f'{path}: line {number}: the sample "{cell}" is over range: the capture is clipped.'
+                    )
+    return InputError(f"{path}: its samples cannot be read as numbers.")
+
+
+def _even(path: Path, layout: _Layout, table: Real) -> tuple[tuple[float, float], Real]:
+    """Return the start and step, and the channels. A simulator's uneven grid is interpolated."""
+    time, seconds, count = table[0], layout.seconds or 1.0, table.shape[1]
+    backwards = time[1:] < time[:-1]
+    if backwards.any() or time[-1] == time[0]:
+        line = layout.first_line + int(backwards.argmax()) + 1
+        raise InputError(f"{path}: line {line}: the time does not go forward.")
+    step, probes = (time[-1] - time[0]) / (count - 1), np.arange(0, count, 1 + count // 10_000)
+    # A time that is printed with too few digits repeats, and strays by its last digit.
+    rounding = np.diff(time[probes]).max() if (time[1:] == time[:-1]).mean() > 0.1 else 0.0
+    if np.abs(time[probes] - time[0] - probes * step).max() <= 0.6 * step + rounding:
+        return (seconds * time[0], seconds * step), table[1:]
+    gaps = np.diff(time)
+    step = max(float(np.quantile(gaps[gaps > 0], 0.3)), (time[-1] - time[0]) / (MAX_SAMPLES / 5))
+    even = np.arange(time[0], time[-1], step)
+    return (seconds * time[0], seconds * step), np.array(
+        [np.interp(even, time, x) for x in table[1:]]
+    )

@@ -1,0 +1,1 @@
+"""Where each phase's ringing current flows on a shared supply plane (Shao, part 1)."""

@@ -1,0 +1,308 @@
+"""A `multiphase_buck` design's values, model and check."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netgen.arrays import Real, laplace
+from netgen.charts import BoardMap, Listing, MapPanel
+from netgen.errors import InputError
+from netgen.files.writing import csv_text
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.multiphase_buck.design import Design
+from netgen.kinds.multiphase_buck.layout import Layout, places
+from netgen.kinds.shared import networks
+from netgen.kinds.shared.spread import Spread
+from netgen.physics import spreading
+from netgen.physics.cavity import cavity_model
+from netgen.results import Check, Value, Waveform
+from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.harmonics import one_period
+from netgen.signals.trapezoid import Trapezoid
+from netgen.spice.run import Run
+from netgen.units import format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+CURRENT_TOLERANCE = 0.05
+LEAST_SHARE = 0.02
+MAX_VIAS = 400
+_GATE_CYCLES = 5
+_SETTLED_NEPERS = 6.0
+_STEPS_PER_CYCLE = 100
+_MOST_STEPS = 2_000_000
+_MAP_PIXELS = 160
+
+
+class MultiphaseBuck(Circuit[Design]):
+    title = "the supply plane of a multiphase buck converter"
+    schema = Design
+
+    def __init__(self, design: Design, source: str) -> None:
+        super().__init__(design, source)
+        self._layout, self._phases = Layout(design, source), range(len(design.phase))
+        self.pins = {"vin": "the plane's mean potential, for a DC supply"}
+        for index, site in enumerate(self._layout.phases, start=1):
+            self.pins[f"on{index}"] = f"{site.name}: the upper side of its high-side switch"
+            self.pins[f"sw{index}"] = "its switch node"
+        self.pins["ref"] = "the return plane"
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.design.frequency.band
+
+    def values(self) -> dict[str, Value]:
+        rates = np.array([pole.imag for pole in self._poles])
+        values = {"ringing_frequency": Value(rates.mean() / math.tau, "Hz", "the phases' mean")}
+        for index, (site, rate) in enumerate(zip(self._layout.phases, rates, strict=True)):
+            peak = f"{site.name}: {format_quantity(self._peaks[index, index], 'A', 3)} at its peak"
+            values[f"phase.{index}.ringing_frequency"] = Value(rate / math.tau, "Hz", peak)
+        first = Value(self._layout.plane.first_resonance, "Hz", "of the bare plane")
+        return values | self._spread.values() | {"plane_resonance": first}
+
+    def listings(self) -> Iterator[Listing]:
+        yield self._spread.listing()
+
+    def assumptions(self) -> Iterator[str]:
+        yield "The planes are whole rectangles of lossless copper, and radiate nothing."
+        yield (
+            "Each phase is the linear loop of buck_ringing, also while it is idle. The currents are "
+            "the ringing alone, after a rising edge, without the load current."
+        )
+
+    def warnings(self) -> Iterator[str]:
+        if self._pulse != self.design.converter.pulse:
+            yield (
+                "At this frequency and duty one phase's ringing runs into another's edge, so a "
+                "measurement could not tell them apart. The bench spaces the edges out."
+            )
+        if max(pole.imag for pole in self._poles) > math.tau * self.band[1]:
+            yield "The ringing lies above frequency.stop, beyond which the plane's model is coarse."
+
+    def network(self) -> "skrf.Network":
+        frequency = self.design.frequency.grid
+        rows = [
+            self._board.admittances(k, laplace(frequency))[: len(self._phases)]
+            for k in self._phases
+        ]
+        return networks.from_impedances(
+            frequency, np.linalg.inv(np.moveaxis(np.array(rows), -1, 0))
+        )
+
+    def model(self) -> Model:
+        from netgen.synthesis.plane_mesh import mesh_model
+
+        layout = self._layout
+        if (count := len(layout.vias[0])) > MAX_VIAS:
+            raise InputError(
+                f"{self.source}: {count} parts lie on the plane, and a netlist holds at most "
+                f"{MAX_VIAS}. Join neighbouring capacitors into one part."
+            )
+        mesh = mesh_model(layout.plane, *layout.vias, self._highest_mode)
+        feeds = np.zeros(count)
+        feeds[: len(layout.loops)] = [loop.feed.inductance for loop in layout.loops]
+        inductance = mesh.inductance + np.diag(feeds)
+        roots = np.sqrt(np.diag(inductance))
+        pairs = combinations(range(count), 2)
+        parts = {
+            "layout": layout,
+            "coils": (roots**2).tolist(),
+            "couplings": [
+                (i + 1, j + 1, inductance[i, j] / (roots[i] * roots[j])) for i, j in pairs
+            ],
+            "modes": [
+                (spreading.mode_tank(layout.plane, rate), (shape / roots).tolist())
+                for rate, shape in zip(mesh.rates, mesh.shapes.T, strict=True)
+            ],
+        }
+        miss = np.abs(mesh.inductance - self._board.vias.inductance) / np.outer(roots, roots)
+        return Model(parts, float(miss.max()))
+
+    def bench(self) -> Mapping[str, object]:
+        if self._stop / self._step > _MOST_STEPS:
+            raise InputError(
+                f"{self.source}: one period would take {self._stop / self._step:.2g} time steps, and "
+                f"a bench runs at most {_MOST_STEPS:.0e}. Raise converter.switching_frequency, which "
+                "does not change the currents, or give the low side its output_resistance."
+            )
+        return {
+            "sweep": self.design.frequency,
+            "pulse": self._pulse,
+            "delays": self._delays,
+            "capacitors": len(self._layout.capacitors),
+            "step": self._step,
+            "stop": self._stop,
+            "probe": PROBE_CURRENT,
+        }
+
+    def compare(self, run: Run) -> Comparison:
+        ac, tran, op, comparison = run.ac(*self.band), run.tran(self._stop), run.op(), Comparison()
+        exact = 1 / self._board.admittances(0, laplace(ac["frequency"]))[0]
+        title = "Loop impedance of the first phase"
+        comparison.add(
+            compare_sweep(
+                Pair("z_loop", title, "ohm", ac["frequency"], exact, 1 / ac.current("v1"))
+            )
+        )
+        names = [f"l.x1.lc{index + 1}#branch" for index in range(len(self._layout.capacitors))]
+        gated = np.zeros_like(self._spread.currents)
+        for phase, (site, delay) in enumerate(zip(self._layout.phases, self._delays, strict=True)):
+            windows = [one_period(tran["time"], tran[name], delay, self._gate) for name in names]
+            gated[phase] = [np.abs(values).max() for _, values in windows]
+            wanted = self._spread.currents[phase]
+            # Where no capacitor has that share, the strongest is still held.
+            held = wanted >= min(LEAST_SHARE * wanted.sum(), wanted.max())
+            error = float(np.abs(gated[phase] / wanted - 1)[held].max())
+            comparison.checks.append(
+                Check(f"{site.name} currents", 100 * error, 100 * CURRENT_TOLERANCE, "%")
+            )
+            if phase == 0:
+                comparison.waveforms += self._waveforms(
+                    windows, np.argsort(-wanted)[[0, len(wanted) // 2]]
+                )
+        simulated = replace(self._spread, currents=gated)
+        pairs = zip(self._spread.coefficients, simulated.coefficients, strict=True)
+        resistances = zip(
+            self._layout.loops, (op["vin"] - op[f"on{k + 1}"] for k in self._phases), strict=True
+        )
+        for checks in (
+            (
+                compare_number("localization coefficient", *pair, CURRENT_TOLERANCE)
+                for pair in pairs
+            ),
+            (
+                compare_number(
+                    "dc resistance", loop.high_side.resistance, drop / PROBE_CURRENT, DC_TOLERANCE
+                )
+                for loop, drop in resistances
+            ),
+        ):
+            comparison.checks.append(max(checks, key=lambda check: check.worst_error))
+        field_map, field_csv = self._field_map()
+        comparison.maps += [
+            self._spread.map("Where each phase's ringing flows", field_map.outline),
+            field_map,
+        ]
+        comparison.documents |= {
+            "currents.csv": self._spread.csv(),
+            "currents_spice.csv": simulated.csv(),
+            "hz.csv": field_csv,
+        }
+        return comparison
+
+    def _waveforms(
+        self, windows: list[tuple[Real, Real]], chosen: np.ndarray
+    ) -> Iterator[Waveform]:
+        for name, index in zip(("i_strongest", "i_median"), chosen, strict=True):
+            time, simulated = windows[index]
+            exact = self._edge_currents(0, time)[len(self._phases) + index]
+            title = f"Current in {self._layout.capacitors[index].name}"
+            yield Waveform(
+                name, title, "A", time, exact, simulated, (), "Gated by the first phase's edge."
+            )
+
+    def _field_map(self) -> tuple[BoardMap, str]:
+        layout, level = self._layout, self.design.scan.height
+        sites, corner = (
+            [*layout.phases, *layout.capacitors],
+            complex(layout.plane.length, layout.plane.width),
+        )
+        pitch = max(corner.real, corner.imag) / _MAP_PIXELS
+        x, y = (
+            (np.arange(n := max(2, round(side / pitch))) + 0.5) * side / n
+            for side in (corner.real, corner.imag)
+        )
+        points, spans = x + 1j * y[:, None], np.array([site.span for site in sites])
+        heights = np.minimum([site.height for site in sites], 0.8 * level)
+        columns, panels = {"x_m": points.real.ravel(), "y_m": points.imag.ravel()}, []
+        for phase, pole in enumerate(self._poles):
+            phasors = self._board.admittances(phase, np.array([1j * abs(pole)]))[:, 0]
+            currents = phasors / phasors[phase] * self._peaks[phase, phase]
+            field = spreading.vertical_field(currents, places(sites), spans, heights, points, level)
+            columns[f"phase{phase + 1}_a_per_m"] = field.ravel()
+            panels.append(MapPanel(layout.phases[phase].name, phase, 20 * np.log10(field + 1e-9)))
+        caption = (
+            f"An estimate of the peak at the ringing frequency, {format_quantity(level, 'm')} above the "
+            "board. Only the parts' own loops count, each a straight current with its image in solid "
+            "copper. Slots, edges and the field inside the planes are left out."
+        )
+        title = "Vertical magnetic near field"
+        board = BoardMap(
+            title,
+            places(layout.phases),
+            places(layout.capacitors),
+            corner,
+            panels,
+            caption,
+            "Hz, dB A/m",
+        )
+        return board, csv_text(columns)
+
+    @property
+    def _highest_mode(self) -> float:
+        return 5 * self.band[1]
+
+    @cached_property
+    def _board(self) -> spreading.Board:
+        layout = self._layout
+        vias = cavity_model(layout.plane, *layout.vias, self._highest_mode)
+        return spreading.Board(layout.plane, vias, layout.loops, layout.branches, layout.hosts)
+
+    @cached_property
+    def _poles(self) -> list[complex]:
+        return [self._board.ringing_pole(phase) for phase in self._phases]
+
+    def _edge_currents(self, phase: int, time: Real) -> Real:
+        converter = self.design.converter
+        return self._board.edge_currents(phase, converter.input_voltage, converter.rise_time, time)
+
+    @cached_property
+    def _peaks(self) -> Real:
+        time = np.linspace(0, self._gate, 120 * _GATE_CYCLES)
+        return np.array([np.abs(self._edge_currents(k, time)).max(axis=1) for k in self._phases])
+
+    @cached_property
+    def _spread(self) -> Spread:
+        phases, capacitors = self._layout.phases, self._layout.capacitors
+        return Spread(
+            [site.name for site in phases],
+            places(phases),
+            [site.name for site in capacitors],
+            places(capacitors),
+            self._peaks[:, len(phases) :],
+        )
+
+    @property
+    def _gate(self) -> float:
+        return self.design.converter.rise_time + _GATE_CYCLES * math.tau / min(
+            map(abs, self._poles)
+        )
+
+    @cached_property
+    def _pulse(self) -> Trapezoid:
+        """The converter's; or, where its edges would fall into each other's gates, one with room."""
+        pulse, count = self.design.converter.pulse, len(self._phases)
+        settling = pulse.fall + _SETTLED_NEPERS / min(-pole.real for pole in self._poles)
+        slot = pulse.period / count
+        if self._gate + pulse.fall < pulse.width % slot < slot - settling:
+            return pulse
+        width = self._gate + pulse.fall
+        return replace(pulse, width=width, period=count * max(slot, width + settling))
+
+    @property
+    def _delays(self) -> list[float]:
+        return [self._step + k * self._pulse.period / len(self._phases) for k in self._phases]
+
+    @property
+    def _step(self) -> float:
+        return math.tau / (_STEPS_PER_CYCLE * max(map(abs, self._poles)))
+
+    @property
+    def _stop(self) -> float:
+        return self._step + self._pulse.period
