@@ -255,6 +255,47 @@ def buck_ringing(dice):
     return design
 
 
+def multiphase_buck(dice):
+    length, width, count = dice.log(0.04, 0.25), dice.log(0.04, 0.2), dice.randint(1, 6)
+    cells = dice.sample([(i, j) for i in range(8) for j in range(6)], count + dice.randint(2, 24))
+    spots = [
+        {
+            "x": (i + dice.uniform(0.3, 0.7)) * length / 8,
+            "y": (j + dice.uniform(0.3, 0.7)) * width / 6,
+        }
+        for i, j in cells
+    ]
+    local = dice.choice([0, 1])
+    design = {
+        "converter": {
+            "input_voltage": (supply := dice.log(5, 48)),
+            "output_voltage": supply * dice.uniform(0.05, 0.6),
+            "switching_frequency": dice.log(4e5, 2e6),
+            "rise_time": dice.log(1e-9, 1e-8),
+            "fall_time": dice.log(1e-9, 1e-8),
+        },
+        "plane": {"length": length, "width": width, "spacing": dice.log(1e-4, 1.5e-3)},
+        "loop": {
+            "length": dice.log(3e-3, 0.015),
+            "width": 5e-3,
+            "feed_inductance": dice.log(1e-10, 2e-9),
+        },
+        "low_side.output_capacitance": dice.log(3e-10, 3e-9),
+        "low_side.output_resistance": dice.log(0.3, 2),
+        "phase": [
+            spot | {"local": [f"C{k + 1}"] * local * (k < 2)}
+            for k, spot in enumerate(spots[:count])
+        ],
+        "capacitor": [
+            spot | {"part": dice.choice(["ceramic", "ceramic", "bulk"])} for spot in spots[count:]
+        ],
+        "parts.ceramic.capacitance": dice.log(1e-7, 2e-5),
+    }
+    if dice.random() < 0.3:
+        design["snubber"] = {"resistance": dice.log(1, 5), "capacitance": dice.log(1e-9, 1e-8)}
+    return design
+
+
 def flyback(dice):
     """Sized as a designer would for a power, then loaded from a tenth of that to all of it."""
     supply, duty, frequency = dice.log(5, 400), dice.uniform(0.12, 0.7), dice.log(3e4, 6e5)
@@ -292,6 +333,7 @@ DRAWS = {
         chain,
         chamber,
         buck_ringing,
+        multiphase_buck,
         flyback,
     )
 }

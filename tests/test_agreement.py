@@ -14,6 +14,7 @@ SEEDS = {
     "coupled_wires": 8,
     "chain": 12,
     "buck_ringing": 12,
+    "multiphase_buck": 4,
     "flyback": 6,
 }
 ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16)]

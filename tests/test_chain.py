@@ -160,3 +160,37 @@ def test_ten_metres_of_coax_lose_in_ac_and_in_tran():
 def test_bad_input(stage, message):
     with pytest.raises(netgen.InputError, match=message):
         chain(stage)
+
+
+def test_a_close_pair_has_its_exact_inductance_at_dc_and_its_loss_for_a_thin_skin_in_both_kinds():
+    band = {"start": 10, "stop": 1e7, "points": 7}
+    pair = {"type": "two_wire", "radius": 1e-3, "spacing": 2.1e-3, "length": 0.1}
+    wires = [{"radius": 1e-3, "offset": x, "height": 0.3, "far_load": "short"} for x in (0, 2.1e-3)]
+    coupled = {"wire": wires, "ferrite": [], "line": {"length": 0.1}, "frequency": band}
+    for z in (
+        netgen.check(chain(pair, frequency=band, ends={"load": 0})).curves["z_in"].spice,
+        netgen.check(load("coupled_wires", coupled)).curves["z_differential"].spice,
+    ):
+        assert z[0].imag / (2 * math.pi * 10) / (4e-8 * (math.log(2.1) + 0.25)) == approx(
+            1, abs=0.05
+        )
+        surface = math.sqrt(math.pi * 1e7 * 4e-7 * math.pi / 5.8e7) / (math.pi * 1e-3)
+        assert z[-1].real == approx(0.1 * surface * 1.05 / math.sqrt(1.05**2 - 1), rel=0.05)
+
+
+def test_a_textbook_line_with_both_r_and_g():
+    line = {"type": "rlgc", "inductance": 250e-9, "capacitance": 100e-12, "length": 10}
+    band = {"start": 1e4, "stop": 1e8}
+    assert not failures(
+        netgen.check(chain(line | {"resistance": 0.1, "conductance": 1e-4}, frequency=band))
+    )
+
+
+def test_a_cable_that_is_far_too_long_is_refused_before_the_search():
+    with pytest.raises(netgen.ToleranceError, match=r"need over .* a length of [3-5]\d m"):
+        netgen.build(load("lossy_coax", {"stage.0.length": 100}))
+
+
+def test_series_parts_into_an_open_end_are_refused():
+    with pytest.raises(netgen.InputError, match="no current flows"):
+        chain({"type": "series", "resistance": 10}, ends={"load": "open"})

@@ -18,6 +18,7 @@ import netgen
         ("ferrite_choke", "Lws_1", 1.05, "z_core"),
         ("coupled_wires", "Ct1n1_1", 1.05, "near2"),
         ("chain", "Cs1s_2", 1.05, "s21"),
+        ("multiphase_buck", "Lhigh1", 1.05, "z_loop"),
         ("chamber", "Lt1s0", 1.02, "z_transfer"),
         ("buck_ringing", "Coss", 1.05, "z_loop"),
         ("buck_ringing", "Ross", 1.2, "v_sw"),

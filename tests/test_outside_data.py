@@ -8,6 +8,7 @@ from pytest import approx
 from support import failures
 
 import netgen
+from netgen.files.captures import read_channels
 from netgen.files.permeability import read_permeability
 from netgen.kinds.shared.material_library import find_material
 
@@ -91,3 +92,25 @@ def test_the_microstrip_with_its_connectors_has_the_permittivity_of_fr4():
     (permittivity, _), decibels, degrees, reflection = outside.microstrip_error(connectors=True)
     assert 4.2 < permittivity < 4.8
     assert decibels < 0.1 and degrees < 3 and reflection < 0.05
+
+
+def test_the_double_pulse_rings_at_27_5_mhz():
+    found = netgen.ring(DATA / "scope" / "tek-mso46-sic-double-pulse.csv", channel="CH2")
+    assert found.values["ringing_frequency"].value == approx(27.5e6, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "channels", "start", "step", "count", "first"),
+    [
+        ("DS1054Z-A.csv", "CH1 V CH2 V CH3 V CH4 V", -3e-7, 5e-10, 1200, 3.28),
+        ("DS1102E-B.csv", "CH1 V", -6e-6, 2e-8, 600, 4.4),
+        ("scope_0.csv", "1 V 2 V", -1e-6, 1e-9, 2000, -402.01005e-6),
+        ("tek-mso46-sic-double-pulse.csv", "CH1 A CH2 V CH3 V", -7.79984e-6, 1.6e-10, 62500, 20.2),
+        ("rs_rtp_01.Wfm.csv", "1 V", 0, 1e-6, 4000, -0.031620555),
+    ],
+)
+def test_each_capture_reads_as_it_was_written(name, channels, start, step, count, first):
+    read = read_channels(DATA / "scope" / name, sample_rate=1e6)
+    assert " ".join(f"{channel.name} {channel.unit}" for channel in read) == channels
+    assert (read[0].start, read[0].step) == approx((start, step), rel=1e-6, abs=0)
+    assert (len(read[0].values), read[0].values[0]) == (count, first)

@@ -51,6 +51,8 @@ def show_result(result: "Findings") -> None:
             ],
             [None, *(None if check.passed else "red" for check in checks)],
         )
+        if hidden := len(result.checks) - len(checks):
+            say(f"  and {hidden} more, which the report lists")
     say("")
     if isinstance(result, Result):
         _say_wrapped(f"Model: {result.summary}.")

@@ -75,13 +75,23 @@ def inductance(wires: Sequence[Wire]) -> Real:
     return MU0 * EPS0 * elastance([wire.bare for wire in wires])
 
 
-def proximity(wires: Sequence[Wire]) -> Real:
-    """Return the factor on each wire's skin loss when it alone carries current (Wheeler's rule)."""
-    radii = np.array([wire.radius for wire in wires])
-    depth = 1e-5 * radii.min()
-    thinner = [replace(wire, radius=wire.radius - depth) for wire in wires]
-    gained = np.diag(inductance(thinner) - inductance(wires))
-    return np.asarray(gained * 2 * math.pi * radii / (MU0 * depth))
+def crowding(wires: Sequence[Wire]) -> tuple[Real, Real]:
+    """Return each wire's factor on its skin loss, and the inductance that it gains at DC, in H/m.
+
+    Both are for a current that returns in its closest neighbour, where they matter most. The
+    first follows from Wheeler's rule; at DC the thin-wire formulas are exact.
+    """
+    centres, radii = np.array([w.centre for w in wires]), np.array([w.radius for w in wires])
+    depth, external = 1e-5 * radii.min(), inductance(wires)
+    thinner = inductance([replace(wire, radius=wire.radius - depth) for wire in wires])
+    apart = np.abs(centres[:, None] - centres) + np.diag(radii)
+    even = MU0 / (2 * math.pi) * np.log(np.abs(centres[:, None] - centres.conj()) / apart)
+
+    def with_neighbour(matrix: Real) -> Real:
+        return np.asarray(np.diag(matrix) - np.minimum(matrix, 0).min(axis=1))
+
+    loss = with_neighbour(thinner - external) * 2 * math.pi * radii / (MU0 * depth)
+    return loss, with_neighbour(even - external)
 
 
 def common_mode(matrix: Real) -> float:

@@ -113,15 +113,33 @@ def wire_internal_impedance(
     return np.asarray(g / (2 * math.pi * radius * conductivity) * ratio)
 
 
+def crowded_impedance(
+    frequency: Real,
+    radius: float,
+    conductivity: float,
+    proximity: float,
+    relaxed: float,
+    bore: float = 0.0,
+) -> Complex:
+    """Return the internal impedance of a wire whose neighbours crowd its current, in ohm/m.
+
+    The isolated wire's is stretched in size and frequency to be exact at both ends. For a thin
+    skin its loss is `proximity` times as high. At DC the current spreads evenly, which adds
+    `relaxed` H/m to the external inductance.
+    """
+    dc = wire_resistance(radius, conductivity, bore)
+    slow = np.array([1e-2 / (MU0 * conductivity * (radius - bore) ** 2)])
+    internal = (wire_internal_impedance(slow, radius, conductivity, bore) / laplace(slow))[0].real
+    stretch = (1 + relaxed / internal) / proximity
+    isolated = wire_internal_impedance(frequency * stretch**2, radius, conductivity, bore)
+    return np.asarray(dc + proximity / stretch * (isolated - dc), complex)
+
+
 def wire_over_plane_internal_impedance(
     frequency: Real, radius: float, height: float, conductivity: float, bore: float = 0.0
 ) -> Complex:
-    """Return the internal impedance of a wire above a perfect plane, in ohm/m.
-
-    The plane crowds the current to the wire's near side. That multiplies the part above the DC
-    resistance by height / sqrt(height^2 - radius^2), which is exact at DC and for a thin skin.
-    """
-    dc = wire_resistance(radius, conductivity, bore)
+    """Return the internal impedance of a wire above a perfect plane, in ohm/m."""
     proximity = height / math.sqrt(height**2 - radius**2)
-    isolated = wire_internal_impedance(frequency, radius, conductivity, bore)
-    return np.asarray(dc + proximity * (isolated - dc), complex)
+    even = MU0 / (2 * math.pi) * math.log(2 * height / radius)
+    relaxed = even - wire_over_plane_inductance(radius, height)
+    return crowded_impedance(frequency, radius, conductivity, proximity, relaxed, bore)

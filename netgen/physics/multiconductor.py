@@ -23,19 +23,21 @@ _SCALE = 100.0  # ohm: brings Z and Y to a like size for the exponential
 
 @dataclass(frozen=True)
 class Metal:
-    """A wire's own impedance per metre. `proximity` multiplies the part above the DC resistance."""
+    """A wire's own impedance per metre. See `conductors.crowded_impedance`."""
 
     radius: float
     conductivity: float
     proximity: float
+    relaxed: float
 
     @property
     def dc_resistance(self) -> float:
         return conductors.wire_resistance(self.radius, self.conductivity)
 
     def impedance(self, frequency: Real) -> Complex:
-        isolated = conductors.wire_internal_impedance(frequency, self.radius, self.conductivity)
-        return np.asarray(self.dc_resistance + self.proximity * (isolated - self.dc_resistance))
+        return conductors.crowded_impedance(
+            frequency, self.radius, self.conductivity, self.proximity, self.relaxed
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +62,10 @@ class Wires:
 
     @classmethod
     def above_plane(cls, wires: Sequence[bundle.Wire], conductivities: Sequence[float]) -> "Wires":
-        factors = bundle.proximity(wires).round(6).tolist()
-        metals = list(map(Metal, (wire.radius for wire in wires), conductivities, factors))
+        # Rounded, so that wires in like places share a fit.
+        proximity, relaxed = bundle.crowding(wires)
+        crowding = proximity.round(2).tolist(), relaxed.round(9).tolist()
+        metals = list(map(Metal, (wire.radius for wire in wires), conductivities, *crowding))
         return cls(bundle.inductance(wires), np.linalg.inv(bundle.elastance(wires)), metals)
 
     def equivalent_radius(self, height: float) -> float:

@@ -141,11 +141,14 @@ def fit_ringdown(values: Real, edge: Edge, levels: Levels) -> Ringdown:
     shares = (values[max(0, edge.index - 2 * reach) : start + 1] - before) / (after - before)
     on_edge, per_cycle = int(((shares > 0.1) & (shares < 0.9)).sum()), math.tau / rate
     # An alias looks like slow ringing, but then the edge itself is not resolved.
-    if per_cycle < _FEWEST_SAMPLES_PER_CYCLE or on_edge < (1 if per_cycle < 12 else 2):
+    is_coarse = per_cycle < _FEWEST_SAMPLES_PER_CYCLE
+    if on_edge < (5 if is_coarse else 1 if per_cycle < 12 else 2):
         raise NoRingdownError(
             "it is sampled too slowly: the edge or its ringing spans only a few samples"
         )
-    lasting = amplitude * math.exp(-decay * per_cycle) > _ABOVE_NOISE * levels.noise
+    lasting = (
+        not is_coarse and amplitude * math.exp(-decay * per_cycle) > _ABOVE_NOISE * levels.noise
+    )
     if not (
         lasting and misfit**2 < 1 - _LEAST_EXPLAINED and len(fitted) > 1.5 * per_cycle and decay > 0
     ):

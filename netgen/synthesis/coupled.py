@@ -20,7 +20,6 @@ from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.ladder import Ladder, cell_matrix, cell_shape
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
 
-_STAND_IN_PROXIMITY = 1.5
 _MOST_CORE_CELLS = 40
 
 
@@ -44,7 +43,7 @@ class CoupledSynthesizer:
 
         self._for_metal = {
             metal: stand_in(self._stand_in(metal), delays and not wires.common)
-            for metal in {_like(metal) for metal in wires.metals}
+            for metal in dict.fromkeys(wires.metals)
         }
         self._for_common = stand_in(wires.common.medium, False) if wires.common else None
         if wires.common:
@@ -86,11 +85,9 @@ class CoupledSynthesizer:
                 metal: each.in_cells(order, count, tolerance) for metal, each in stand_ins.items()
             }
         error = max(*errors, *(candidate.error for candidate in found.values()))
-        own = [
-            _with_proximity(found[_like(metal)].network, metal, self._least * length)
-            for metal in wires.metals
-        ]
-        inductance = wires.inductance * length + np.diag([slope for slope, _ in own])
+        own = [_series(found[metal].network) for metal in wires.metals]
+        internal = np.array([slope for slope, _ in own]) - self._least * length
+        inductance = wires.inductance * length + np.diag(internal)
         losses, capacitance = (
             list(zip(*(arms for _, arms in own), strict=True)),
             wires.capacitance * length,
@@ -142,11 +139,6 @@ def _common_mode(
     return series, order, count, error
 
 
-def _like(metal: Metal) -> Metal:
-    """Wires that differ only in proximity share one fit, which is then scaled."""
-    return Metal(metal.radius, metal.conductivity, _STAND_IN_PROXIMITY)
-
-
 def _places(network: Ladder | DelayLadder) -> tuple[bool, int]:
     return isinstance(network, Ladder), len(_series(network)[1])
 
@@ -157,15 +149,3 @@ def _series(network: Ladder | DelayLadder) -> tuple[float, list[Arm]]:
         return network.series.slope, [network.series.portions(row) for row in network.series_shares]
     cells = network.cells
     return sum(cell.inductance for cell in cells), [arm for cell in cells for arm in cell.losses]
-
-
-def _with_proximity(
-    network: Ladder | DelayLadder, metal: Metal, external: float
-) -> tuple[float, list[Arm]]:
-    slope, arms = _series(network)
-    factor = metal.proximity / _STAND_IN_PROXIMITY
-    scaled = [
-        Arm(0.0, tuple(s.scaled(factor) if s.inductance else s for s in arm.sections))
-        for arm in arms
-    ]
-    return (slope - external) * factor, scaled

@@ -77,7 +77,10 @@ class LineSynthesizer:
         self._length, self._sampled, self._max_size = line.length, sampled, max_size
         angles = propagation(sampled.z, sampled.y)[0] * line.length
         self._angle = float(np.abs(angles).max())
-        self._delays = delays and self._angle > LONG_LINE and sampled.loss_tangent[-1] < 0.2
+        # With both R and G, the DC solution depends on where they lie: so they stay spread evenly.
+        self._leaks = bool(line.medium.dc_resistance and line.medium.dc_conductance)
+        is_long = self._angle > LONG_LINE and sampled.loss_tangent[-1] < 0.2
+        self._delays = delays and is_long and not self._leaks
         band = sampled.frequency
         ripple = np.linspace(band[0], band[-1], min(12 + math.ceil(4 * self._angle), 4000))
         frequency = np.union1d(band[::2], ripple)
@@ -184,7 +187,7 @@ class LineSynthesizer:
         return self._gather(
             lambda copies: _cells(series, shunt, order, count, copies),
             [order * count] * len(series.sections),
-            [range(movable)],
+            [range(self._leaks, movable)],
             tolerance,
         )
 

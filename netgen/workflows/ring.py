@@ -174,6 +174,8 @@ def _doubts(rings: list[Ringdown]) -> Iterator[str]:
     rates = np.array([ring.rate for ring in rings])
     if (scatter := float(rates.std() / rates.mean())) > _SCATTER:
         yield f"The frequency differs by {format_percent(scatter)} rms from edge to edge."
+    if np.median([abs(r.peak - r.after) - 1.2 * abs(r.after - r.before) for r in rings]) > 0:
+        yield "The overshoot exceeds the step, which no plain switching edge does."
     if (misfit := float(np.median([ring.misfit for ring in rings]))) > _POOR_FIT:
         yield f"One damped sine leaves {format_percent(misfit)} of the swing unexplained: noise, or a second ringing."
 

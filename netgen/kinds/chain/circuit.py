@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.chain.design import Design
 from netgen.kinds.shared.cascade import Cascade
@@ -47,6 +48,11 @@ class Chain(Circuit[Design]):
         stages = list(self._stages.by_key.values())
         if all(stage.is_shunt for stage in stages):
             stages.append(rlc_stage("link", "in and out are the same place", SHORT, False))
+        if design.ends.load.is_open and not any(s.is_shunt or s.is_line for s in stages):
+            raise InputError(
+                f'{source}: ends.load is "open" and every stage lies in series, so no current '
+                "flows. Give the load its resistance or capacitance."
+            )
         self._cascade = Cascade(stages)
 
     @property
@@ -65,7 +71,9 @@ class Chain(Circuit[Design]):
             )
         (_, through), (_, divider) = self._cascade.dc_matrix()
         if through / divider < lines.OPEN_RESISTANCE / 1e3:
-            values["dc_resistance"] = Value(through / divider, "ohm", "at in, with out shorted")
+            values["dc_resistance"] = Value(
+                round(through / divider, 12), "ohm", "at in, with out shorted"
+            )
         return values | self._stages.values(self.band[1])
 
     def assumptions(self) -> Iterator[str]:

@@ -85,7 +85,7 @@ class CoupledWires(Circuit[Design]):
 
     def assumptions(self) -> Iterator[str]:
         yield "The wires are straight and parallel, the wave is TEM, and the plane is perfect."
-        yield "Insulation has no loss. Skin loss has the proximity of each wire's own current only."
+        yield "Insulation has no loss. Each wire's proximity loss is that of its closest pair."
         if self.design.ferrite:
             yield "Each core is linear, and acts on the common mode alone."
 

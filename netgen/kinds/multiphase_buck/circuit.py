@@ -33,8 +33,8 @@ if TYPE_CHECKING:
 CURRENT_TOLERANCE = 0.05
 LEAST_SHARE = 0.02
 MAX_VIAS = 400
-_GATE_CYCLES = 5
-_SETTLED_NEPERS = 6.0
+_GATE_CYCLES = 3
+_MOST_SPILL = 0.035
 _STEPS_PER_CYCLE = 100
 _MOST_STEPS = 2_000_000
 _MAP_PIXELS = 160
@@ -79,8 +79,8 @@ class MultiphaseBuck(Circuit[Design]):
     def warnings(self) -> Iterator[str]:
         if self._pulse != self.design.converter.pulse:
             yield (
-                "At this frequency and duty one phase's ringing runs into another's edge, so a "
-                "measurement could not tell them apart. The bench spaces the edges out."
+                "At this frequency and duty one edge's ringing lasts into the next phase's, so a "
+                "measurement would mix them. The bench spaces the edges out."
             )
         if max(pole.imag for pole in self._poles) > math.tau * self.band[1]:
             yield "The ringing lies above frequency.stop, beyond which the plane's model is coarse."
@@ -129,7 +129,8 @@ class MultiphaseBuck(Circuit[Design]):
             raise InputError(
                 f"{self.source}: one period would take {self._stop / self._step:.2g} time steps, and "
                 f"a bench runs at most {_MOST_STEPS:.0e}. Raise converter.switching_frequency, which "
-                "does not change the currents, or give the low side its output_resistance."
+                "does not change the currents; or, if the ringing lasts that long, check the parts' "
+                "esr and the low side's output_resistance."
             )
         return {
             "sweep": self.design.frequency,
@@ -154,11 +155,11 @@ class MultiphaseBuck(Circuit[Design]):
         gated = np.zeros_like(self._spread.currents)
         for phase, (site, delay) in enumerate(zip(self._layout.phases, self._delays, strict=True)):
             windows = [one_period(tran["time"], tran[name], delay, self._gate) for name in names]
+            # A field probe sees only the change, and not the slow current left by earlier edges.
+            windows = [(time, values - values[0]) for time, values in windows]
             gated[phase] = [np.abs(values).max() for _, values in windows]
             wanted = self._spread.currents[phase]
-            # Where no capacitor has that share, the strongest is still held.
-            held = wanted >= min(LEAST_SHARE * wanted.sum(), wanted.max())
-            error = float(np.abs(gated[phase] / wanted - 1)[held].max())
+            error = float(np.abs(gated[phase] / wanted - 1)[_held(wanted)].max())
             comparison.checks.append(
                 Check(f"{site.name} currents", 100 * error, 100 * CURRENT_TOLERANCE, "%")
             )
@@ -173,7 +174,7 @@ class MultiphaseBuck(Circuit[Design]):
         )
         for checks in (
             (
-                compare_number("localization coefficient", *pair, CURRENT_TOLERANCE)
+                compare_number("localization coefficient", *pair, CURRENT_TOLERANCE, floor=1e-4)
                 for pair in pairs
             ),
             (
@@ -286,14 +287,29 @@ class MultiphaseBuck(Circuit[Design]):
 
     @cached_property
     def _pulse(self) -> Trapezoid:
-        """The converter's; or, where its edges would fall into each other's gates, one with room."""
+        """The converter's; or, where earlier edges would spoil the gates, one with more room."""
         pulse, count = self.design.converter.pulse, len(self._phases)
-        settling = pulse.fall + _SETTLED_NEPERS / min(-pole.real for pole in self._poles)
-        slot = pulse.period / count
-        if self._gate + pulse.fall < pulse.width % slot < slot - settling:
+        slot, width = pulse.period / count, self._gate + pulse.fall
+        if width < pulse.width % slot < slot - pulse.fall and self._spill(pulse) < _MOST_SPILL:
             return pulse
-        width = self._gate + pulse.fall
-        return replace(pulse, width=width, period=count * max(slot, width + settling))
+        pulse = replace(pulse, width=width, period=count * max(slot, 2 * width))
+        while self._spill(pulse) > _MOST_SPILL and pulse.period < _MOST_STEPS * self._step:
+            pulse = replace(pulse, period=1.4 * pulse.period)
+        return pulse
+
+    def _spill(self, pulse: Trapezoid) -> float:
+        """Return the largest change that a period's earlier edges make to a current that is held."""
+        count, time, worst = len(self._phases), np.linspace(0, self._gate, 150), 0.0
+        for phase, wanted in enumerate(self._spread.currents):
+            left = np.zeros((count + len(wanted), len(time)))
+            for other in self._phases:
+                since = (phase - other) * pulse.period / count + time
+                left += self._edge_currents(other, since) * (other != phase)
+                since = since - pulse.corners[2]
+                left += self._board.edge_currents(other, -pulse.amplitude, pulse.fall, since)
+            change = np.abs(left - left[:, :1]).max(axis=1)[count:]
+            worst = max(worst, float((change / wanted)[_held(wanted)].max()))
+        return worst
 
     @property
     def _delays(self) -> list[float]:
@@ -306,3 +322,8 @@ class MultiphaseBuck(Circuit[Design]):
     @property
     def _stop(self) -> float:
         return self._step + self._pulse.period
+
+
+def _held(currents: Real) -> np.ndarray:
+    """Return which currents are checked. Where none has the least share, the strongest still is."""
+    return np.asarray(currents >= min(LEAST_SHARE * currents.sum(), currents.max()))

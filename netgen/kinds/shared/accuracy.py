@@ -6,25 +6,22 @@ from typing import Annotated
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Real
 from netgen.errors import ToleranceError
 from netgen.files.fields import Count, Quantity, Switch
 from netgen.files.schema import Table
+from netgen.kinds.shared.size import Extent, angle, total_size
 from netgen.kinds.shared.sweep import Sweep
-from netgen.physics.lines import Line, propagation
+from netgen.physics.lines import Line
 from netgen.physics.multiconductor import CoupledLine
 from netgen.signals.compare import sweep_tolerances
 from netgen.synthesis.chain import Chain, Element, Limits, Response, synthesize_chain
-from netgen.synthesis.line import LONG_LINE
 from netgen.units import format_percent, format_quantity
 
 _SAMPLES_PER_RADIAN = 12
 _MOST_SAMPLES = 6000
 # Past this a wave is lost in the rounding of any simulator.
 _MOST_NEPERS = 23.0
-# The estimate before the search is a low one, so advice that is to hold leaves this much room.
-_ROOM = 5.0
-_LOSSY_LINE = 100  # elements per radian
 
 
 Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
@@ -54,8 +51,7 @@ class Accuracy(Table):
     ) -> Chain:
         """Return networks that hold `response` at the sweep's points and between them."""
         coarse = sweep.dense(401)
-        angles = [_angle(line, coarse) for line in lines]
-        total = np.sum(angles, axis=0)
+        total = np.sum([angle(line, coarse) for line in lines], axis=0)
         radians, nepers = float(np.abs(total).max()), float(np.real(total).max())
         if nepers > _MOST_NEPERS:
             raise ToleranceError(
@@ -64,13 +60,12 @@ class Accuracy(Table):
                 f"(now {sweep.shown('stop')}) or shorten the line.",
                 np.inf,
             )
-        sizes = [
-            (_wire_count(e), float(np.abs(a).max())) for e, a in zip(lines, angles, strict=True)
-        ]
-        if (fewest := self._expected_size(sizes, 1.0)) > self.max_elements:
+        sizes = [Extent.of(line, coarse) for line in lines]
+        fewest, most = total_size(sizes, 1.0, self.delay_elements)
+        if fewest > self.max_elements:
             raise ToleranceError(
                 f"{source}: the lines are {radians / math.tau:.3g} wavelengths long at frequency.stop "
-                f"({sweep.shown('stop')}) and need {fewest:,.0f} elements or so, but "
+                f"({sweep.shown('stop')}) and need over {fewest:,.0f} elements, but "
                 f"model.max_elements is {self.max_elements}. {self._what_fits(lines, sizes, sweep)}",
                 np.inf,
             )
@@ -84,7 +79,7 @@ class Accuracy(Table):
         chain = synthesize_chain(lines, frequency, response, limits)
         if chain.error <= self.tolerance and chain.size <= self.max_elements:
             return chain
-        crowded = self._likely_size(sizes, 1.0) > self.max_elements
+        crowded = most > self.max_elements
         reached = format_percent(chain.error) if chain.error < 1 else "over 100 %"
         raise ToleranceError(
             f"{source}: model.tolerance is {format_percent(self.tolerance)}, which cannot be met "
@@ -94,25 +89,9 @@ class Accuracy(Table):
             chain.error,
         )
 
-    def _expected_size(self, sizes: Sequence[tuple[int, float]], scale: float) -> float:
-        """Return about the fewest elements for lines of these wire counts and radians, scaled."""
-        total = 0.0
-        for wires, radians in ((n, angle * scale) for n, angle in sizes if angle):
-            if wires > 1:
-                total += radians * (3.5 * wires**2 + 12 * wires)
-            else:
-                total += radians * (0.3 if self.delay_elements and radians > LONG_LINE else 4)
-        return total
-
-    def _likely_size(self, sizes: Sequence[tuple[int, float]], scale: float) -> float:
-        lossy = sum(_LOSSY_LINE * angle * scale for wires, angle in sizes if wires == 1)
-        return lossy + _ROOM * self._expected_size(sizes, scale)
-
-    def _what_fits(
-        self, lines: Sequence[Element], sizes: Sequence[tuple[int, float]], sweep: Sweep
-    ) -> str:
+    def _what_fits(self, lines: Sequence[Element], sizes: Sequence[Extent], sweep: Sweep) -> str:
         scale = 1.0
-        while scale > 1e-6 and self._likely_size(sizes, scale) > self.max_elements:
+        while scale > 1e-6 and total_size(sizes, scale, self.delay_elements)[1] > self.max_elements:
             scale *= 0.9
         length = sum(line.length for line in lines if isinstance(line, Line | CoupledLine))
         return (
@@ -125,18 +104,3 @@ class OnePercent(Accuracy):
     """For kinds whose size grows steeply with their accuracy. It is still within 0.1 dB."""
 
     tolerance: Tolerance = 0.01
-
-
-def _angle(element: Element, frequency: Real) -> Complex:
-    """Return gamma times the length, for the slowest mode."""
-    if isinstance(element, Line):
-        return propagation(*element.totals(frequency))[0]
-    if not isinstance(element, CoupledLine):
-        return 0 * laplace(frequency)
-    if common := element.wires.common:
-        return _angle(Line(common.medium, element.length), frequency)
-    return laplace(frequency) * element.wires.slowness * element.length
-
-
-def _wire_count(element: Element) -> int:
-    return len(element.wires.metals) if isinstance(element, CoupledLine) else 1

@@ -54,7 +54,9 @@ class Stages:
                 at = f"at {format_quantity(highest_frequency, 'Hz')}"
                 values[f"{key}.characteristic_impedance"] = Value(abs(z0), "ohm", at)
                 values[f"{key}.delay"] = Value(angle.imag / (math.tau * top[0]), "s", at)
-                values[f"{key}.attenuation"] = Value(20 * angle.real / math.log(10), "dB", at)
+                values[f"{key}.attenuation"] = Value(
+                    round(20 * angle.real / math.log(10), 9), "dB", at
+                )
             if part := self._parts.get(key):
                 values[f"{key}.fit_error"] = Value(100 * part.fit_error, "%", "rms, from its file")
         return values | self._ferrites.values()

@@ -1,0 +1,61 @@
+"""About how many elements a row of lines will need, before any search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, laplace
+from netgen.physics.lines import Line, propagation
+from netgen.physics.multiconductor import CoupledLine
+from netgen.synthesis.chain import Element
+from netgen.synthesis.line import LONG_LINE
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A line's wires, its electrical length, and how many of its two arms need loss sections."""
+
+    wires: int
+    radians: float
+    lossy_arms: int
+
+    @classmethod
+    def of(cls, element: Element, frequency: Real) -> "Extent":
+        radians = float(np.abs(angle(element, frequency)).max())
+        if not isinstance(element, Line):
+            return cls(
+                len(element.wires.metals) if isinstance(element, CoupledLine) else 1, radians, 1
+            )
+        medium, top = element.medium, frequency[-1:]
+        pairs = (medium.impedance, medium.dc_resistance), (medium.admittance, medium.dc_conductance)
+        return cls(1, radians, sum(bool(arm(top)[0].real > 2 * dc + 1e-12) for arm, dc in pairs))
+
+    def size(self, scale: float, delays: bool) -> tuple[float, float]:
+        """Return a count that it will hardly stay under, and one that it will hardly pass.
+
+        Both are read off built models. A longer line needs finer fits, hence the slight power.
+        """
+        radians = self.radians * scale
+        if self.wires > 1:
+            least = radians * (3.5 * self.wires**2 + 12 * self.wires)
+            return least, 5 * least
+        if delays and radians > LONG_LINE:
+            least = 7 * self.lossy_arms * radians * (radians / 100) ** 0.3
+            return least, 2.5 * least + 10 * radians
+        return radians * (4 + 4 * self.lossy_arms), radians * (20 + 100 * self.lossy_arms)
+
+
+def total_size(extents: Sequence[Extent], scale: float, delays: bool) -> Real:
+    return np.asarray(np.sum([extent.size(scale, delays) for extent in extents], axis=0))
+
+
+def angle(element: Element, frequency: Real) -> Complex:
+    """Return gamma times the length, for the slowest mode."""
+    if isinstance(element, Line):
+        return propagation(*element.totals(frequency))[0]
+    if not isinstance(element, CoupledLine):
+        return 0 * laplace(frequency)
+    if common := element.wires.common:
+        return angle(Line(common.medium, element.length), frequency)
+    return laplace(frequency) * element.wires.slowness * element.length
