@@ -12,7 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import netgen
 from netgen.spice.engine import ENGINE
 
-PATIENCE = 300
+PATIENCE = 120
 EXAMPLE = Path(__file__).parents[1] / "circuits" / "coupled_wires.toml"
 
 
@@ -40,8 +40,8 @@ def main() -> None:
             except netgen.SimulatorError:
                 seconds = f"over {PATIENCE}"
             print(
-                f"| {count} | {length} | {built.elements} | {built.elements / count**2 / length:.0f} "
-                f"| {middle - start:.1f} | {seconds} |",
+                f"| {count} | {length} | {built.elements} | "
+                f"{built.elements / count**2 / length:.0f} | {middle - start:.1f} | {seconds} |",
                 flush=True,
             )
 

@@ -28,6 +28,7 @@ CASES = [
     ("check", "coupled_wires", 2, "x tube"),
     ("check", "chamber", 5, "x"),
     ("check", "buck_ringing", 5, "x"),
+    ("check", "multiphase_buck", 30, "s"),
     ("check", "flyback", 10, "s"),
 ]
 

@@ -83,11 +83,12 @@ def test_the_report_is_one_self_contained_page_with_every_curve(cli, kind):
     links = [
         value for _, found in tags for key, value in found.items() if key.endswith(("href", "src"))
     ]
-    assert all(link.startswith("#") for link in links)
+    assert all(link.startswith(("#", "data:image/png")) for link in links)
+    maps = 2 * (kind == "multiphase_buck")
     waveforms = [name for name in result["files"] if name.startswith("waveforms/")]
-    assert sum(tag == "svg" for tag, _ in tags) == len(result["curves"]) + len(waveforms)
+    assert sum(tag == "svg" for tag, _ in tags) == len(result["curves"]) + len(waveforms) + maps
     assert page.count(">difference, dB<") == len(result["curves"])
-    assert ("without cores" in page) == (kind == "ferrite_on_tube")
+    assert (">without cores<" in page) == (kind in ("ferrite_on_tube", "coupled_wires"))
 
 
 def test_several_designs_each_get_a_folder_and_a_bad_one_stops_no_other(cli):

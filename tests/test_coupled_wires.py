@@ -34,7 +34,7 @@ def line(z, y):
 
 
 def papers_far_end(frequency, values, loads):
-    """Equations (1) to (3) of Maekawa et al., which need unequal loads; with the wires' skin loss."""
+    """Equations (1) to (3) of Maekawa et al., which need unequal loads; with skin loss."""
     (z1i, z2i, z1o, z2o), s = loads, 2j * math.pi * frequency
     common, paired = (values[f"{mode}_mode_impedance"].value for mode in ("common", "differential"))
     metal = 1.033 * conductors.wire_internal_impedance(np.array([frequency]), 0.25e-3, 5.8e7)[0]

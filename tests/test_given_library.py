@@ -58,7 +58,7 @@ def test_an_unaltered_library_passes_renamed_and_as_windows_saves_it(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "old", "new", "check"),
     [
-        ("ferrite_on_tube", "Cout out", "Rgain out ref -300\nCout out", "step energy growth"),
+        ("ferrite_on_tube", "Cout out", "Rgain out ref -150\nCout out", "step energy growth"),
         ("chamber", ".ends", "Cextra end ref 0.5e-12\n.ends", "resonance frequency"),
         ("buck_ringing", "rhigh 8e-03", "rhigh 8.1e-03", "dc resistance"),
         ("buck_ringing", "ref 1.2e-09", "ref 1.24e-09", "ringing frequency"),

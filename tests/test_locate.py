@@ -38,7 +38,8 @@ def write_survey(folder, kind):
     text = ['[captures]\nfiles = "{phase}-{capacitor}.csv"']
     text += ["[probe.large]\nvoltage = 0.013823\ncurrent = 1\nfrequency = 1e8"]
     text += [
-        '[probe.small]\nfile = "cal.csv"\nvoltage_channel = "CH1"\ncurrent_channel = "CH2"\nshunt = 50'
+        '[probe.small]\nfile = "cal.csv"\nvoltage_channel = '
+        '"CH1"\ncurrent_channel = "CH2"\nshunt = 50'
     ]
     angle = 2 * np.pi * 9e7 * time[:3000]
     sines = [2 * np.pi * 9e7 * MUTUAL["small"] * 0.1 * np.cos(angle), 5 * np.sin(angle)]
@@ -46,7 +47,8 @@ def write_survey(folder, kind):
     for index, site in enumerate(layout.capacitors):
         size = "large" if index >= 28 else "small"
         text.append(
-            f'[[capacitor]]\nname = "{site.name}"\nx = {site.place.real}\ny = {site.place.imag}\nprobe = "{size}"'
+            f'[[capacitor]]\nname = "{site.name}"\nx = {site.place.real}\ny = '
+            f'{site.place.imag}\nprobe = "{size}"'
         )
         current = np.interp(even, tran["time"], tran[f"l.x1.lc{index + 1}#branch"])
         probe = MUTUAL[size] * np.gradient(current, even)

@@ -108,9 +108,11 @@ def test_the_field_beside_a_long_trace_is_that_of_a_wire_and_its_image():
 
 
 PLACEMENTS = {
-    "KiCad": "### Footprint positions ###\n## Unit = mm, Angle = deg.\n# Ref Val Package PosX PosY Rot Side\n"
+    "KiCad": "### Footprint positions ###\n## Unit = mm, Angle = deg.\n"
+    "# Ref Val Package PosX PosY Rot Side\n"
     "C1  10uF  C_0805  25.4000  -5.0800  90.0000  top\n## End\n",
-    "Altium": 'Units used: mil\n\n"Designator","Comment","Center-X(mil)","Center-Y(mil)","Rotation"\n'
+    "Altium": "Units used: mil\n\n"
+    '"Designator","Comment","Center-X(mil)","Center-Y(mil)","Rotation"\n'
     '"C1","10uF","1000","-200","90"\n',
     "units in cells": "Designator;Mid X;Mid Y;Rotation;Comment\nC1;25,4mm;-5,08mm;90;10uF\n",
 }

@@ -30,7 +30,7 @@ def test_portable_text_and_passive_elements(kind, seed):
     for line in (result.library + result.bench).splitlines():
         assert line.isascii() and 0 < len(line) <= 80 and line == line.strip()
         assert not set(line) & set(";${")
-    cards = [line.split() for line in result.library.splitlines() if line[0] not in "*."]
+    cards = [line.split() for line in result.library.splitlines() if line[0] not in "*.+"]
     assert len({card[0].lower() for card in cards}) == len(cards) == result.elements
     coils = {card[0]: k for k, card in enumerate(card for card in cards if card[0][0] == "L")}
     couplings = np.eye(len(coils))

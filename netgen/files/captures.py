@@ -186,7 +186,8 @@ def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
                     return InputError(f"{path}: line {number}: {found}.")
                 if not abs(value) < 1e30:
                     return InputError(
-                        f'{path}: line {number}: the sample "{cell}" is over range: the capture is clipped.'
+                        f'{path}: line {number}: the sample "{cell}" is over range: the '
+                        "capture is clipped."
                     )
     return InputError(f"{path}: its samples cannot be read as numbers.")
 

@@ -69,7 +69,7 @@ class Wires:
         return cls(bundle.inductance(wires), np.linalg.inv(bundle.elastance(wires)), metals)
 
     def equivalent_radius(self, height: float) -> float:
-        """Return the radius of the one wire at this height that has the common mode's inductance."""
+        """Return the radius of one wire at this height with the common mode's inductance."""
         return height / math.cosh(2 * math.pi * bundle.common_mode(self.inductance) / MU0)
 
     def through(self, core: Core, height: float) -> "Wires":

@@ -48,7 +48,7 @@ class Board:
     hosts: Sequence[int | None]
 
     def edge_currents(self, phase: int, volts: float, rise: float, time: Real) -> Real:
-        """Return the current of each phase, then of each capacitor (a row), after one phase's edge."""
+        """Return a row for each phase's current, then each capacitor's, after one phase's edge."""
         poles, residues = self._residues(phase)
         after, past = (np.maximum(time - start, 0) for start in (0.0, rise))
         ramps = (np.exp(np.outer(poles, after)) - np.exp(np.outer(poles, past))) / poles[

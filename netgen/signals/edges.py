@@ -49,7 +49,7 @@ class Levels:
 
 @dataclass(frozen=True)
 class Edge:
-    """`index` is the first sample past three quarters of the step, and `end` the next edge's start."""
+    """`index` is the first sample past three quarters of the step, and `end` the next's start."""
 
     index: int
     rising: bool

@@ -49,7 +49,7 @@ class Chain:
 
 @dataclass(frozen=True)
 class Limits:
-    """`least` is the floor of the curves, or of each, and `delays` whether delay elements may be used."""
+    """`least` is the floor of the curves, or of each. `delays` allows delay elements."""
 
     tolerance: float
     max_size: int

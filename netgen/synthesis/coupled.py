@@ -121,7 +121,7 @@ class CoupledSynthesizer:
 def _common_mode(
     line: LineSynthesizer, order: int, count: int, tolerance: float
 ) -> tuple[Arm, int, int, float]:
-    """Return a core's series arm, an order and count of at least these that serve, and the error."""
+    """Return a core's series arm, an order and count no lower than these, and their error."""
     series, shunt = line.arms(tolerance)
 
     def matrix(order: int, count: int, s: Complex) -> Complex:

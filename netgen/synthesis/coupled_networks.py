@@ -24,7 +24,7 @@ _NEGLIGIBLE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class CoupledLadder:
-    """Like cells of coupled inductors. All but `cells`, which holds each edge's loss, is one cell's.
+    """Like cells of coupled inductors. All but `cells`, each edge's loss, is one cell's.
 
     Each section of `common` is a set of further windings, one for each polynomial of the wires'
     summed current along the cell. Their own inductance is the section's, so that they need no
@@ -65,7 +65,7 @@ class CoupledLadder:
                 yield f"{number}e{edge}", coils[edge], losses
 
     def couplings(self) -> Iterator[tuple[str, str, float]]:
-        """Yield pairs of inductors, as CELLeEDGEwWIRE or CELLeEDGEcSECTION, with their coefficient."""
+        """Yield pairs of inductors, as CELLeEDGEwWIRE or CELLeEDGEcSECTION, with their K."""
         for number, (one, other, coefficient) in product(range(len(self.cells)), self._couplings):
             yield f"{number}e{one}", f"{number}e{other}", coefficient
 

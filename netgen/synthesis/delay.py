@@ -80,7 +80,7 @@ class DelayLadder:
 
 
 def spans(joints: Sequence[int], count: int) -> list[float]:
-    """Return the share of the line before each of these joints out of `count`, and after the last."""
+    """Return the share of the line before each joint in use, out of `count`; then the rest."""
     return [
         step / count for step in np.diff([0, *(joint + 0.5 for joint in joints), count]).tolist()
     ]

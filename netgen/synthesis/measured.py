@@ -30,7 +30,7 @@ def dc_range(frequency: Real, impedance: Complex) -> tuple[float, float]:
     """Return the least and the most DC resistance that the sweep's start points to."""
     if frequency[-1] < 3 * frequency[0]:
         return 0.0, math.inf
-    # A linear sweep may have passed a resonance by its second point, so only the first octave counts.
+    # A linear sweep may have passed a resonance by its second point: only the first octave counts.
     count = int(np.searchsorted(frequency, 2 * frequency[0], side="right"))
     first, size = impedance[:count], float(np.abs(impedance[: max(3, count)]).max())
 

@@ -176,7 +176,8 @@ def _is_clipped(values: Real) -> bool:
 def _compared(board: _Board, other: _Board, path: Path) -> Listing:
     if len(board.frequencies) != len(other.frequencies):
         raise InputError(
-            f"{path}: it has {len(other.frequencies)} phases, but {board.name} has {len(board.frequencies)}."
+            f"{path}: it has {len(other.frequencies)} phases, but {board.name} has "
+            f"{len(board.frequencies)}."
         )
     rows = []
     for index, name in enumerate(board.spread.phases):

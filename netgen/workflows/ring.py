@@ -104,7 +104,8 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
         if capacitance := options.capacitance or _by_second_capture(path, reading, options):
             if channel.unit != "V":
                 raise InputError(
-                    f"{path}: channel {channel.name} is a current, but the loop needs the node's voltage."
+                    f"{path}: channel {channel.name} is a current, but the loop needs "
+                    "the node's voltage."
                 )
             rate = options.switching_frequency or (reading.period and 1 / reading.period)
             loop = Equivalent(channel, reading.typical, reading.pole, capacitance, rate)
@@ -177,7 +178,10 @@ def _doubts(rings: list[Ringdown]) -> Iterator[str]:
     if np.median([abs(r.peak - r.after) - 1.2 * abs(r.after - r.before) for r in rings]) > 0:
         yield "The overshoot exceeds the step, which no plain switching edge does."
     if (misfit := float(np.median([ring.misfit for ring in rings]))) > _POOR_FIT:
-        yield f"One damped sine leaves {format_percent(misfit)} of the swing unexplained: noise, or a second ringing."
+        yield (
+            f"One damped sine leaves {format_percent(misfit)} of the swing unexplained: noise, or "
+            "a second ringing."
+        )
 
 
 def _ringing_values(reading: _Reading) -> dict[str, Value]:
@@ -212,7 +216,8 @@ def _by_second_capture(path: Path, first: _Reading, options: Options) -> float |
         raise InputError(f"{second}: {error}.") from None
     if (ratio := abs(first.pole) / abs(other.pole)) < 1.05:
         raise InputError(
-            f"{second}: it rings at {1 / ratio:.2f} times the frequency of {path.name}. With the added "
+            f"{second}: it rings at {1 / ratio:.2f} times the frequency of "
+            f"{path.name}. With the added "
             "capacitance it must be at least 5 % lower: add more, or swap the files."
         )
     return options.added / (ratio**2 - 1)

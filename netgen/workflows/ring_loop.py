@@ -20,7 +20,7 @@ _ROUGH = 0.08
 
 
 class Equivalent:
-    """L and R follow from the pole and the capacitance. The edge's time is fitted to the capture."""
+    """L and R follow from the pole and the capacitance. The edge's time is fitted."""
 
     def __init__(
         self,
@@ -68,9 +68,15 @@ class Equivalent:
 
     def warnings(self) -> Iterator[str]:
         if not self._rate:
-            yield "The capture shows no steady period, so the snubber's loss needs --switching-frequency."
+            yield (
+                "The capture shows no steady period, so the snubber's loss needs "
+                "--switching-frequency."
+            )
         if self._error > _ROUGH:
-            yield f"The design is {format_percent(self._error)} of the step off the capture: the real loop is not this simple."
+            yield (
+                f"The design is {format_percent(self._error)} of the step off the capture: the "
+                "real loop is not this simple."
+            )
 
     def design(self, source: str) -> str:
         loop, snubber = self._loop, self._loop.recommended_snubber()

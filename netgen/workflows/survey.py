@@ -97,7 +97,8 @@ class Survey(Table):
             for phase in known["phase"]:
                 if not self.capture_of(phase, capacitor.name)[0]:
                     raise ConflictError(
-                        f"there is no [[capture]] of {phase} at {capacitor.name}. Add it, or name all "
+                        f"there is no [[capture]] of {phase} at {capacitor.name}. "
+                        "Add it, or name all "
                         'files at once, as in captures.files = "{phase}_{capacitor}.csv".'
                     )
         return self

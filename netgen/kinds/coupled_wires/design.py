@@ -45,7 +45,8 @@ class Wire(Table):
         if self.height < least:
             raise ConflictError(
                 f"{{here}}height is {self.shown('height')}, but {{here}}radius is "
-                f"{self.shown('radius')}: the wire would touch the ground plane. The height is that "
+                f"{self.shown('radius')}: the wire would touch the ground plane. "
+                "The height is that "
                 f"of the axis, and must be at least {format_quantity(least, 'm')}."
             )
         return self

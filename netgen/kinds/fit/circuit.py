@@ -188,7 +188,9 @@ class NetworkFit(_Fitted):
     def warnings(self) -> Iterator[str]:
         yield from self._missed(rms(self._miss))
         if self._one_path:
-            yield "S12 and S22 are zero, as from a one-path analyser. The part is taken as symmetric."
+            yield (
+                "S12 and S22 are zero, as from a one-path analyser. The part is taken as symmetric."
+            )
         data, level = self._data, np.abs(self._data.s)
         held = (level > _DEEPEST_HELD) & ~np.eye(data.ports, dtype=bool)
         off = np.abs(20 * np.log10(np.abs(1 + self._miss / np.where(held, data.s, np.inf))))
@@ -196,7 +198,8 @@ class NetworkFit(_Fitted):
             point, to, driven = np.unravel_index(off.argmax(), off.shape)
             yield (
                 f"Where little passes, the model is up to {off.max():.0f} dB off: from port "
-                f"{driven + 1} to {to + 1} at {format_quantity(float(data.frequency[point]), 'Hz', 3)}, "
+                f"{driven + 1} to {to + 1} at "
+                f"{format_quantity(float(data.frequency[point]), 'Hz', 3)}, "
                 f"where the data is {20 * np.log10(level[point, to, driven]):.0f} dB."
             )
 

@@ -72,7 +72,8 @@ class MultiphaseBuck(Circuit[Design]):
     def assumptions(self) -> Iterator[str]:
         yield "The planes are whole rectangles of lossless copper, and radiate nothing."
         yield (
-            "Each phase is the linear loop of buck_ringing, also while it is idle. The currents are "
+            "Each phase is the linear loop of buck_ringing, also while it is "
+            "idle. The currents are "
             "the ringing alone, after a rising edge, without the load current."
         )
 
@@ -127,10 +128,12 @@ class MultiphaseBuck(Circuit[Design]):
     def bench(self) -> Mapping[str, object]:
         if self._stop / self._step > _MOST_STEPS:
             raise InputError(
-                f"{self.source}: one period would take {self._stop / self._step:.2g} time steps, and "
-                f"a bench runs at most {_MOST_STEPS:.0e}. Raise converter.switching_frequency, which "
-                "does not change the currents; or, if the ringing lasts that long, check the parts' "
-                "esr and the low side's output_resistance."
+                f"{self.source}: one period would take "
+                f"{self._stop / self._step:.2g} time steps, and "
+                f"a bench runs at most {_MOST_STEPS:.0e}. Raise "
+                "converter.switching_frequency, which "
+                "does not change the currents; or, if the ringing lasts that "
+                "long, check the parts' esr and the low side's output_resistance."
             )
         return {
             "sweep": self.design.frequency,
@@ -229,8 +232,10 @@ class MultiphaseBuck(Circuit[Design]):
             columns[f"phase{phase + 1}_a_per_m"] = field.ravel()
             panels.append(MapPanel(layout.phases[phase].name, phase, 20 * np.log10(field + 1e-9)))
         caption = (
-            f"An estimate of the peak at the ringing frequency, {format_quantity(level, 'm')} above the "
-            "board. Only the parts' own loops count, each a straight current with its image in solid "
+            "An estimate of the peak at the ringing frequency, "
+            f"{format_quantity(level, 'm')} above the "
+            "board. Only the parts' own loops count, each a straight current "
+            "with its image in solid "
             "copper. Slots, edges and the field inside the planes are left out."
         )
         title = "Vertical magnetic near field"
@@ -298,7 +303,7 @@ class MultiphaseBuck(Circuit[Design]):
         return pulse
 
     def _spill(self, pulse: Trapezoid) -> float:
-        """Return the largest change that a period's earlier edges make to a current that is held."""
+        """Return the largest change that a period's earlier edges make to a held current."""
         count, time, worst = len(self._phases), np.linspace(0, self._gate, 150), 0.0
         for phase, wanted in enumerate(self._spread.currents):
             left = np.zeros((count + len(wanted), len(time)))

@@ -145,8 +145,8 @@ class Layout:
         names = [site.name for site in self.capacitors]
         if not 1 <= len(names) <= MAX_CAPACITORS:
             raise self._fault(
-                f"there are {len(names)} capacitors. Allowed: 1 to {MAX_CAPACITORS}, from [[capacitor]] "
-                "and from the rows of placement.file that a part's match names."
+                f"there are {len(names)} capacitors. Allowed: 1 to {MAX_CAPACITORS}, "
+                "from [[capacitor]] and from the rows of placement.file that a part's match names."
             )
         local = [name for phase in self._design.phase for name in sorted(phase.local)]
         for listed, fault in (

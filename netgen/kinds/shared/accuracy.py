@@ -64,9 +64,11 @@ class Accuracy(Table):
         fewest, most = total_size(sizes, 1.0, self.delay_elements)
         if fewest > self.max_elements:
             raise ToleranceError(
-                f"{source}: the lines are {radians / math.tau:.3g} wavelengths long at frequency.stop "
+                f"{source}: the lines are {radians / math.tau:.3g} wavelengths "
+                "long at frequency.stop "
                 f"({sweep.shown('stop')}) and need over {fewest:,.0f} elements, but "
-                f"model.max_elements is {self.max_elements}. {self._what_fits(lines, sizes, sweep)}",
+                f"model.max_elements is {self.max_elements}. "
+                f"{self._what_fits(lines, sizes, sweep)}",
                 np.inf,
             )
         ripple = np.linspace(

@@ -16,7 +16,7 @@ from netgen.units import format_quantity
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """`currents[p, c]` is the peak in capacitor c after phase p's rising edge. Places are x + jy."""
+    """`currents[p, c]` is the peak in capacitor c after phase p's edge. Places are x + jy."""
 
     phases: Sequence[str]
     phase_places: Complex

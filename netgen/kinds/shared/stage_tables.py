@@ -125,7 +125,8 @@ class Microstrip(_Insulated):
         if highest_frequency > limit:
             yield (
                 f"Above {format_quantity(limit, 'Hz', 2)} {key}.height is over a fiftieth of a "
-                "wavelength: the real microstrip's delay then grows with frequency, by 1 % and more."
+                "wavelength: the real microstrip's delay then grows with "
+                "frequency, by 1 % and more."
             )
 
 

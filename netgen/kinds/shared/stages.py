@@ -73,7 +73,9 @@ class Stages:
                 yield from beyond_data(f"{key} ({part.path.name})", known, band)
                 yield from (f"{key}: {warning}" for warning in part.warnings())
                 if part.fit_error > ACCEPTABLE_ERROR:
-                    yield f"The model of {key} is {format_percent(part.fit_error)} rms from its file."
+                    yield (
+                        f"The model of {key} is {format_percent(part.fit_error)} rms from its file."
+                    )
 
     @property
     def delay(self) -> float:
@@ -108,7 +110,7 @@ class Stages:
 
 
 def rlc_stage(tag: str, label: str, part: Termination, is_shunt: bool) -> Stage:
-    """A part that is a short at DC gets a trace of resistance, so that no loop of them is singular."""
+    """A part that is a short at DC gets a trace of resistance, so that no loop is singular."""
     extra = 0.0 if part.dc_resistance else lines.SHORT_RESISTANCE
     element = lines.Lumped(
         lambda f: part.impedance(f) + extra, part.dc_resistance + extra, 0.0, is_shunt
