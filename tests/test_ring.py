@@ -71,6 +71,15 @@ def test_a_second_capture_gives_the_capacitance_and_the_design_reproduces_the_fi
     assert cli("ring", "b.csv", "--second", "a.csv", "--added", "2.2nF")[0] == 2
 
 
+def test_the_idle_swing_of_discontinuous_conduction_is_no_edge(tmp_path):
+    time, volts = switch_node()
+    idle = np.maximum(time % 1e-6 - 0.5e-6, 0)
+    volts += 5.5 * np.sin(math.pi * 6e6 * idle) ** 2 * (2 - 1e6 * idle)
+    found = netgen.ring(saved(tmp_path / "a.csv", time, volts), edge="rising")
+    assert found.values["ringing_frequency"].value == approx(damped(3e-9, 1e-9, 0.3), rel=0.01)
+    assert found.values["switching_frequency"].value == approx(1e6, rel=1e-3)
+
+
 def clipped():
     time, volts = switch_node()
     return time, np.minimum(volts, 16)
@@ -119,6 +128,7 @@ FORMS = {
     + rows("{t:e},{v}"),
     "units in the header": "Time (ns)\tCH1 [mV]\n" + rows("{t:g}\t{mv}", 1e9) + "\n\n",
     "decimal commas": "Zeit (µs);U (V)\n" + rows("{t:.4f};{v}", 1e6).replace(".", ","),
+    "time last, a note, empty rows": "v,note,time\n" + rows("{v},ok,{t:e}") + "\n,,\n  \n",
     "no header": rows(" {t:e}  {v}"),
 }
 

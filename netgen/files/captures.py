@@ -43,7 +43,7 @@ class _Layout:
     first_line: int
     decimal_comma: bool
     channels: dict[str, tuple[int, str, float]]  # each one's column, unit and scale
-    seconds: float | None  # per unit of the first column, if that is the time
+    time: tuple[int, float] | None  # its column, and the seconds in its unit
     clock: tuple[float, float] | None  # the start and step, if the file states them
 
 
@@ -60,13 +60,14 @@ def read_channels(
                 f"{path}: it has no channel {as_written(name)}. {suggest(name, layout.channels)}"
             )
     chosen = [known[name.lower()] for name in names] if names else list(layout.channels)
-    clock = layout.clock or ((0.0, 1 / sample_rate) if sample_rate and not layout.seconds else None)
-    if not (clock or layout.seconds):
+    clock = layout.clock or ((0.0, 1 / sample_rate) if sample_rate and not layout.time else None)
+    if not (clock or layout.time):
         raise InputError(
             f"{path}: line {layout.first_line}: the file holds no time base. Give the sample rate "
             "(--sample-rate), or keep the settings file that the instrument saved beside it."
         )
-    table = _body(path, layout, [*([] if clock else [0]), *(layout.channels[n][0] for n in chosen)])
+    timed = [layout.time[0]] if layout.time else []
+    table = _body(path, layout, [*timed, *(layout.channels[name][0] for name in chosen)])
     if clock is None:
         clock, table = _even(path, layout, table)
     channels = []
@@ -83,26 +84,37 @@ def _layout(path: Path) -> _Layout:
     rows = [
         row for k, line in enumerate(lines, start=1) if (row := row_of(k, line, separator)).cells
     ]
-    numeric = [all(map(is_number, row.cells)) for row in rows]
+    numeric = [is_number(row.cells[0]) for row in rows]
     first = next((k for k in range(len(rows)) if numeric[k : k + 3] == [True] * 3), None)
     if first is None:
         raise InputError(f"{path}: no rows of samples start within its first {_HEAD_LINES} lines.")
-    notes, width = rows[:first], len(rows[first].cells)
-    comma = any("," in cell for row in rows[first:] for cell in row.cells)
+    notes, sampled = rows[:first], rows[first : first + 3]
+    width = max(len(row.cells) for row in sampled)
+    comma = any("," in cell and is_number(cell) for row in rows[first:] for cell in row.cells)
     if not notes:
         timed = width > 1  # with no header, the first of several columns is the time in seconds
         channels = {str(k + 1 - timed): (k, "V", 1.0) for k in range(timed, width)}
         clock = None if timed else _settings_beside(path)
-        return _Layout(separator, rows[first].line, comma, channels, 1.0 if timed else None, clock)
-    has_units = len(notes) > 1 and notes[-1].cells[0].strip("()[]").lower() in {
-        *_SECONDS,
-        "sequence",
-    }
+        return _Layout(
+            separator, rows[first].line, comma, channels, (0, 1.0) if timed else None, clock
+        )
+    bare = [cell.strip("()[]").lower() for cell in notes[-1].cells]
+    has_units = (
+        len(notes) > 1
+        and bool({*_SECONDS, *_UNITS, "sequence"} & set(bare[:2]))
+        and not _TIME_NAMES & set(bare)
+    )
     names, units = (notes[-2], notes[-1]) if has_units else (notes[-1], Row(0, []))
-    clock, seconds = _time_base(path, names, units, width)
+    clock, time = _time_base(path, names, units, width)
     stated = [unit for row in notes for unit in _after(row, "Vertical Units")]
     channels = {}
-    for index, column in enumerate(range(bool(clock or seconds), width)):
+    # A column of notes is no channel; one of numbers with a fault is, so that it is reported.
+    columns = [
+        k
+        for k in range(bool(clock), width)
+        if any(re.match(r"[-+.]*\d", row.cell(k)) for row in sampled)
+    ]
+    for index, column in enumerate(k for k in columns if not time or k != time[0]):
         title = names.cell(column)
         hints = [units.cell(column), *stated[index : index + 1], *words(title)[1:][::-1]]
         unit = next(
@@ -113,12 +125,12 @@ def _layout(path: Path) -> _Layout:
         ] = (column, *(unit or ("V", 1.0)))
     if not channels:
         raise InputError(f"{path}: line {names.line}: there is a time, but no channel.")
-    return _Layout(separator, rows[first].line, comma, channels, seconds, clock)
+    return _Layout(separator, rows[first].line, comma, channels, time, clock)
 
 
 def _time_base(
     path: Path, names: Row, units: Row, width: int
-) -> tuple[tuple[float, float] | None, float | None]:
+) -> tuple[tuple[float, float] | None, tuple[int, float] | None]:
     if units.cell(0).lower() == "sequence":  # Rigol: the first column only counts the samples
         try:
             start, step = (
@@ -129,10 +141,11 @@ def _time_base(
         if not 0 < step < np.inf:
             raise InputError(f'{path}: line {units.line}: "Start" and "Increment" are missing.')
         return (start, step), None
-    named = [word.lower() for word in words(f"{names.cell(0)} {units.cell(0)}")]
-    if width == 1 or not named or not set(named) <= {*_TIME_NAMES, *_SECONDS}:
-        return None, None
-    return None, next((_SECONDS[word] for word in named if word in _SECONDS), 1.0)
+    for column in range(width if width > 1 else 0):
+        named = [word.lower() for word in words(f"{names.cell(column)} {units.cell(column)}")]
+        if named and set(named) <= {*_TIME_NAMES, *_SECONDS}:
+            return None, (column, next((_SECONDS[w] for w in named if w in _SECONDS), 1.0))
+    return None, None
 
 
 def _after(row: Row, key: str) -> list[str]:
@@ -153,7 +166,8 @@ def _settings_beside(path: Path) -> tuple[float, float] | None:
 
 def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
     with open_text(path, MAX_CAPTURE_BYTES) as file, warnings.catch_warnings(action="ignore"):
-        lines: Iterator[str] = islice(file, layout.first_line - 1, None)
+        body = islice(file, layout.first_line - 1, None)
+        lines: Iterator[str] = (line for line in body if line.strip(" \t\n,;"))
         if layout.decimal_comma:
             quoted = layout.separator == ","
             lines = (
@@ -178,7 +192,7 @@ def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
     with open_text(path, MAX_CAPTURE_BYTES) as file:
         for number, line in islice(enumerate(file, start=1), layout.first_line - 1, None):
             row = row_of(number, line, layout.separator)
-            for cell in map(row.cell, columns if line.strip() else []):
+            for cell in map(row.cell, columns if row.cells else []):
                 try:
                     value = float(cell.replace(",", "."))
                 except ValueError:
@@ -186,15 +200,14 @@ def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
                     return InputError(f"{path}: line {number}: {found}.")
                 if not abs(value) < 1e30:
                     return InputError(
-                        f'{path}: line {number}: the sample "{cell}" is over range: the '
-                        "capture is clipped."
+                        f'{path}: line {number}: the sample "{cell}" is invalid, or clipped.'
                     )
     return InputError(f"{path}: its samples cannot be read as numbers.")
 
 
 def _even(path: Path, layout: _Layout, table: Real) -> tuple[tuple[float, float], Real]:
     """Return the start and step, and the channels. A simulator's uneven grid is interpolated."""
-    time, seconds, count = table[0], layout.seconds or 1.0, table.shape[1]
+    time, seconds, count = table[0], layout.time[1] if layout.time else 1.0, table.shape[1]
     backwards = time[1:] < time[:-1]
     if backwards.any() or time[-1] == time[0]:
         line = layout.first_line + int(backwards.argmax()) + 1

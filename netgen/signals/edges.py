@@ -14,6 +14,7 @@ _FEWEST_SAMPLES_PER_CYCLE = 5.0
 _ABOVE_NOISE = 2.5
 _LEAST_EXPLAINED = 0.7
 _MOST_CYCLES = 10
+_SLOWEST_RISE = 8
 
 
 class NoRingdownError(ValueError):
@@ -41,10 +42,22 @@ class Levels:
                 )
             )
             middle = (low + high) / 2
+        high = _plateau(probes[probes > middle], high, high - low)
         distinct = np.unique(probes)
         quantum = float(np.median(np.diff(distinct))) if 3 < len(distinct) < 5000 else 0.0
         scatter = 1.05 * float(np.median(np.abs(np.diff(values[:_MOST_PROBES], 2)))) / math.sqrt(3)
         return cls(low, high, max(scatter, quantum / 3, 1e-4 * (high - low)), quantum, limits)
+
+
+def _plateau(values: Real, median: float, step: float) -> float:
+    """In discontinuous conduction the idle swing draws the median away from the flat top."""
+    if not (len(values) and step > 0):
+        return median
+    ordered = np.sort(values)
+    counts = np.searchsorted(ordered, ordered + 0.04 * step, "right") - np.arange(len(ordered))
+    first = int(np.argmax(counts))
+    level = float(ordered[first + counts[first] // 2])
+    return level if counts[first] > len(ordered) / 5 and level > median + 0.1 * step else median
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,7 @@ class Ringdown:
     after: float
     peak: float
     misfit: float  # rms, as a share of the ringing's own
+    on_edge: int  # samples between a tenth and nine tenths of the step
 
     @property
     def window(self) -> Rows:
@@ -86,6 +100,7 @@ def find_edges(values: Real, levels: Levels) -> list[Edge]:
         return []
     above, below = values > levels.high - step / 4, values < levels.low + step / 4
     entries = [np.flatnonzero(zone[1:] & ~zone[:-1]) + 1 for zone in (above, below)]
+    entries[0] = _steep(entries[0], values > levels.high - 0.45 * step)
     exits = [np.flatnonzero(~zone[1:] & zone[:-1]) for zone in (below, above)]
     rising = np.repeat([True, False], [len(entry) for entry in entries])
     order = np.argsort(np.concatenate(entries))
@@ -100,9 +115,26 @@ def find_edges(values: Real, levels: Levels) -> list[Edge]:
         if len(found) > 1 and index - found[-1][0] < 5 * found[-2][2]:
             found.pop()
         else:
-            found.append((index, up, index - int(left[before - 1])))
+            found.append((index, up, _transition(values, levels, int(left[before - 1]), index, up)))
     ends = [index - 3 * transition for index, _, transition in found[1:]] + [len(values)]
     return [Edge(*edge, end) for edge, end in zip(found, ends, strict=False)]
+
+
+def _steep(entries: Rows, is_near: np.ndarray) -> Rows:
+    """Leave out the slow rises of the idle swing in discontinuous conduction."""
+    arrivals = np.insert(np.flatnonzero(is_near[1:] & ~is_near[:-1]), 0, 0)
+    spans = entries - arrivals[np.searchsorted(arrivals, entries) - 1]
+    return entries[spans <= _SLOWEST_RISE * np.quantile(spans, 0.05)] if len(entries) else entries
+
+
+def _transition(values: Real, levels: Levels, left: int, index: int, rising: bool) -> int:
+    """Return the samples from a quarter to three quarters of the step, at the edge's own slope.
+
+    In discontinuous conduction the node idles between the levels long before its edge.
+    """
+    shares = (values[left:index] - levels.low) / (levels.high - levels.low)
+    below = np.flatnonzero((shares if rising else 1 - shares) < 0.62)
+    return min(index - left, 5 * (index - left - int(below[-1])))
 
 
 def fit_ringdown(values: Real, edge: Edge, levels: Levels) -> Ringdown:
@@ -126,19 +158,24 @@ def fit_ringdown(values: Real, edge: Edge, levels: Levels) -> Ringdown:
         raise NoRingdownError("too few samples follow the edge")
     after = float(np.median(tail))
     if sign * (peak - after) < 5 * levels.noise:
-        flat = at_limit and (tail == peak).mean() > 0.5
+        is_flat = at_limit and (tail == peak).mean() > 0.5
         raise NoRingdownError(
             "the level after the edge is flat at the record's limit: clipped, or no ringing"
-            if flat
+            if is_flat
             else "no ringing stands above the noise"
         )
     fitted, rate, decay, amplitude, misfit = _damped_sine(tail)
-    if at_limit:
-        # A rounded peak is flat for a while too, but only within one quantum.
-        rounded = 2 * math.sqrt(2 * levels.quantum / max(amplitude, 1e-30)) / rate
-        if (early == peak).sum() > 1.5 * rounded + 1:
-            raise NoRingdownError(f"the capture is clipped at {peak:.4g}; widen the scope's range")
-    shares = (values[max(0, edge.index - 2 * reach) : start + 1] - before) / (after - before)
+    # A rounded peak is flat for a while too, but only within the noise.
+    band, step = max(levels.quantum, 3 * levels.noise), levels.high - levels.low
+    rounded = 2 * math.sqrt(2 * band / max(amplitude, 1e-30)) / rate
+    flat = sign * (peak - tail[: round(math.pi / rate) + 1]) <= band
+    if (
+        flat.sum() > 1.4 * rounded + 2
+        and amplitude > 8 * band
+        and sign * (peak - after) > 0.15 * step
+    ):
+        raise NoRingdownError(f"the swing is clipped at {peak:.4g}; widen the scope's range")
+    shares = (values[max(0, edge.index - 2 * reach) : start + 1] - levels.low) / step
     on_edge, per_cycle = int(((shares > 0.1) & (shares < 0.9)).sum()), math.tau / rate
     # An alias looks like slow ringing, but then the edge itself is not resolved.
     is_coarse = per_cycle < _FEWEST_SAMPLES_PER_CYCLE
@@ -164,6 +201,7 @@ def fit_ringdown(values: Real, edge: Edge, levels: Levels) -> Ringdown:
         float(fitted[-round(per_cycle) :].mean()),
         peak,
         misfit,
+        on_edge,
     )
 
 

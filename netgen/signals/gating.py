@@ -44,9 +44,20 @@ def averaged(rows: Real) -> tuple[Real, int]:
     return rows[kept].mean(axis=0), int(kept.sum())
 
 
-def peak_currents(slopes: Real, step: float) -> Real:
-    """Return the peak of each row's integral. A row is one capacitor's dI/dt."""
+def scatter(values: Real) -> float:
+    """Return the rms noise of a signal that is quiet, or smooth, most of the time."""
+    return float(1.48 * np.median(np.abs(np.diff(values, 2))) / math.sqrt(6))
+
+
+def peak_currents(slopes: Real, step: float) -> tuple[Real, Real]:
+    """Return the peak of each row's integral, and about what its noise alone would give.
+
+    A row is one capacitor's dI/dt.
+    """
+    noise = np.array([scatter(row[: len(row) // 4]) for row in slopes])
+    gain = step * math.sqrt(slopes.shape[1])
     if len(slopes) > _SHAPES:
         shapes = np.linalg.svd(slopes, full_matrices=False)[2][:_SHAPES]
         slopes = slopes @ shapes.T @ shapes
-    return np.asarray(np.abs(cumulative_simpson(slopes, dx=step, axis=1)).max(axis=1))
+        gain = step * float(np.linalg.norm(np.cumsum(shapes, axis=1), axis=0).max())
+    return np.abs(cumulative_simpson(slopes, dx=step, axis=1)).max(axis=1), gain * noise

@@ -25,6 +25,7 @@ from netgen.workflows.survey import Probe, Survey
 _CYCLES_BEFORE, _CYCLES_AFTER = 1.5, 3.0
 _FEWEST_SAMPLES_PER_CYCLE = 5
 _CLIPPED_RUN = 4
+_NOISY = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,6 +115,8 @@ class _Board:
                     f"{path}: channel {trigger.name} has no rising edge with enough samples in "
                     f"captures.window ({window}) after it, and in a third of that before it."
                 )
+            if not np.ptp(probe.values):
+                raise InputError(f"{path}: channel {probe.name} is flat. Is the probe connected?")
             if _is_clipped(probe.values):
                 self.warnings.append(
                     f"{path.name} is clipped, so {capacitor.name}'s current is too low."
@@ -124,8 +127,11 @@ class _Board:
         strongest = max(
             (np.median(rows, axis=0) for rows in cuts), key=lambda row: float(np.abs(row).max())
         )
-        if not strongest.any():
-            raise InputError(f"{self._path}: every probe signal of {phase} is flat.")
+        if np.abs(strongest).max() < 8 * gating.scatter(strongest):
+            raise InputError(
+                f"{self._path}: no probe signal of {phase} stands above its noise, or the "
+                "captures are sampled too slowly to tell the two apart."
+            )
         cycle = math.tau * step / strongest_rate(strongest)
         if cycle < _FEWEST_SAMPLES_PER_CYCLE * step:
             raise InputError(
@@ -134,7 +140,13 @@ class _Board:
         gate = (time > -_CYCLES_BEFORE * cycle) & (time < _CYCLES_AFTER * cycle)
         slopes, counts = zip(*(gating.averaged(rows[:, gate]) for rows in cuts), strict=True)
         self._fewest = min(self._fewest, *counts)
-        return gating.peak_currents(np.array(slopes), step), 1 / cycle
+        currents, noise = gating.peak_currents(np.array(slopes), step)
+        if (share := noise.sum() / currents.sum()) > _NOISY:
+            self.warnings.append(
+                f"Noise makes up about {format_percent(share)} of the currents of {phase}, so the "
+                "far ones and the reach read too high. Capture more periods, or use more gain."
+            )
+        return currents, 1 / cycle
 
 
 def locate(surveys: Sequence[tuple[Mapping[str, object], Path]]) -> Location:

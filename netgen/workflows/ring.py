@@ -25,6 +25,7 @@ from netgen.workflows.ring_loop import Equivalent
 
 _MOST_EDGES = 60
 _SCATTER, _POOR_FIT = 0.03, 0.3
+_RESOLVED_EDGE = 4
 _OVERVIEW_POINTS = 4000
 
 
@@ -51,6 +52,7 @@ class Ringing(Findings):
 
     problem: str | None = None
     design: str | None = None
+    is_doubtful: bool = False
 
     @property
     def agrees(self) -> bool:
@@ -60,7 +62,12 @@ class Ringing(Findings):
     def verdict(self) -> str:
         if self.problem:
             return f"No ringing is given: {self.problem}."
-        return f"It rings at {self.values['ringing_frequency']}."
+        frequency = self.values["ringing_frequency"]
+        return (
+            f"It seems to ring at {frequency}: see the warnings."
+            if self.is_doubtful
+            else f"It rings at {frequency}."
+        )
 
     def details(self) -> dict[str, object]:
         return {"problem": self.problem}
@@ -96,10 +103,11 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
     }
     charts, name = [_overview(channel)], safe_name(options.name or path.stem)
     problem = design = None
+    is_doubtful = False
     try:
         reading = _read(channel, options.edge)
         values |= _ringing_values(reading)
-        warnings += reading.doubts
+        warnings, is_doubtful = warnings + reading.doubts, bool(reading.doubts)
         loop = None
         if capacitance := options.capacitance or _by_second_capture(path, reading, options):
             if channel.unit != "V":
@@ -126,6 +134,7 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
         documents=Frozen({f"{name}.buck_ringing.toml": design} if design else {}),
         problem=problem,
         design=design,
+        is_doubtful=is_doubtful,
     )
 
 
@@ -163,7 +172,7 @@ def _read(channel: Channel, direction: str | None) -> _Reading:
             reasons.append(reason)
     # The other edge's ringing is no stand-in for one that was clipped or too fast to see.
     if fatal := [reason for reason in reasons if "is clipped" in reason or "too slowly" in reason]:
-        raise NoRingdownError(fatal[0])
+        raise NoRingdownError(fatal[0] + " (--edge chooses the other one)" * bool(readings))
     if not readings:
         raise NoRingdownError(
             "; ".join(reasons) or f"no {direction or 'switching'} edge stands above the noise"
@@ -177,6 +186,11 @@ def _doubts(rings: list[Ringdown]) -> Iterator[str]:
         yield f"The frequency differs by {format_percent(scatter)} rms from edge to edge."
     if np.median([abs(r.peak - r.after) - 1.2 * abs(r.after - r.before) for r in rings]) > 0:
         yield "The overshoot exceeds the step, which no plain switching edge does."
+    if np.median([ring.on_edge for ring in rings]) < _RESOLVED_EDGE:
+        yield (
+            "The edge spans only a few samples, so this may be an alias of a faster ringing. "
+            "Capture it again at a higher rate to be sure."
+        )
     if (misfit := float(np.median([ring.misfit for ring in rings]))) > _POOR_FIT:
         yield (
             f"One damped sine leaves {format_percent(misfit)} of the swing unexplained: noise, or "
