@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from draws import DRAWS, draw  # noqa: E402
+from draws import DRAWS, draw, kind_of  # noqa: E402
 
 import netgen  # noqa: E402
 
@@ -25,7 +25,8 @@ def attempt(kind: str, seed: int) -> tuple[str, str, float, float]:
     """Return the outcome, its reason, the largest share of a tolerance used, and the seconds."""
     start = time.perf_counter()
     try:
-        result = netgen.check(ROOT / "circuits" / f"{kind}.toml", draw(kind, seed), timeout=120)
+        design = ROOT / "circuits" / f"{kind_of(kind)}.toml"
+        result = netgen.check(design, draw(kind, seed), timeout=120)
     except netgen.NetgenError as error:
         outcome = "refused" if isinstance(error, netgen.InputError) else "simulator failed"
         return outcome, str(error).partition(": ")[2], 0.0, time.perf_counter() - start

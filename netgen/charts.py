@@ -6,6 +6,8 @@ from typing import Literal
 
 from netgen.arrays import Complex, Real
 
+Style = Literal["measured", "model", "other", "line", "dashed", "faint", "harmonics", "limit"]
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -21,7 +23,7 @@ class Series:
     label: str
     x: Real
     y: Real
-    style: Literal["measured", "model", "other", "line", "dashed", "limit"] = "line"
+    style: Style = "line"
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,7 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     ('611.3 nH/m', '1 kHz', '0.25')
     """
     rounded = float(f"{value:.{digits - 1}e}")
-    scalable = unit not in ("", "%", "dB", "deg") and "^" not in unit
+    scalable = unit not in ("", "%", "deg") and not unit.startswith("dB") and "^" not in unit
     if scalable and math.isfinite(rounded) and rounded != 0:
         power = 3 * (int(f"{rounded:e}".split("e")[1]) // 3)
         if power in _PRINTED_PREFIXES:

@@ -324,6 +324,103 @@ def flyback(dice):
     }
 
 
+def loop_shape(dice):
+    radius, width = dice.log(0.008, 0.12), dice.log(3e-4, 3e-3)
+    if dice.random() < 0.5:
+        shape = {"area": math.pi * radius**2, "perimeter": math.tau * radius * dice.log(1.1, 2.5)}
+    else:
+        count = dice.randint(4, 9)
+        angles = [math.tau * (k + dice.uniform(0, 0.5)) / count for k in range(count)]
+        spokes = [radius * dice.uniform(0.7, 1.3) for _ in angles]
+        shape = {
+            "outline": [
+                [r * math.cos(a), r * math.sin(a)] for r, a in zip(spokes, angles, strict=True)
+            ]
+        }
+    return shape | {"width": width, "distance": dice.choice([0, dice.log(0.01, 0.5)])}
+
+
+def antenna(dice):
+    return {
+        "radius": dice.log(0.35, 1),
+        "tube_diameter": dice.log(0.005, 0.03),
+        "resistance": dice.log(0.1, 5),
+        "load": dice.choice([50, 50, dice.log(10, 1000)]),
+    }
+
+
+def surroundings(dice, nodes, currents):
+    heatsinks = []
+    for index in range(dice.randint(1, 3)):
+        heatsink = {"node": dice.choice(nodes), "surface": dice.log(1e-3, 0.08)}
+        if dice.random() < 0.85:
+            heatsink["insulator"] = {"capacitance": dice.log(5e-12, 60e-12)}
+            if dice.random() < 0.5:
+                heatsink["wire"] = {"length": dice.log(0.01, 0.2), "diameter": 1e-3}
+        if index and dice.random() < 0.6:
+            heatsink["facing"] = {"area": dice.log(5e-4, 5e-3), "distance": dice.log(5e-3, 0.05)}
+        heatsinks.append(heatsink)
+    loops = [loop_shape(dice) | {"current": c, "reversed": dice.random() < 0.5} for c in currents]
+    return {"antenna": antenna(dice), "heatsink": heatsinks, "current_loop": loops}
+
+
+def half_bridge(dice):
+    supply, period, ratio = dice.log(24, 800), dice.log(3e-6, 5e-5), dice.log(1, 20)
+    width = period * dice.uniform(0.08, 0.44)
+    level = (supply / 2) ** 2 / dice.log(20, 1000)
+    load, magnetizing = level / ratio**2, level * period * dice.log(0.5, 20)
+    output = {"inductance": load * period * dice.log(0.05, 3), "load": load}
+    if dice.random() < 0.5:
+        output["capacitance"] = period / load * dice.log(1, 300)
+    primary = {"conductor": [{"length": dice.log(0.03, 0.3), "width": 3e-3}]}
+    if dice.random() < 0.5:
+        primary["capacitance"] = period / level * dice.log(1, 30)
+    return surroundings(dice, *[["primary", "secondary"]] * 2) | {
+        "converter": {
+            "input_voltage": supply,
+            "period": period,
+            "pulse_width": width,
+            "rise_time": period * dice.log(1e-3, 0.02),
+            "fall_time": period * dice.log(1e-3, 0.02),
+        },
+        "transistor": {"on_resistance": level * dice.log(1e-3, 2e-2)},
+        "transformer": {
+            "turns_ratio": ratio,
+            "magnetizing_inductance": magnetizing,
+            "leakage_inductance": magnetizing * dice.log(1e-3, 1e-2),
+            "primary_resistance": level * dice.log(1e-3, 1e-2),
+            "secondary_resistance": load * dice.log(1e-3, 1e-2),
+            "winding_capacitance": dice.choice([0, dice.log(1e-11, 2e-10)]),
+            "core_loss_resistance": level * dice.log(30, 300),
+        },
+        "primary": primary | {"equivalent": dice.choice(["simplified", "full"])},
+        "secondary": {"conductor": [{"length": dice.log(0.03, 0.3), "diameter": 1.5e-3}]},
+        "rectifier": {"resistance": load * dice.log(0.01, 0.1)},
+        "output": output,
+    }
+
+
+def near_field_coupling(dice):
+    source = {
+        "resistance": dice.choice([0, dice.log(0.01, 5)]),
+        "source_resistance": dice.log(1, 100),
+    }
+    return {
+        "frequency": dice.sweep(1e6, 1e8),
+        "antenna": antenna(dice),
+        "loop": loop_shape(dice) | source,
+    }
+
+
+def surrounded_flyback(dice):
+    return flyback(dice) | surroundings(dice, ["switch", "rectifier"], ["primary", "secondary"])
+
+
+def surrounded_buck_ringing(dice):
+    design, around = buck_ringing(dice), surroundings(dice, ["switch"], ["input"])
+    return design | (around if dice.random() < 0.7 else {"heatsink": around["heatsink"]})
+
+
 DRAWS = {
     draw.__name__: draw
     for draw in (
@@ -335,8 +432,16 @@ DRAWS = {
         buck_ringing,
         multiphase_buck,
         flyback,
+        half_bridge,
+        near_field_coupling,
+        surrounded_flyback,
+        surrounded_buck_ringing,
     )
 }
+
+
+def kind_of(name):
+    return name.removeprefix("surrounded_")
 
 
 def draw(kind, seed):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from draws import draw
+from draws import draw, kind_of
 from support import KINDS, checked, decibels, failures, load
 
 import netgen
@@ -16,8 +16,12 @@ SEEDS = {
     "buck_ringing": 12,
     "multiphase_buck": 4,
     "flyback": 6,
+    "half_bridge": 4,
+    "near_field_coupling": 6,
+    "surrounded_flyback": 2,
+    "surrounded_buck_ringing": 3,
 }
-ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16)]
+ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16), ("surrounded_buck_ringing", 27)]
 PROMISED = {
     "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),
     "ferrite_choke": ("a b", "z_core z_in", "peak_impedance"),
@@ -29,6 +33,7 @@ PROMISED = {
         "loop_inductance ringing_frequency peak_voltage",
     ),
     "flyback": ("p1 p2 s1 s2", "z_primary i_primary i_secondary", "output_voltage"),
+    "near_field_coupling": ("in out ref", "transfer", "mutual_inductance self_inductance"),
 }
 
 
@@ -60,4 +65,4 @@ def test_the_example_agrees_without_any_floor(kind):
     ("kind", "seed"), [(k, s) for k, count in SEEDS.items() for s in range(count)] + ONCE_FAILED
 )
 def test_a_drawn_design_agrees(kind, seed):
-    assert not failures(netgen.check(load(kind, draw(kind, seed))))
+    assert not failures(netgen.check(load(kind_of(kind), draw(kind, seed))))

@@ -30,7 +30,7 @@ def keys(annotation):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_key_value_and_curve_is_documented(kind):
-    pages = [f"kinds/{kind}.md", "design-files.md", "materials.md"]
+    pages = [f"kinds/{kind}.md", "design-files.md", "materials.md", "surroundings.md"]
     code = " ".join(re.findall(r"`[^`\n]+`", "".join(read(ROOT / "docs" / page) for page in pages)))
     result = checked(kind)
     names = {*keys(type(load(kind)._circuit.design)), *result.values, *result.curves}

@@ -24,6 +24,9 @@ import netgen
         ("buck_ringing", "Ross", 1.2, "v_sw"),
         ("flyback", "Lp", 1.05, "z_primary"),
         ("flyback", "Ls", 1.5, "i_secondary"),
+        ("half_bridge", "Lloop1", 2.0, "v_magnetic"),
+        ("half_bridge", "Linductor", 1.1, "i_secondary"),
+        ("near_field_coupling", "Lvictim", 1.05, "transfer"),
     ],
 )
 def test_one_altered_element_fails_and_the_curve_and_frequency_are_named(

@@ -16,6 +16,8 @@ KINDS = {
     "buck_ringing": "BuckRinging",
     "multiphase_buck": "MultiphaseBuck",
     "flyback": "Flyback",
+    "half_bridge": "HalfBridge",
+    "near_field_coupling": "NearFieldCoupling",
 }
 
 

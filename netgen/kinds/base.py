@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from netgen.charts import BoardMap, Listing
+from netgen.charts import BoardMap, Chart, Listing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
 from netgen.results import Check, Curve, Value, Waveform
@@ -34,6 +34,7 @@ class Model:
 
     parts: Mapping[str, object]
     error: float = 0.0
+    surroundings: Mapping[str, object] | None = None  # a second subcircuit
 
 
 @dataclass
@@ -44,11 +45,18 @@ class Comparison:
     curves: list[Curve] = field(default_factory=list)
     waveforms: list[Waveform] = field(default_factory=list)
     maps: list[BoardMap] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
     documents: dict[str, str] = field(default_factory=dict)
 
     def add(self, compared: Compared) -> None:
         self.curves.append(compared[0])
         self.checks += compared[1]
+
+    def extend(self, other: "Comparison") -> None:
+        self.checks += other.checks
+        self.curves += other.curves
+        self.charts += other.charts
+        self.documents |= other.documents
 
 
 SchemaT = TypeVar("SchemaT", bound=Schema)

@@ -22,10 +22,16 @@ from netgen.report.figures import (
     time_axis,
 )
 
-_FIXED = {
+_PAIRED: dict[str, Style] = {
+    "line": {"linewidth": 1.4},
+    "dashed": {"linewidth": 1.0, "linestyle": "--"},
+    "faint": {"linewidth": 0.6, "alpha": 0.45, "zorder": 1.8},
+}
+_FIXED: dict[str, Style] = {
     "measured": MEASURED,
     "model": SIMULATED | {"linewidth": 1.2},
     "limit": LIMIT,
+    "harmonics": {"color": "#14213d", "linestyle": "none", "marker": ".", "markersize": 2.5},
     "other": {"color": OTHERS[1], "linewidth": 1.2, "linestyle": "--", "zorder": 3},
 }
 
@@ -47,13 +53,11 @@ def chart_plot(chart: Chart) -> str:
 
 
 def _draw(axes: Axes, panel: Panel, by_frequency: bool) -> None:
-    # Solid and dashed lines each start the colours anew, so that they pair up.
-    colours = {"line": cycle(OTHERS), "dashed": cycle(OTHERS)}
+    # Each style starts the colours anew, so that its lines pair up with the solid ones.
+    colours = {name: cycle(OTHERS) for name in _PAIRED}
     for series in panel.series:
-        style: Style = _FIXED.get(series.style) or {
-            "color": next(colours[series.style]),
-            "linewidth": 1.4 if series.style == "line" else 1.0,
-            "linestyle": "-" if series.style == "line" else "--",
+        style = _FIXED.get(series.style) or _PAIRED[series.style] | {
+            "color": next(colours[series.style])
         }
         style = style | {"label": series.label}
         axes.plot(*thinned(series.x, series.y, by_frequency), **style)

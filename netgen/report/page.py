@@ -11,7 +11,7 @@ from netgen.resources import resource_folder
 from netgen.results import Findings, Result
 from netgen.version import __version__
 
-MOST_CURVES = 10
+MOST_CURVES = 12
 
 
 @cache

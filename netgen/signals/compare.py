@@ -10,9 +10,11 @@ from netgen.arrays import Complex, Real
 from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Trace
 from netgen.signals.floors import FLOOR_RULE, error_scale
+from netgen.signals.harmonics import local_peaks
 
 SWEEP_TOLERANCE_DB = 0.1
 SWEEP_TOLERANCE_DEG = 1.0
+_NULL_DB, _RANGE_DB = 30.0, 60.0
 Compared = tuple[Curve, list[Check]]
 
 
@@ -75,6 +77,24 @@ def compare_strong_harmonics(pair: Pair, tolerance_db: float, range_db: float) -
     check = _worst(
         f"{pair.name} harmonics", pair.frequency[held], decibels[held], tolerance_db, "dB"
     )
+    return _curve(pair, decibels, tolerance_db, rule), [check]
+
+
+def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
+    """Hold every harmonic; one in a null, or far below the strongest, against a floor."""
+    analytic, spice = np.abs(pair.analytic), np.abs(pair.spice)
+    floor = np.maximum(
+        local_peaks(analytic) * 10 ** (-_NULL_DB / 20),
+        analytic.max() * 10 ** (-_RANGE_DB / 20),
+    )
+    lift = np.maximum(floor - analytic, 0)
+    decibels = _decibels(spice + lift, analytic + lift)
+    rule = (
+        f"Every harmonic is held. Where one is over {_NULL_DB:g} dB below the strongest within "
+        f"a third of an octave, or {_RANGE_DB:g} dB below the strongest of all, its difference "
+        "is taken relative to that floor."
+    )
+    check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 

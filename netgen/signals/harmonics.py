@@ -1,9 +1,11 @@
 """Harmonics of sampled waveforms. Amplitudes are one-sided peaks: x = sum Re(c_n e^(j n w t))."""
 
-import numpy as np
-from scipy.fft import next_fast_len, rfft
+from itertools import pairwise
 
-from netgen.arrays import Complex, Real
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+
+from netgen.arrays import Complex, Real, Rows
 
 _OVERSAMPLING = 16
 _MIN_SAMPLES = 2**16
@@ -14,6 +16,17 @@ def one_period(time: Real, values: Real, start: float, period: float) -> tuple[R
     inside = time[(time > start) & (time < start + period)]
     points = np.concatenate([[start], inside, [start + period]])
     return points - start, np.interp(points, time, values)
+
+
+def blended_period(time: Real, values: Real, start: float, period: float) -> tuple[Real, Real]:
+    """Return two periods under a Hann window, folded into one.
+
+    A periodic waveform comes out unchanged, while a slow drift stays out of the harmonics.
+    """
+    first, second = (one_period(time, values, start + k * period, period) for k in (0, 1))
+    points = np.union1d(first[0], second[0])
+    weight = np.sin(np.pi * points / (2 * period)) ** 2
+    return points, weight * np.interp(points, *first) + (1 - weight) * np.interp(points, *second)
 
 
 def mean(time: Real, values: Real) -> float:
@@ -56,3 +69,35 @@ def peak_envelope(amplitudes: Real, lobe: int) -> Real:
     tops = np.union1d([0], tops)
     joined = np.interp(np.log(order), np.log(order[tops]), level[tops])
     return np.asarray(np.exp(np.maximum(joined, level)) / order)
+
+
+def synthesized(level: float, spectrum: Complex, period: float) -> tuple[Real, Real]:
+    """Return one period, both ends included, of the waveform with this mean and these harmonics."""
+    count = 2 * (len(spectrum) + 1)
+    values = level + irfft(np.concatenate([[0], spectrum, [0]])) * count / 2
+    return np.linspace(0, period, count + 1), np.append(values, values[0])
+
+
+def reading(amplitudes: Complex | Real) -> Real:
+    """Return what a receiver reads of each sine by itself: its rms value, in dBuV.
+
+    >>> reading(np.array([1.0])).round(2).tolist()
+    [116.99]
+    """
+    return np.asarray(20 * np.log10(np.abs(amplitudes) / np.sqrt(2) + 1e-30) + 120)
+
+
+def lobe_tops(amplitudes: Real) -> Rows:
+    """Return the strongest harmonic of each third of an octave, or of each four if that is more."""
+    edges = [0]
+    while edges[-1] < len(amplitudes):
+        edges.append(max(edges[-1] + min(4, 2 * len(edges)), round(edges[-1] * 2 ** (1 / 3))))
+    tops = np.array([low + amplitudes[low:high].argmax() for low, high in pairwise(edges)])
+    return np.asarray(tops[amplitudes[tops] > 0])
+
+
+def local_peaks(amplitudes: Real) -> Real:
+    """Return for each harmonic the strongest within a third of an octave, or within two of it."""
+    order = np.arange(1, len(amplitudes) + 1)
+    reach = np.maximum(2, np.round(order * (2 ** (1 / 3) - 1))).astype(int)
+    return np.array([amplitudes[max(0, k - r) : k + r + 1].max() for k, r in enumerate(reach)])

@@ -1,6 +1,6 @@
 """The trapezoidal pulse train: its harmonics, its envelope, and a linear circuit's response."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -34,6 +34,16 @@ class Trapezoid:
     @property
     def corners(self) -> Real:
         return np.cumsum([0.0, self.rise, self.top, self.fall])
+
+    @property
+    def mean(self) -> float:
+        return self.amplitude * self.width / self.period
+
+    def outline(self, span: float) -> tuple[Real, Real]:
+        """Return the times and levels of the corners in a whole number of periods."""
+        count = round(span / self.period)
+        times = np.add.outer(self.period * np.arange(count), self.corners).ravel()
+        return times, np.tile([0.0, self.amplitude, self.amplitude, 0.0], count)
 
     def __call__(self, time: Real) -> Real:
         heights = [0.0, self.amplitude, self.amplitude, 0.0]
@@ -85,3 +95,42 @@ class Trapezoid:
             )
             output = output + kink * (transients.real + lead * (time >= corner))
         return np.asarray(output)
+
+
+@dataclass(frozen=True)
+class Alternating:
+    """Each `pulse` is followed, half a period later, by its negative."""
+
+    pulse: Trapezoid
+    mean = 0.0
+
+    @property
+    def amplitude(self) -> float:
+        return self.pulse.amplitude
+
+    @property
+    def period(self) -> float:
+        return self.pulse.period
+
+    @property
+    def rectified(self) -> Trapezoid:
+        return replace(self.pulse, period=self.period / 2)
+
+    def outline(self, span: float) -> tuple[Real, Real]:
+        times, levels = self.rectified.outline(span)
+        return times, levels * np.resize(np.repeat([1, -1], 4), len(levels)) + 0.0
+
+    def __call__(self, time: Real) -> Real:
+        return self.pulse(time) - self.pulse(time - self.period / 2)
+
+    def harmonics(self, count: int) -> Complex:
+        """The odd ones are twice the single pulse's, and the even ones cancel.
+
+        >>> drive = Alternating(Trapezoid(155, 31.4e-6, 7.5e-6, 300e-9, 300e-9))
+        >>> np.abs(drive.harmonics(2)).round(1).tolist()
+        [134.5, 0.0]
+        """
+        return np.asarray(self.pulse.harmonics(count) * np.resize([2, 0], count))
+
+    def envelope(self, frequency: Real) -> Real:
+        return 2 * self.pulse.envelope(frequency)

@@ -64,6 +64,7 @@ def _synthesized(design: Design) -> _Library:
         "assumptions": list(circuit.assumptions()),
         "warnings": design.warnings,
         "parts": model.parts,
+        "surroundings": model.surroundings,
     }
     return _Library(design.name, design.name, render("library", context), model.error)
 

@@ -26,6 +26,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
         curves=Frozen({curve.name: curve for curve in comparison.curves}),
         waveforms=Frozen({wave.name: wave for wave in comparison.waveforms}),
         maps=tuple(comparison.maps),
+        charts=tuple(comparison.charts),
         documents=Frozen(comparison.documents),
         simulator=run.simulator,
     )

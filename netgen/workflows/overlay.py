@@ -77,9 +77,9 @@ def _read(path: Path, curve: Curve) -> Spectrum:
 
 def _at_harmonics(path: Path, curve: Curve, data: Spectrum) -> tuple[Real, Real]:
     """Compare each harmonic that the check holds with the highest reading nearest to it."""
-    order = np.clip(np.round(data.frequency / curve.frequency[0]), 1, len(curve.frequency))
+    nearest = np.searchsorted((curve.frequency[1:] + curve.frequency[:-1]) / 2, data.frequency)
     highest = np.zeros(len(curve.frequency))
-    np.maximum.at(highest, order.astype(int) - 1, np.abs(data.values))
+    np.maximum.at(highest, nearest, np.abs(data.values))
     if not (held := (highest > 0) & np.isfinite(curve.difference_db)).any():
         raise InputError(f"{path}: no reading lies near a strong harmonic of {curve.name}.")
     return curve.frequency[held], np.abs(curve.spice[held]) / highest[held]

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.charts import Listing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.buck_ringing.design import Design
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Check, Trace, Value, Waveform
@@ -79,7 +81,7 @@ class BuckRinging(Circuit[Design]):
         snubbed = replace(loop, snubber=best)
         peak = self._peak(snubbed, snubbed.transfer.node)
         helps = peak < values["peak_voltage"].value
-        return values | {
+        values |= {
             "recommended_snubber_resistance": Value(best.resistance, "ohm", "E12, best damping"),
             "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
             "recommended_snubber_loss": Value(best.loss(*switching), "W", "C V^2 f"),
@@ -87,6 +89,7 @@ class BuckRinging(Circuit[Design]):
                 peak, "V", "with it" if helps else "with it: no lower, so it is of no use for that"
             ),
         }
+        return values | self._around.values()
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -98,6 +101,7 @@ class BuckRinging(Circuit[Design]):
             "i_loop is the ringing plus the load current, as a pulse with the voltage's edges. The "
             "load current does not act on v_sw: its own overshoot is turn_off_overshoot."
         )
+        yield from self._around.assumptions()
 
     def warnings(self) -> Iterator[str]:
         design = self.design
@@ -126,6 +130,10 @@ class BuckRinging(Circuit[Design]):
             yield f"The spectra end at {highest}, the limit of {MAX_HARMONICS} harmonics."
         if self._loop.ringing_pole and not self._ringdown_span:
             yield "The ringing is too damped or too slow for its frequency to be checked by itself."
+        yield from self._around.warnings()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from self._around.listings()
 
     def network(self) -> "skrf.Network":
         frequency = self.design.frequency.grid
@@ -135,7 +143,7 @@ class BuckRinging(Circuit[Design]):
         return networks.from_impedances(frequency, z)
 
     def model(self) -> Model:
-        return Model({"feed": self._feed, "ringing": self._loop})
+        return Model({"feed": self._feed, "ringing": self._loop}, surroundings=self._around.parts())
 
     def bench(self) -> Mapping[str, object]:
         loop, supply = self._loop, self._pulse.amplitude
@@ -146,12 +154,13 @@ class BuckRinging(Circuit[Design]):
             "pulse": self._pulse,
             "load_current": self.design.converter.output_current,
             "start": start,
-            "stop": start + self._pulse.period,
+            "stop": start + self._pulse.period + self._pulse.rise / 2,
             "save_from": max(0.0, start - self._pulse.bottom / 2),
-            "max_step": self._pulse.period / _LEAST_STEPS,
+            "max_step": min(self._pulse.period / _LEAST_STEPS, self._around.longest_step),
             # Floors for ngspice's step control, which otherwise chases rounding noise.
             "least_charge": 0.01 * supply * min(loop.capacitance, 1 / loop.natural_rate),
             "least_current": 1e-7 * supply,
+            "around": self._around.parts(),
         }
 
     def compare(self, run: Run) -> Comparison:
@@ -191,6 +200,8 @@ class BuckRinging(Circuit[Design]):
                 "dc resistance", loop.feed_resistance, run.op()["dc"] / PROBE_CURRENT, DC_TOLERANCE
             ),
         ]
+        settled = partial(one_period, tran["time"], start=start, period=pulse.period)
+        comparison.extend(self._around.compare(tran, settled))
         return comparison
 
     def _check_ringing(self, time: Real, current: Real) -> Iterator[Check]:
@@ -226,9 +237,18 @@ class BuckRinging(Circuit[Design]):
             feed_inductance=sum(value for name, value in self._feed.items() if name[0] == "L"),
             low_side_inductance=low.package_inductance / low.count,
             low_side_resistance=low.output_resistance / low.count,
-            capacitance=low.output_capacitance * low.count,
+            capacitance=low.output_capacitance * low.count + self._around.capacitance_at("switch"),
             snubber=ringing_loop.Snubber(**dict(snubber)) if snubber else None,
         )
+
+    @cached_property
+    def _around(self) -> Surroundings:
+        def spectra(count: int) -> tuple[dict[str, Complex], dict[str, Complex]]:
+            voltage, current = self._harmonics(np.arange(1, count + 1) * rate)
+            return {"switch": voltage}, {"input": current}
+
+        rate = self.design.converter.switching_frequency
+        return Surroundings(self.design, self.source, rate, self.design.frequency.stop, spectra)
 
     @cached_property
     def _pulse(self) -> Trapezoid:
@@ -292,7 +312,7 @@ class BuckRinging(Circuit[Design]):
                 f"bench runs at most {_MAX_SETTLING_CYCLES}. Is its loss realistic? "
                 f"low_side.output_resistance is {self.design.low_side.shown('output_resistance')}."
             )
-        return periods
+        return max(periods, math.ceil((self._around.settling_time - pulse.bottom) / pulse.period))
 
     @property
     def _ringdown_span(self) -> tuple[float, float] | None:

@@ -6,8 +6,8 @@ from pydantic import model_validator
 
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
-from netgen.kinds.base import Schema
 from netgen.kinds.shared.buck import HighSide, LowSide, Snubber, Switching
+from netgen.kinds.shared.surrounding_tables import Surrounded
 from netgen.kinds.shared.sweep import Points, Sweep
 from netgen.physics.conductors import trace_over_plane_inductance
 
@@ -48,7 +48,10 @@ class Band(Sweep):
     points: Points = 801
 
 
-class Design(Schema):
+class Design(Surrounded):
+    NODES = ("switch",)
+    CURRENTS = ("input",)
+
     converter: Converter
     loop: Loop
     input_capacitor: InputCapacitor

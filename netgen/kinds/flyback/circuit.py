@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netgen.arrays import Real, laplace
+from netgen.arrays import Complex, Real, laplace
+from netgen.charts import Listing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.flyback.design import Design
 from netgen.kinds.flyback.rig import Rig
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics import flyback
 from netgen.physics.flyback import State
 from netgen.physics.switched import NoSteadyStateError, SteadyState
@@ -38,6 +40,7 @@ HARMONIC_SHARE_OF_FIRST = 0.01
 _MAX_RINGS_PER_PERIOD = 5000
 _MAX_SPECTRUM = 20_000
 _SAMPLES_PER_RING = 80
+_STEPS_FOR_PHASE = 120
 _SATURATION = 0.3
 _WAVEFORMS = {
     State.PRIMARY_CURRENT: ("i_primary", "Primary current", "A"),
@@ -83,7 +86,7 @@ class Flyback(Circuit[Design]):
         }
         if (density := self._flux_density) is not None:
             values["peak_flux_density"] = Value(density, "T", "in the core")
-        return values
+        return values | self._around.values()
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -92,6 +95,12 @@ class Flyback(Circuit[Design]):
         )
         yield "Half the interwinding capacitance joins each end of the primary to s1."
         yield "The bench runs at a fixed duty, with an ideal switch and diodes of constant drop."
+        if self._around:
+            yield (
+                "The heatsinks' capacitance adds to the switch's. The switch turns on at once, so "
+                "above 1 / (pi t), for a real turn-on time t, their spectra are an upper bound."
+            )
+        yield from self._around.assumptions()
 
     def warnings(self) -> Iterator[str]:
         core, values = self.design.transformer.core, self.values()
@@ -111,6 +120,16 @@ class Flyback(Circuit[Design]):
                 f"The clamp takes {format_quantity(wasted, 'W', 3)}, "
                 f"{format_percent(wasted / (wasted + delivered))} of what the transformer delivers."
             )
+        cycle = 1 / self._converter.leakage_ringing
+        if self._around and cycle < _STEPS_FOR_PHASE * self._rig.max_step:
+            yield (
+                f"The leakage rings {self._converter.period / cycle:.0f} times in a period, too "
+                "often for the bench to keep its phase. Single harmonics may then fail their check."
+            )
+        yield from self._around.warnings()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from self._around.listings()
 
     def network(self) -> "skrf.Network":
         frequency = self.design.frequency.grid
@@ -118,9 +137,8 @@ class Flyback(Circuit[Design]):
 
     def model(self) -> Model:
         windings = self._windings
-        return Model(
-            {"windings": windings, "half_capacitance": windings.interwinding_capacitance / 2}
-        )
+        parts = {"windings": windings, "half_capacitance": windings.interwinding_capacitance / 2}
+        return Model(parts, surroundings=self._around.parts())
 
     def bench(self) -> Mapping[str, object]:
         return {
@@ -128,6 +146,7 @@ class Flyback(Circuit[Design]):
             "converter": self._converter,
             "rig": self._rig,
             "probe": PROBE_CURRENT,
+            "around": self._around.parts(),
         }
 
     def compare(self, run: Run) -> Comparison:
@@ -138,8 +157,8 @@ class Flyback(Circuit[Design]):
         time, output = rig.last_period(tran, tran["out"])
         exact = self._steady_state(time)
         close_ups = (
-            ("Turn-on", *self._around(0)),
-            ("Turn-off", *self._around(rig.converter.on_time)),
+            ("Turn-on", *self._close_up(0)),
+            ("Turn-off", *self._close_up(rig.converter.on_time)),
         )
         vectors = -tran.current("vprimary"), -tran.current("vrect"), tran["drain"]
         for (index, (name, title, unit)), vector in zip(_WAVEFORMS.items(), vectors, strict=True):
@@ -160,6 +179,7 @@ class Flyback(Circuit[Design]):
                 "secondary dc resistance", secondary, op["open"] / PROBE_CURRENT, DC_TOLERANCE
             ),
         ]
+        comparison.extend(self._around.compare(tran, partial(rig.last_period, tran)))
         return comparison
 
     def _impedances(self, ac: Plot) -> Iterator[Pair]:
@@ -210,7 +230,7 @@ class Flyback(Circuit[Design]):
             period=1 / design.converter.switching_frequency,
             duty=design.converter.duty,
             on_resistance=design.switch.on_resistance,
-            switch_capacitance=design.switch.output_capacitance,
+            switch_capacitance=design.switch.output_capacitance + self._heatsink_capacitance,
             body_diode_voltage=design.switch.body_diode_voltage,
             clamp_resistance=design.clamp.resistance,
             clamp_capacitance=design.clamp.capacitance,
@@ -260,9 +280,29 @@ class Flyback(Circuit[Design]):
 
     @cached_property
     def _rig(self) -> Rig:
-        return Rig(self._converter, self._steady_state)
+        return Rig(self._converter, self._steady_state, self._around)
 
-    def _around(self, instant: float) -> tuple[float, float]:
+    @cached_property
+    def _around(self) -> Surroundings:
+        design = self.design
+        rate = design.converter.switching_frequency
+        return Surroundings(design, self.source, rate, design.frequency.stop, self._spectra)
+
+    @property
+    def _heatsink_capacitance(self) -> float:
+        """That of the rectifier's heatsinks is reflected through the transformer."""
+        reflected = self._around.capacitance_at("rectifier") / self._windings.turns_ratio**2
+        return self._around.capacitance_at("switch") + reflected
+
+    def _spectra(self, count: int) -> tuple[dict[str, Complex], dict[str, Complex]]:
+        primary, secondary, switch = (self._steady_state.harmonics(k, count) for k in _WAVEFORMS)
+        windings = self._windings
+        s = laplace(np.arange(1, count + 1) / self._converter.period)
+        linkage = windings.inductance_matrix()[1] @ [primary, secondary]
+        anode = -s * linkage - windings.secondary_resistance * secondary
+        return {"switch": switch, "rectifier": anode}, {"primary": primary, "secondary": secondary}
+
+    def _close_up(self, instant: float) -> tuple[float, float]:
         converter = self._converter
         span = min(
             8 / self._converter.leakage_ringing,

@@ -1,0 +1,1 @@
+"""One current loop or heatsink, coupled to a victim nearby (Giuliattini Burbui)."""

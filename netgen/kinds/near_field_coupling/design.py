@@ -1,0 +1,43 @@
+"""The keys of a `near_field_coupling` design."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from netgen.files import fields
+from netgen.kinds.base import Schema
+from netgen.kinds.shared.emitters import Body, Loop
+from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.shared.victims import Antenna, OnePort, couplings
+
+
+class DrivenLoop(Loop):
+    resistance: fields.ResistanceOrZero = 0.0
+    source_resistance: fields.Resistance = 50.0
+
+
+class DrivenBody(Body):
+    source_resistance: fields.ResistanceOrZero = 0.0
+    termination: fields.Resistance | None = None
+
+
+class Design(Schema):
+    frequency: Sweep
+    antenna: Antenna | None = None
+    victim: OnePort | None = None
+    loop: DrivenLoop | None = None
+    heatsink: DrivenBody | None = None
+
+    @model_validator(mode="after")
+    def _can_couple(self) -> Self:
+        self.require_one_of(("antenna",), ("victim",))
+        self.require_one_of(("loop",), ("heatsink",))
+        if self.loop:
+            couplings(self.receiver, {"loop": self.loop})
+        if self.heatsink:
+            self.receiver.mutual_capacitance("heatsink", self.heatsink)
+        return self
+
+    @property
+    def receiver(self) -> Antenna | OnePort:
+        return self.antenna or self.victim or OnePort()
