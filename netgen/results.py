@@ -192,6 +192,7 @@ class Result(Findings):
     bench: str = field(repr=False)
     library_file: str
     bench_file: str
+    other_benches: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     _network: "Callable[[], skrf.Network]" = field(repr=False)
     curves: Mapping[str, Curve] = field(default_factory=Frozen, repr=False)
     waveforms: Mapping[str, Waveform] = field(default_factory=Frozen, repr=False)

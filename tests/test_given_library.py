@@ -24,7 +24,7 @@ import netgen
         ("buck_ringing", "Ross", 1.2, "v_sw"),
         ("flyback", "Lp", 1.05, "z_primary"),
         ("flyback", "Ls", 1.5, "i_secondary"),
-        ("half_bridge", "Lloop1", 2.0, "v_magnetic"),
+        ("half_bridge", "Cinsulator1", 1.5, "v_heatsink1"),
         ("half_bridge", "Linductor", 1.1, "i_secondary"),
         ("near_field_coupling", "Lvictim", 1.05, "transfer"),
     ],

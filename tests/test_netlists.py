@@ -11,6 +11,7 @@ from pytest import approx
 from support import EXAMPLES, KINDS, ROOT, built, command, example, failures, load, simulate
 
 import netgen
+from netgen.workflows.output import netlists
 
 NUMBER = re.compile(r"-?\d(?:\.\d+)?e[-+]\d+")
 
@@ -34,7 +35,9 @@ def test_portable_text_and_passive_elements(kind, seed):
     assert len({card[0].lower() for card in cards}) == len(cards) == result.elements
     coils = {card[0]: k for k, card in enumerate(card for card in cards if card[0][0] == "L")}
     couplings = np.eye(len(coils))
-    for name, a, b, value in cards:
+    # Buffers, sums and ideal transformers are the only parts beyond R, L, C and K.
+    ideal = "EFV" if kind in ("half_bridge", "rod_emission", "conducted_emission") else ""
+    for name, a, b, value in (card for card in cards if card[0][0] not in ideal):
         assert name[0] in "RLCK" and a != b and not {a, b} & {"0", "gnd"}
         assert NUMBER.fullmatch(value)
         if name[0] == "K":
@@ -47,8 +50,8 @@ def test_portable_text_and_passive_elements(kind, seed):
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_the_committed_netlists_are_current(kind):
     """Run `make examples` after a change. Fitted values may differ a little between machines."""
-    for suffix, text in (("lib", built(kind).library), ("cir", built(kind).bench)):
-        committed = (ROOT / "ngspice_runs" / kind / f"{kind}.{suffix}").read_text()
+    for name, text in netlists(built(kind)).items():
+        committed = (ROOT / "ngspice_runs" / kind / name).read_text()
         assert NUMBER.sub("#", committed).split() == NUMBER.sub("#", text).split()
         stored, fresh = ([float(x) for x in NUMBER.findall(t)] for t in (committed, text))
         assert stored == approx(fresh, rel=1e-3, abs=0)
@@ -61,7 +64,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
             command("build", *designs, "-o", tmp_path / seed, PYTHONHASHSEED=seed).returncode == 0
         )
     files = [path.relative_to(tmp_path / "1") for path in (tmp_path / "1").glob("*/*")]
-    assert len(files) == 3 * len(KINDS)
+    assert len(files) >= 3 * len(KINDS)
     for name in files:
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
 
@@ -69,12 +72,12 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_the_ngspice_program_runs_the_committed_bench(kind):
     folder = ROOT / "ngspice_runs" / kind
-    run = subprocess.run(
-        ["ngspice", "-b", f"{kind}.cir"], cwd=folder, capture_output=True, text=True, timeout=300
-    )
-    assert run.returncode == 0
-    assert not re.search("(?i)error|warning|failed", run.stdout + run.stderr)
-    assert re.search(r"AC Analysis|_voltage +=", run.stdout)
+    for bench in ("", *built(kind).other_benches):
+        arguments = ["ngspice", "-b", bench or f"{kind}.cir"]
+        run = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, timeout=300)
+        assert run.returncode == 0
+        assert not re.search("(?i)error|warning|failed", run.stdout + run.stderr)
+        assert re.search(r"AC Analysis|_voltage +=", run.stdout)
 
 
 # The instance, a time of several swings, and the resistance from node a with the far side shorted.

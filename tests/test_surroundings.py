@@ -7,9 +7,10 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from support import checked, example, failures, load, scaled
+from support import checked, example, failures, load, scaled, simulate
 
 import netgen
+from netgen.signals.harmonics import harmonics, one_period
 
 TABLE_1 = {"surface": 0.01, "capacitance": 3e-12, "insulator": {"capacitance": 16.7e-12}}
 
@@ -94,10 +95,45 @@ def test_a_bare_heatsink_follows_its_node_and_a_reversed_loop_cancels():
     assert not failures(result)
 
 
+def test_one_transient_of_the_users_own_wiring_gives_the_same_spectrum():
+    keys = {
+        "heatsink": [TABLE_1 | {"node": "switch"}],
+        "current_loop": [{"current": "input", "area": 1e-4, "perimeter": 0.05, "width": 1e-3}],
+        "antenna": {"radius": 0.5, "tube_diameter": 0.02},
+        "converter.switching_frequency": "1 MHz",
+    }
+    result = netgen.check(load("buck_ringing", keys))
+    top = 1.3e-6 / 12 - 4e-9
+    tran = simulate(
+        result,
+        f"V1 supply 0 PULSE(0 12 0 3n 5n {top} 1u)",
+        f"I1 drive 0 PULSE(0 17 0 3n 5n {top} 1u)",
+        "X1 drive sw 0 buck_ringing",
+        "X2 sw supply drive heatsink received 0 buck_ringing_surroundings",
+        ".tran 0.05n 3.001u 0 0.05n",
+    ).tran(3e-6)
+    found = harmonics(*one_period(tran["time"], tran["received"], 2e-6, 1e-6), 30)
+    expected = result.curves["v_received"].analytic[:30]
+    assert found == approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize(
+    "load_keys",
+    [
+        {"resistance": 1e6, "capacitance": 15e-12, "arrangement": "parallel"},
+        {"resistance": 50, "capacitance": 1e-5},
+        {"capacitance": 1e-10},
+    ],
+)
+def test_a_sharp_or_slow_victim(load_keys):
+    keys = {"antenna.load": load_keys, "converter.period": "10 us", "converter.pulse_width": "3 us"}
+    assert not failures(netgen.check(load("half_bridge", keys)))
+
+
 def test_a_wrong_heatsink_fails_the_flybacks_check(tmp_path):
     (tmp_path / "a.lib").write_text(scaled(checked("flyback_received").library, "Cmutual2", 1.3))
     result = netgen.check(example("flyback_received"), netlist=tmp_path / "a.lib")
-    assert any("v_electric" in failure for failure in failures(result))
+    assert any("rectifier node" in failure for failure in failures(result))
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,17 @@ class Model:
 
     parts: Mapping[str, object]
     error: float = 0.0
-    surroundings: Mapping[str, object] | None = None  # a second subcircuit
+    # Further subcircuits: each template whose `further` macro writes them, and what that is given.
+    further: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SecondBench:
+    """The `bench` macro of `template`, around the library's subcircuit `NAME_<suffix>`."""
+
+    suffix: str
+    template: str
+    parts: Mapping[str, object]
 
 
 @dataclass
@@ -107,6 +117,10 @@ class Circuit(ABC, Generic[SchemaT]):
     @abstractmethod
     def bench(self) -> Mapping[str, object]:
         """Return what the kind's `bench` macro is given."""
+
+    def second_bench(self) -> SecondBench | None:
+        """Return a bench that runs by itself. Its results are `run.second`."""
+        return None
 
     @abstractmethod
     def compare(self, run: Run) -> Comparison:

@@ -7,14 +7,11 @@ EMI from Switched-Mode Power Supply".
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.constants import EPS0
-from netgen.physics.rational import Impedance, rlc
 from netgen.physics.terminations import SHORT, Termination
 
 
@@ -60,25 +57,8 @@ class Victim:
         """Return the load's voltage for each ampere in a loop: (3.3)."""
         return np.asarray(laplace(frequency) * mutual * self.divider(frequency)[0])
 
-    def time_constant(self, mutual_capacitance: float) -> float:
-        """Return the longest time in which either pickup forgets its start."""
-        if self.load.is_open:
-            return 0.0
-        ring = rlc(self.resistance, self.inductance) + _ratio(self.series) + _ratio(self.load)
-        body = ring + rlc(capacitance=self.capacitance + mutual_capacitance or None)
-        modes = np.concatenate([ring.modes, body.modes])
-        return float(1 / np.maximum(-modes[np.abs(modes) > 1].real, 1.0).min(initial=np.inf))
-
     def body_admittance(self, frequency: Real) -> Complex:
         return np.asarray(laplace(frequency) * self.capacitance + self.divider(frequency)[1])
-
-
-def _ratio(load: Termination) -> Impedance:
-    parts = load.resistance or 0.0, load.inductance or 0.0, load.capacitance
-    if not load.parallel:
-        return rlc(*parts)
-    arms = rlc(parts[0]), rlc(0, parts[1]), rlc(0, 0, parts[2])
-    return reduce(or_, (arm for arm, part in zip(arms, parts, strict=True) if part))
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ class Plot:
 class Run:
     plots: Sequence[Plot]
     simulator: str
+    second: "Run | None" = None
 
     def op(self) -> Plot:
         return self._all("op")[0]

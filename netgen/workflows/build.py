@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from netgen.files.text import read_text
+from netgen.frozen import Frozen
 from netgen.results import Result
 from netgen.spice.library import count_elements, find_subcircuit
 from netgen.spice.render import render
@@ -26,7 +27,15 @@ def build(design: Design, netlist: Path | None = None) -> Result:
     circuit = design._circuit
     library = _given(design, netlist) if netlist else _synthesized(design)
     files = {"library_file": f"{library.stem}.lib", "bench_file": f"{library.stem}.cir"}
-    context = {"kind": design.kind, "name": design.name, "subcircuit": library.subcircuit}
+    context = {"name": design.name, **files}
+    own = {"template": f"kinds/{design.kind}.j2", "subcircuit": library.subcircuit}
+    benches = {}
+    if second := circuit.second_bench():
+        file = f"{library.stem}.{second.suffix}.cir"
+        other = {"template": second.template, "subcircuit": f"{library.subcircuit}_{second.suffix}"}
+        benches[file] = render(
+            "bench", context | other | {"bench_file": file, "parts": second.parts}
+        )
     return Result(
         kind=design.kind,
         name=design.name,
@@ -42,7 +51,8 @@ def build(design: Design, netlist: Path | None = None) -> Result:
         model_error=library.error,
         elements=count_elements(library.text),
         library=library.text,
-        bench=render("bench", {**context, **files, "parts": circuit.bench()}),
+        bench=render("bench", {**context, **own, "parts": circuit.bench()}),
+        other_benches=Frozen(benches),
         library_file=files["library_file"],
         bench_file=files["bench_file"],
         _network=partial(getattr, design, "network"),
@@ -64,7 +74,7 @@ def _synthesized(design: Design) -> _Library:
         "assumptions": list(circuit.assumptions()),
         "warnings": design.warnings,
         "parts": model.parts,
-        "surroundings": model.surroundings,
+        "further": model.further,
     }
     return _Library(design.name, design.name, render("library", context), model.error)
 

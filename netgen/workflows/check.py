@@ -14,7 +14,10 @@ from netgen.workflows.load import Design
 def check(design: Design, built: Result, timeout: float) -> Result:
     """Simulate the very text that the user gets. The comparison is given only its results."""
     try:
-        run = ENGINE.simulate(built.bench, {built.library_file: built.library}, timeout)
+        library = {built.library_file: built.library}
+        run = ENGINE.simulate(built.bench, library, timeout)
+        for bench in built.other_benches.values():
+            run = replace(run, second=ENGINE.simulate(bench, library, timeout))
         # A broken library may give zero or overflow; that fails its check, and is no fault here.
         with np.errstate(all="ignore"):
             comparison = design._circuit.compare(run)

@@ -36,7 +36,11 @@ def save(result: FindingsT, folder: Path, report: str | None = None) -> Findings
 
 
 def netlists(result: Result) -> dict[str, str]:
-    return {result.library_file: result.library, result.bench_file: result.bench}
+    return {
+        result.library_file: result.library,
+        result.bench_file: result.bench,
+        **result.other_benches,
+    }
 
 
 def clear_verdict(folder: Path) -> None:

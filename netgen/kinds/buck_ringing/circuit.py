@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.buck_ringing.design import Design
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.surroundings import Surroundings
@@ -143,7 +143,9 @@ class BuckRinging(Circuit[Design]):
         return networks.from_impedances(frequency, z)
 
     def model(self) -> Model:
-        return Model({"feed": self._feed, "ringing": self._loop}, surroundings=self._around.parts())
+        return Model(
+            {"feed": self._feed, "ringing": self._loop}, further=self._around.subcircuits()
+        )
 
     def bench(self) -> Mapping[str, object]:
         loop, supply = self._loop, self._pulse.amplitude
@@ -160,8 +162,10 @@ class BuckRinging(Circuit[Design]):
             # Floors for ngspice's step control, which otherwise chases rounding noise.
             "least_charge": 0.01 * supply * min(loop.capacitance, 1 / loop.natural_rate),
             "least_current": 1e-7 * supply,
-            "around": self._around.parts(),
         }
+
+    def second_bench(self) -> SecondBench | None:
+        return self._around.bench()
 
     def compare(self, run: Run) -> Comparison:
         loop, pulse, ac = self._loop, self._pulse, run.ac(*self.band)
@@ -200,8 +204,8 @@ class BuckRinging(Circuit[Design]):
                 "dc resistance", loop.feed_resistance, run.op()["dc"] / PROBE_CURRENT, DC_TOLERANCE
             ),
         ]
-        settled = partial(one_period, tran["time"], start=start, period=pulse.period)
-        comparison.extend(self._around.compare(tran, settled))
+        waves = {"switch": (time, voltage)}, {"input": (time, current)}
+        comparison.extend(self._around.compare(run, *waves))
         return comparison
 
     def _check_ringing(self, time: Real, current: Real) -> Iterator[Check]:
@@ -248,7 +252,7 @@ class BuckRinging(Circuit[Design]):
             return {"switch": voltage}, {"input": current}
 
         rate = self.design.converter.switching_frequency
-        return Surroundings(self.design, self.source, rate, self.design.frequency.stop, spectra)
+        return Surroundings(self.design, rate, self.band, spectra)
 
     @cached_property
     def _pulse(self) -> Trapezoid:
@@ -312,7 +316,7 @@ class BuckRinging(Circuit[Design]):
                 f"bench runs at most {_MAX_SETTLING_CYCLES}. Is its loss realistic? "
                 f"low_side.output_resistance is {self.design.low_side.shown('output_resistance')}."
             )
-        return max(periods, math.ceil((self._around.settling_time - pulse.bottom) / pulse.period))
+        return periods
 
     @property
     def _ringdown_span(self) -> tuple[float, float] | None:

@@ -10,7 +10,7 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.flyback.design import Design
 from netgen.kinds.flyback.rig import Rig
 from netgen.kinds.shared import networks
@@ -138,7 +138,7 @@ class Flyback(Circuit[Design]):
     def model(self) -> Model:
         windings = self._windings
         parts = {"windings": windings, "half_capacitance": windings.interwinding_capacitance / 2}
-        return Model(parts, surroundings=self._around.parts())
+        return Model(parts, further=self._around.subcircuits())
 
     def bench(self) -> Mapping[str, object]:
         return {
@@ -146,8 +146,10 @@ class Flyback(Circuit[Design]):
             "converter": self._converter,
             "rig": self._rig,
             "probe": PROBE_CURRENT,
-            "around": self._around.parts(),
         }
+
+    def second_bench(self) -> SecondBench | None:
+        return self._around.bench()
 
     def compare(self, run: Run) -> Comparison:
         comparison, windings, rig = Comparison(), self._windings, self._rig
@@ -179,7 +181,10 @@ class Flyback(Circuit[Design]):
                 "secondary dc resistance", secondary, op["open"] / PROBE_CURRENT, DC_TOLERANCE
             ),
         ]
-        comparison.extend(self._around.compare(tran, partial(rig.last_period, tran)))
+        last = partial(rig.last_period, tran)
+        voltages = {"switch": last(tran["drain"]), "rectifier": last(tran["secondary"])}
+        currents = {"primary": last(vectors[0]), "secondary": last(vectors[1])}
+        comparison.extend(self._around.compare(run, voltages, currents))
         return comparison
 
     def _impedances(self, ac: Plot) -> Iterator[Pair]:
@@ -280,13 +285,13 @@ class Flyback(Circuit[Design]):
 
     @cached_property
     def _rig(self) -> Rig:
-        return Rig(self._converter, self._steady_state, self._around)
+        return Rig(self._converter, self._steady_state, self._around.longest_step)
 
     @cached_property
     def _around(self) -> Surroundings:
         design = self.design
         rate = design.converter.switching_frequency
-        return Surroundings(design, self.source, rate, design.frequency.stop, self._spectra)
+        return Surroundings(design, rate, self.band, self._spectra)
 
     @property
     def _heatsink_capacitance(self) -> float:

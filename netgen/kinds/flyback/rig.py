@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from netgen.arrays import Real
-from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics.flyback import FlybackConverter, State
 from netgen.physics.switched import SteadyState
 from netgen.results import Check
@@ -35,9 +34,10 @@ class Rig:
     emission = 0.05
     saturation_current = 1e-9
 
-    def __init__(self, converter: FlybackConverter, steady: SteadyState, around: Surroundings):
+    def __init__(self, converter: FlybackConverter, steady: SteadyState, longest_step: float):
+        """`longest_step` is finite where high harmonics must be right; it brings fine steps."""
         self.converter = converter
-        self.periods, self.max_step = _length_and_step(converter, steady.decay, around)
+        self.periods, self.max_step = _length_and_step(converter, steady.decay, longest_step)
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
 
@@ -119,16 +119,16 @@ class Rig:
 
 
 def _length_and_step(
-    converter: FlybackConverter, decay: float, around: Surroundings
+    converter: FlybackConverter, decay: float, longest: float
 ) -> tuple[int, float]:
     """Return the number of periods to run, and the longest time step."""
     period, ring = converter.period, 1 / converter.leakage_ringing
     shorter = min(converter.on_time, period - converter.on_time)
     coarse = min(ring / _COARSE_STEPS_PER_RING, period / 1000, shorter / 100)
-    fewest = max(_BALANCED_PERIODS, math.ceil(around.settling_time / period)) + 2
+    fewest = _BALANCED_PERIODS + 2
     settled = fewest + _SETTLED_NEPERS / max(-math.log(max(decay, 1e-9)), 1e-9)
-    if not around and settled * period / coarse <= _STEP_BUDGET:
+    if math.isinf(longest) and settled * period / coarse <= _STEP_BUDGET:
         return math.ceil(settled), coarse
     fine = coarse * _COARSE_STEPS_PER_RING / _FINE_STEPS_PER_RING
-    fine = min(fine, around.longest_step)
+    fine = min(fine, longest)
     return fewest, min(coarse, max(fine, fewest * period / _STEP_BUDGET))

@@ -11,7 +11,7 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.half_bridge.design import Design
 from netgen.kinds.half_bridge.equivalents import Equivalents
 from netgen.kinds.half_bridge.spectra import Signal, density_chart, density_csv
@@ -21,7 +21,7 @@ from netgen.physics.rational import Impedance
 from netgen.results import Check, Value, Waveform
 from netgen.signals.compare import Pair, compare_number, compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import blended_period, harmonics
-from netgen.signals.soft_start import RAMP_PERIODS, settling_periods, soft_started
+from netgen.signals.soft_start import settling_periods, soft_started
 from netgen.signals.trapezoid import Alternating, Trapezoid
 from netgen.spice.run import Plot, Run
 from netgen.units import format_quantity
@@ -33,7 +33,7 @@ HARMONIC_TOLERANCE_DB = 0.5
 HARMONIC_RANGE_DB = 60.0
 _FEWEST_HARMONICS, _MOST_HARMONICS = 20, 20_000
 _MOST_PERIODS = 400
-_LEAST_STEPS, _MOST_STEPS, _STEPS_PER_RING = 4000, 40_000, 80
+_LEAST_STEPS, _MOST_STEPS, _STEPS_PER_RING = 4000, 80_000, 100
 _SATURATION = 0.3
 _PORTS = ("primary", "simplified", "secondary")
 
@@ -155,7 +155,7 @@ class HalfBridge(Circuit[Design]):
             ),
             "plain_load": ratio * sum(x or 0 for n, x in (secondary | load).items() if n[0] == "R"),
         }
-        return Model(parts, surroundings=self._around.parts())
+        return Model(parts, further=self._around.subcircuits())
 
     def bench(self) -> Mapping[str, object]:
         periods, period = self._settling + 2, self._period
@@ -174,9 +174,10 @@ class HalfBridge(Circuit[Design]):
             # Floors for ngspice's step control, which otherwise chases rounding noise.
             "least_charge": 1e-13 * primary.amplitude,
             "least_current": 1e-7 * primary.amplitude,
-            "around": self._around.parts(),
-            "loop_source": "Vprimary" if self._radiating == "i_primary" else "Vsimplified",
         }
+
+    def second_bench(self) -> SecondBench | None:
+        return self._around.bench()
 
     def compare(self, run: Run) -> Comparison:
         ac, period = run.ac(*self.band), self._period
@@ -185,7 +186,7 @@ class HalfBridge(Circuit[Design]):
         def settled(values: Real) -> tuple[Real, Real]:
             return blended_period(tran["time"], values, self._settling * period, period)
 
-        comparison = self._around.compare(tran, settled)
+        comparison = Comparison()
         for name, signal in self._signals.items():
             port = name[2:]
             time, simulated = settled(tran.current(f"v{port}") if signal.impedance else tran[port])
@@ -195,6 +196,10 @@ class HalfBridge(Circuit[Design]):
             comparison.waveforms.append(
                 Waveform(name, signal.title, signal.unit, time, exact, simulated)
             )
+        waves = {wave.name: (wave.time, wave.spice) for wave in comparison.waveforms}
+        voltages = {"primary": waves["v_primary"], "secondary": waves["v_secondary"]}
+        currents = {"primary": waves[self._radiating], "secondary": waves["i_secondary"]}
+        comparison.extend(self._around.compare(run, voltages, currents))
         comparison.documents["density.csv"] = density_csv(list(self._signals.values()))
         for port in _PORTS:
             exact_z, title = self._impedance(port, ac["frequency"]), f"Impedance at {port}"
@@ -260,9 +265,7 @@ class HalfBridge(Circuit[Design]):
             voltages = {"primary": found["v_primary"], "secondary": found["v_secondary"]}
             return voltages, {"primary": found[self._radiating], "secondary": found["i_secondary"]}
 
-        return Surroundings(
-            self.design, self.source, 1 / self._period, self.design.frequency.stop, spectra
-        )
+        return Surroundings(self.design, 1 / self._period, self.band, spectra)
 
     @property
     def _flux_density(self) -> float:
@@ -274,9 +277,11 @@ class HalfBridge(Circuit[Design]):
     @property
     def _max_step(self) -> float:
         """A ringing within the spectrum is a sharp peak, which the solver must not detune."""
-        cycles = np.abs(self._loops.full.modes.imag) * self._period / math.tau
-        steps = _STEPS_PER_RING * cycles[cycles < 1.2 * self._count].max(initial=0)
-        steps = max(steps, self._period / (3 * self._around.longest_step))
+        modes = self._loops.full.modes * self._period
+        modes = modes[np.abs(modes.imag) < 1.2 * math.tau * self._count]
+        quality = np.abs(modes) / np.maximum(-2 * modes.real, 1e-9)
+        per_ring = np.maximum(_STEPS_PER_RING, 9 * np.sqrt(quality))
+        steps = (per_ring * np.abs(modes.imag) / math.tau).max(initial=0)
         return self._period / float(np.clip(steps, _LEAST_STEPS, _MOST_STEPS))
 
     @cached_property
@@ -285,7 +290,6 @@ class HalfBridge(Circuit[Design]):
         periods = max(
             settling_periods(loops.full.modes, period, 1 / period),
             settling_periods(loops.secondary.modes, period, 2 / period),
-            RAMP_PERIODS + math.ceil(self._around.settling_time / period - 0.5),
         )
         if periods > _MOST_PERIODS:
             raise InputError(

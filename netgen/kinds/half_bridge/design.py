@@ -34,8 +34,8 @@ class Converter(Table):
             f"{self.shown('fall_time')}"
         )
         width = f"{{here}}pulse_width ({self.shown('pulse_width')})"
-        if pulse.top < pulse.period * 1e-6:
-            raise ConflictError(f"{edges}, but their mean must be below {width}.")
+        if max(pulse.rise, pulse.fall) > pulse.width - pulse.period * 1e-6:
+            raise ConflictError(f"{edges}, but each must be shorter than {width}.")
         if pulse.bottom < pulse.period * 1e-6:
             key = "period" if self.period else "switching_frequency"
             raise ConflictError(

@@ -16,6 +16,7 @@ from netgen.physics.pickup import sphere_capacitance
 from netgen.units import format_quantity
 
 _MOST_CORNERS = 1000
+_CORNER_WIDTHS = 12
 # A circle's area and perimeter, each rounded to three digits, may be this far from possible.
 _ROUNDING = 1.01
 _COORDINATE: fields.Quantity = get_args(fields.Coordinate)[1]
@@ -32,6 +33,14 @@ class Outline:
         corners: Complex = np.array(self.points)
         corners -= loops.centroid(corners)
         return corners if loops.enclosed_area(corners) > 0 else corners[::-1]
+
+    def is_narrower(self, width: float) -> bool:
+        """Whether two runs lie less than a trace apart, elsewhere than at a sharp corner."""
+        points = loops.quadrature(self.corners)[0][::3]
+        along = np.cumsum(np.abs(np.diff(points, prepend=points[-1])))
+        apart = np.abs(np.subtract.outer(along, along))
+        is_far = np.minimum(apart, along[-1] - apart) > _CORNER_WIDTHS * width
+        return bool((is_far & (np.abs(np.subtract.outer(points, points)) < 0.9 * width)).any())
 
 
 class OutlineField(fields.Field):
@@ -93,11 +102,10 @@ class Loop(Table):
                 f"({self.shown('perimeter')}) encloses only {format_quantity(most, 'm^2')}."
             )
         across = self.width or self.wire_diameter or 0.0
-        least_gap = across if self.outline else 0.0
-        if self.radius("area") < across or 2 * self.enclosed / self.length < least_gap:
+        if self.radius("area") < across or (self.outline and self.outline.is_narrower(across)):
             key = "width" if self.width else "wire_diameter"
             raise ConflictError(
-                f"{{here}}{key} is {self.shown(key)}, which leaves no opening in the loop of "
+                f"{{here}}{key} is {self.shown(key)}, which closes the opening, or a neck, of "
                 f"{{here}}{'outline' if self.outline else 'area'} "
                 f"({format_quantity(self.enclosed, 'm^2')})."
             )

@@ -61,8 +61,12 @@ class Shares:
                 continue
             frequency, total = self.frequency[inside], reading(self.total[inside])
             own = {key: reading(share[inside]).max() for key, share in self.received.items()}
-            leader = max(own, key=lambda key: own[key])
-            gain = total.max() - reading((self.total - self.received[leader])[inside]).max()
+            gains = {
+                key: total.max() - reading((self.total - share)[inside]).max()
+                for key, share in self.received.items()
+            }
+            leader = max(own, key=lambda key: (round(gains[key]), own[key]))
+            gain = gains[leader]
             yield (
                 format_band((max(low, self.frequency[0]), min(high, self.frequency[-1])), 3),
                 format_quantity(frequency[total.argmax()], "Hz", 3),

@@ -1,15 +1,14 @@
 """A converter's heatsinks and loops as sources, and the spectrum that a victim receives."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
-from netgen.errors import InputError
-from netgen.kinds.base import Comparison
+from netgen.kinds.base import Comparison, SecondBench
 from netgen.kinds.shared.shares import Shares
 from netgen.kinds.shared.surrounding_tables import Surrounded
 from netgen.kinds.shared.victims import couplings
@@ -17,24 +16,29 @@ from netgen.physics import pickup
 from netgen.results import Value
 from netgen.signals.compare import Pair, compare_floored_harmonics
 from netgen.signals.harmonics import harmonics
-from netgen.spice.run import Plot
+from netgen.spice.run import Run
+from netgen.units import format_quantity
 
 TOLERANCE_DB = 1.0
 MOST_HARMONICS = 5000
 _FEWEST_HARMONICS = 10
 _STEPS_PER_CYCLE = 60
-_SETTLED_NEPERS, _MOST_PERIODS = 9.0, 100
+_TEMPLATE = "spice/surroundings.j2"
+Waves = Mapping[str, tuple[Real, Real]]
 # Harmonics 1 to `count` of the nodes' voltages and of the currents, each by its name.
 Spectra = Callable[[int], tuple[Mapping[str, Complex], Mapping[str, Complex]]]
 
 
 class Surroundings:
+    """They are linear and act on nothing, so ngspice's transfer functions times its harmonics of
+    the converter are what one long transient would give, with no victim too slow to settle."""
+
     def __init__(
-        self, design: Surrounded, source: str, fundamental: float, stop: float, spectra: Spectra
-    ):
-        self._design, self._source, self._spectra = design, source, spectra
+        self, design: Surrounded, fundamental: float, band: tuple[float, float], spectra: Spectra
+    ) -> None:
+        self._design, self._band, self._spectra = design, band, spectra
         self._victim = design.receiver.circuit if design.receiver else None
-        highest = min(stop, design.receiver.resonance if design.receiver else math.inf)
+        highest = min(band[1], design.receiver.resonance if design.receiver else math.inf)
         count = np.clip(int(highest / fundamental + 1e-9), _FEWEST_HARMONICS, MOST_HARMONICS)
         self.frequency: Real = fundamental * np.arange(1, count + 1)
 
@@ -45,25 +49,6 @@ class Surroundings:
     def longest_step(self) -> float:
         """Of a transient that is to get each harmonic right."""
         return 1 / (_STEPS_PER_CYCLE * float(self.frequency[-1])) if self else math.inf
-
-    @cached_property
-    def settling_time(self) -> float:
-        """How long a transient must run before the heatsinks and the victim are periodic."""
-        sinks = self._heatsinks
-        times = [
-            2 * (sink.strap.damping + sink.strap.resistance) * (sink.own + (sink.insulator or 0))
-            for sink in sinks
-            if sink.strap
-        ]
-        if self._victim:
-            times.append(self._victim.time_constant(sum(sink.mutual for sink in sinks)))
-        periods = _SETTLED_NEPERS * max(times, default=0.0) * self.frequency[0]
-        if periods > _MOST_PERIODS:
-            raise InputError(
-                f"{self._source}: the victim takes {periods:.0f} switching periods to settle, and "
-                f"a bench allows {_MOST_PERIODS}. Are its resistance and load realistic?"
-            )
-        return float(periods / self.frequency[0])
 
     def capacitance_at(self, node: str) -> float:
         return pickup.node_capacitance(self._heatsinks, node)
@@ -103,21 +88,37 @@ class Surroundings:
         design = self._design
         if design.receiver:
             yield from design.receiver.warnings(self.frequency[-1], design.loops, design.heatsinks)
-        if self and len(self.frequency) == MOST_HARMONICS:
-            yield f"The spectra of heatsinks and victim end at harmonic {MOST_HARMONICS}."
+        if self and self.frequency[-1] + self.frequency[0] < self._band[1]:
+            cause = (
+                f"the limit of {MOST_HARMONICS} harmonics"
+                if len(self.frequency) == MOST_HARMONICS
+                else "the antenna's resonance"
+            )
+            end = format_quantity(self.frequency[-1], "Hz", 3)
+            yield f"The spectra of heatsinks and victim end at {end}, {cause}."
 
     def listings(self) -> Iterator[Listing]:
         if self.shares:
             yield self.shares.listing()
 
-    def parts(self) -> Mapping[str, object] | None:
-        """What the macros of `spice/surroundings.j2` are given."""
+    def subcircuits(self) -> dict[str, Mapping[str, object]]:
+        return {_TEMPLATE: {"around": self._parts}} if self else {}
+
+    def bench(self) -> SecondBench | None:
+        parts = {"around": self._parts, "frequency": self.frequency}
+        return SecondBench("surroundings", _TEMPLATE, parts) if self else None
+
+    @property
+    def _nodes(self) -> list[str]:
+        return [node for node in self._design.NODES if node in {h.node for h in self._heatsinks}]
+
+    @property
+    def _parts(self) -> Mapping[str, object]:
         design = self._design
-        if not self:
-            return None
         strengths = couplings(design.receiver, design.loops) if design.receiver else []
         return {
-            "nodes": [node for node in design.NODES if node in {h.node for h in design.heatsink}],
+            "nodes": self._nodes,
+            "drives": [*self._nodes, *(f"loop{k + 1}" for k in range(len(design.loops)))],
             "heatsinks": list(
                 zip(self._heatsinks, map(self._labels.get, design.heatsinks), strict=True)
             ),
@@ -128,33 +129,46 @@ class Surroundings:
             "victim": self._victim,
         }
 
-    def compare(self, tran: Plot, period: Callable[[Real], tuple[Real, Real]]) -> Comparison:
-        """`period` cuts one settled period, from the instant that the spectra count from."""
-        design, comparison, exact = self._design, Comparison(), {}
-        if shares := self.shares:
-            exact["received"] = "Received voltage", shares.total
-            comparison.charts.append(shares.chart())
-            comparison.documents["shares.csv"] = shares.csv()
-        for index, key in enumerate(design.heatsinks):
-            title = f"Voltage of {self._labels[key]}"
-            exact[f"heatsink{index + 1}"] = title, self._voltages[:, index].sum(axis=1)
-        # Either pickup could hide behind the other in their sum.
-        if shares and design.heatsink and design.current_loop:
-            for node, keys in (("magnetic", design.loops), ("electric", design.heatsinks)):
-                exact[node] = "", np.sum([self._received[key] for key in keys], axis=0)
-        for node, (title, spectrum) in exact.items():
-            simulated = harmonics(*period(tran[node]), len(self.frequency))
-            pair = Pair(f"v_{node}", title, "V", self.frequency, spectrum, simulated)
+    def compare(self, run: Run, voltages: Waves, currents: Waves) -> Comparison:
+        """Each wave is one settled period, from the instant that the spectra count from."""
+        design, comparison, count = self._design, Comparison(), len(self.frequency)
+        if not run.second:
+            return comparison
+        ac = run.second.ac(self.frequency[0], self.frequency[-1])
+        drives = {node: harmonics(*voltages[node], count) for node in self._nodes}
+        for index, loop in enumerate(design.current_loop, start=1):
+            drives[f"loop{index}"] = harmonics(*currents[loop.current], count)
+
+        def hold(name: str, title: str, exact: Complex, node: str, tags: Iterable[str]) -> None:
+            simulated = np.sum([ac[f"{tag}_{node}"] * drives[tag] for tag in tags], axis=0)
+            pair = Pair(name, title, "V", self.frequency, exact, simulated)
             curve, checks = compare_floored_harmonics(pair, TOLERANCE_DB)
             comparison.checks += checks
             comparison.curves += [curve] * bool(title)
+
+        if shares := self.shares:
+            total = np.sum(list(self._received.values()), axis=0)
+            hold("v_received", "Received voltage", total, "received", drives)
+            comparison.charts.append(shares.chart())
+            comparison.documents["shares.csv"] = shares.csv()
+            # A weak source could hide behind the others in their sum.
+            for index, key in enumerate(design.loops, start=1):
+                hold(f"{key} share", "", self._received[key], "received", [f"loop{index}"])
+            for node in self._nodes:
+                own = [self._received[k] for k, h in design.heatsinks.items() if h.node == node]
+                hold(f"{node} node's share", "", np.sum(own, axis=0), "received", [node])
+        for index, key in enumerate(design.heatsinks):
+            exact, pin = self._voltages[:, index].sum(axis=1), f"heatsink{index + 1}"
+            hold(f"v_{pin}", f"Voltage of {self._labels[key]}", exact, pin, self._nodes)
         return comparison
 
     @cached_property
     def shares(self) -> Shares | None:
         if not self._victim:
             return None
-        return Shares(self.frequency, self._received, self._labels)
+        kept = self.frequency >= min(self._band[0] * (1 - 1e-9), self.frequency[-2])
+        received = {key: share[kept] for key, share in self._received.items()}
+        return Shares(self.frequency[kept], received, self._labels)
 
     @cached_property
     def _labels(self) -> dict[str, str]:

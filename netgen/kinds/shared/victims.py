@@ -98,12 +98,27 @@ class Antenna(_Loaded):
     def size(self, sources: float) -> float:
         return max(2 * self.radius, self.radius + sources)
 
+    def warnings(
+        self, highest: float, loops: Mapping[str, Loop], bodies: Mapping[str, Body]
+    ) -> Iterator[str]:
+        yield from super().warnings(highest, loops, bodies)
+        mutual = sum(self.mutual_capacitance(key, body) for key, body in bodies.items())
+        ring = self.circuit
+        peak = 1 / (math.tau * math.sqrt(ring.inductance * (ring.capacitance + mutual)))
+        if bodies and highest > _USABLE * peak:
+            yield (
+                f"The electric pickup peaks near {format_quantity(peak, 'Hz', 3)}, where the "
+                "antenna's inductance rings with antenna.capacitance. That is only an estimate "
+                "unless you measured it, so trust neither the place nor the height of the peak."
+            )
+
     def holds(self, radius: float) -> bool:
         return radius < self.radius - self.tube_diameter / 2
 
     def mutual_inductance(self, key: str, loop: Loop) -> float:
-        shape = "outline" if loop.outline else loop.chosen
-        self._require_room(f"{key}.{shape}", loop.radius(loop.chosen) + loop.diameter / 2)
+        for shape in ("outline" if loop.outline else "area", loop.chosen):
+            named = "outline" if loop.outline else shape
+            self._require_room(f"{key}.{named}", loop.radius(shape) + loop.diameter / 2)
         across = np.abs(loops.quadrature(loop.path(loop.chosen))[0]) - self.radius
         if np.hypot(across, loop.distance).min() < (self.tube_diameter + loop.diameter) / 2:
             raise ConflictError(
@@ -168,9 +183,9 @@ def couplings(victim: Antenna | OnePort, sources: Mapping[str, Loop]) -> list[fl
         for key, loop in sources.items()
     ]
     if (total := math.hypot(*found)) >= 0.999:
-        keys = " and ".join(f"{key}.mutual_inductance" for key in sources)
+        keys = ", ".join(f"{key}.mutual_inductance and {key}.inductance" for key in sources)
         raise ConflictError(
-            f"With {keys}, the coupling coefficient is {total:.3g}, but it must be below 1: no "
-            "mutual inductance exceeds the geometric mean of the two self inductances."
+            f"With {keys}, as given or computed, the coupling coefficient is {total:.3g}. It "
+            "must be below 1: M cannot exceed the geometric mean of the two self inductances."
         )
     return found
