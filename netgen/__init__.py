@@ -11,12 +11,25 @@ from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceErro
 from netgen.version import __version__
 
 if TYPE_CHECKING:
-    from netgen.api import build, check, extract, fit, list_kinds, list_materials, locate, new, ring
-    from netgen.results import Check, Curve, Result, Trace, Value, Waveform
+    from netgen.api import (
+        build,
+        check,
+        extract,
+        fit,
+        list_kinds,
+        list_limits,
+        list_materials,
+        locate,
+        new,
+        ring,
+        scan,
+    )
+    from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
     from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
     from netgen.workflows.locate import Location
     from netgen.workflows.ring import Ringing
+    from netgen.workflows.scan import Scan
 
 __all__ = [
     "Check",
@@ -25,9 +38,11 @@ __all__ = [
     "Extraction",
     "InputError",
     "Location",
+    "Margin",
     "NetgenError",
     "Result",
     "Ringing",
+    "Scan",
     "SimulatorError",
     "ToleranceError",
     "Trace",
@@ -39,15 +54,24 @@ __all__ = [
     "extract",
     "fit",
     "list_kinds",
+    "list_limits",
     "list_materials",
     "load",
     "locate",
     "new",
     "ring",
+    "scan",
 ]
 
 
-_HOMES = ("results", "api", "workflows.extract", "workflows.ring", "workflows.locate")
+_HOMES = (
+    "results",
+    "api",
+    "workflows.extract",
+    "workflows.ring",
+    "workflows.locate",
+    "workflows.scan",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -1,6 +1,6 @@
 """The Python API. It stands above the workflows because a check also writes the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from netgen.files.atomic import write_files
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
 from netgen.spice.engine import ENGINE
+from netgen.units import format_band
 from netgen.workflows import build as building
 from netgen.workflows import check as checking
 from netgen.workflows.load import Design, FilePath, load, tables_of
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from netgen.workflows.extract import Extraction
     from netgen.workflows.locate import Location
     from netgen.workflows.ring import Ringing
+    from netgen.workflows.scan import Scan
 
 
 def new(kind: str) -> str:
@@ -36,6 +38,13 @@ def list_materials() -> dict[str, str]:
     from netgen.kinds.shared.material_library import material_summaries
 
     return material_summaries()
+
+
+def list_limits() -> dict[str, str]:
+    """Return each built-in limit, with a line about it."""
+    from netgen.signals.limits import LIMITS
+
+    return {name: f"{x.title}, in {x.unit}, {format_band(x.span)}" for name, x in LIMITS.items()}
 
 
 def build(
@@ -159,6 +168,34 @@ def locate(
     )
 
 
+def scan(
+    file: FilePath,
+    *,
+    name: str | None = None,
+    limit: FilePath | None = None,
+    band: str | None = None,
+    transducers: Sequence[FilePath | float] = (),
+    channel: str | None = None,
+    start: float | str | None = None,
+    sample_rate: float | str | None = None,
+    detector: str | None = None,
+    output: FilePath | None = None,
+) -> "Scan":
+    """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
+    from netgen.workflows.scan import scan
+
+    _clear_verdict(output)
+    options: dict[str, object] = {
+        "name": name,
+        "limit": limit and str(limit),
+        "band": band,
+        "channel": channel,
+    }
+    options |= {"start": start, "sample_rate": sample_rate, "detector": detector}
+    several = transducers if isinstance(transducers, list | tuple) else [transducers]
+    return _saved(scan(Path(file), options, [str(factor) for factor in several]), output)
+
+
 def _prepare_check(output: FilePath | None, timeout: float) -> None:
     _clear_verdict(output)
     if not timeout > 0:
@@ -182,7 +219,7 @@ def _saved(result: FindingsT, output: FilePath | None) -> FindingsT:
     if output is None:
         return result
     report = None
-    if result.checks or result.charts or result.maps:
+    if result.checks or result.charts or result.maps or result.margins:
         from netgen.report.page import report_page
 
         report = report_page(result)

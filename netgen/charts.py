@@ -6,7 +6,8 @@ from typing import Literal
 
 from netgen.arrays import Complex, Real
 
-Style = Literal["measured", "model", "other", "line", "dashed", "faint", "harmonics", "limit"]
+# A style of `report/charts.py`: "line", "dashed", "measured", a detector's name, and so on.
+Style = str
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """What a build or a check finds: immutable, with read-only arrays."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -63,6 +64,45 @@ class Check:
     def __str__(self) -> str:
         name, error, where, limit = self.cells()
         return f"{name} is off by {error}{where and ' at '}{where} (tolerance {limit})"
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One detector's limit over one band, and the reading that comes nearest to it.
+
+    `read_by` is the detector of that reading, which a trace that lacks the right one stands in.
+    """
+
+    start: float
+    stop: float
+    detector: str
+    covered: bool
+    read_by: str | None = None
+    frequency: float = math.nan
+    level: float = math.nan
+    limit: float = math.nan
+
+    @property
+    def margin(self) -> float:
+        """In dB; below zero is over the limit."""
+        return self.limit - self.level
+
+    @property
+    def is_read(self) -> bool:
+        return self.read_by is not None
+
+    @property
+    def verdict(self) -> str:
+        return "over" if self.margin < 0 else "pass" if self.covered else "not covered"
+
+    @property
+    def detector_text(self) -> str:
+        stand_in = f", by {self.read_by}" if self.read_by not in (None, self.detector) else ""
+        return f"{self.detector}{stand_in}".replace("_", "-")
+
+    def to_dict(self) -> dict[str, object]:
+        numbers = {key: _finite(getattr(self, key)) for key in ("frequency", "level", "limit")}
+        return asdict(self) | numbers | {"margin": _finite(self.margin), "verdict": self.verdict}
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +176,8 @@ class Findings(_HoldsArrays, ABC):
     charts: tuple[Chart, ...] = field(default=(), repr=False)
     maps: tuple[BoardMap, ...] = field(default=(), repr=False)
     documents: Mapping[str, str] = field(default_factory=Frozen, repr=False)
+    limit: str | None = None
+    margins: tuple[Margin, ...] = field(default=(), repr=False)
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json
 
@@ -143,6 +185,43 @@ class Findings(_HoldsArrays, ABC):
     def agrees(self) -> bool | None:
         """Whether every check passed; None if there was none."""
         return all(check.passed for check in self.checks) if self.checks else None
+
+    @property
+    def complies(self) -> bool | None:
+        """True only if every band is covered and under its limit.
+
+        False if one is over, or if none is covered. None in between, and with no limit.
+        """
+        verdicts = {margin.verdict for margin in self.margins}
+        if not verdicts or verdicts == {"pass", "not covered"}:
+            return None
+        return verdicts == {"pass"}
+
+    @property
+    def failed(self) -> bool:
+        return self.agrees is False or self.complies is False
+
+    @property
+    def outcome(self) -> Literal["passed", "failed", "open"]:
+        is_open = self.complies is None if self.margins else self.agrees is None
+        return "failed" if self.failed else "open" if is_open else "passed"
+
+    @property
+    def limit_verdict(self) -> str:
+        if not self.margins:
+            return ""
+        bands = {(m.start, m.stop) for m in self.margins}
+        open_bands = {(m.start, m.stop) for m in self.margins if m.verdict == "not covered"}
+        gaps = f" Not covered: {len(open_bands)} of {len(bands)} bands." if open_bands else ""
+        if all(margin.verdict == "not covered" for margin in self.margins):
+            return f"No band of {self.limit} is covered, so there is no verdict."
+        worst = min((m for m in self.margins if m.is_read), key=lambda m: m.margin)
+        where = f"{abs(worst.margin):.1f} dB at {format_quantity(worst.frequency, 'Hz')}"
+        where += f" ({worst.detector_text})."
+        if worst.margin < 0:
+            return f"Over the limit of {self.limit} by {where}{gaps}"
+        under = "No pass: where covered it is under" if gaps else "Under"
+        return f"{under} the limit of {self.limit}, by {where}{gaps}"
 
     @property
     @abstractmethod
@@ -176,8 +255,15 @@ class Findings(_HoldsArrays, ABC):
             ],
             "warnings": list(self.warnings),
             **self.details(),
+            **self._against_limit(),
             "files": list(self.files),
         }
+
+    def _against_limit(self) -> dict[str, object]:
+        margins = [margin.to_dict() for margin in self.margins]
+        return (
+            {"limit": self.limit, "complies": self.complies, "margins": margins} if margins else {}
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -215,7 +301,8 @@ class Result(Findings):
         if failed:
             return f"Disagrees: {failed} of {len(self.checks)} checks failed in {self.simulator}."
         if self.checks:
-            return f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
+            agreement = f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
+            return f"{self.limit_verdict} {agreement}".strip()
         return "Built, and not checked."
 
     @cached_property

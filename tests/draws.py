@@ -412,8 +412,97 @@ def near_field_coupling(dice):
     }
 
 
+def snubbed_flyback(dice):
+    design = flyback(dice)
+    if dice.random() < 0.5:
+        capacitance = design["switch"]["output_capacitance"]
+        impedance = math.sqrt(design["transformer"]["leakage_inductance"] / capacitance)
+        design["snubber"] = {
+            "resistance": impedance * dice.log(0.5, 3),
+            "capacitance": capacitance * dice.log(0.5, 4),
+        }
+    return design
+
+
 def surrounded_flyback(dice):
     return flyback(dice) | surroundings(dice, ["switch", "rectifier"], ["primary", "secondary"])
+
+
+def rod_emission(dice):
+    size, room = (
+        dice.log(2e-3, 0.02),
+        {"room_width": dice.log(3, 8), "room_height": dice.log(2.5, 5)},
+    )
+    room |= {"height": 0.9, "thickness": 1e-3}
+    sections = [
+        room | {"length": dice.log(0.2, 1.2), "width": dice.log(0.05, 1.5)},
+        room | {"length": dice.log(1, 2), "width": dice.log(1, 2.5)},
+        room | {"length": dice.log(0.6, 1.5), "width": 0.6},
+    ]
+    strap, table, counterpoise = (section["length"] for section in sections)
+    correction = dice.choice([{}, {"dip_frequency": dice.log(1e6, 7e6)}])
+    return {
+        "converter": {
+            "switch_voltage": dice.log(3, 100),
+            "switching_frequency": dice.log(1.5e5, 3e6),
+            "duty": dice.uniform(0.1, 0.9),
+            "rise_time": dice.log(1e-9, 25e-9),
+            "fall_time": dice.log(1e-9, 25e-9),
+        },
+        "inductor": {"length": size, "width": size, "height": size * dice.uniform(0.25, 1)},
+        "section": sections,
+        "injection.position": strap + table * dice.uniform(0.1, 0.9),
+        "rod.position": strap + table + counterpoise * dice.uniform(0.3, 0.9),
+        "correction": correction | {"quality_factor": dice.log(3, 40)},
+    }
+
+
+def filter_stage(dice):
+    core = {"material": dice.choice(BUILT_IN), "inner_radius": (bore := dice.log(2e-3, 8e-3))}
+    core |= {"outer_radius": 2 * bore, "length": 2 * bore, "turns": dice.choice([1, 5])}
+    coil = {"inductance": dice.log(3e-7, 1e-3), "resistance": dice.log(300, 3e4)}
+    coil |= {"capacitance": dice.log(2e-12, 3e-11), "arrangement": "parallel"}
+    real = {"type": "capacitor", "esl": dice.log(5e-10, 1e-8), "esr": dice.log(5e-3, 0.3)}
+    wires = {"length": dice.log(0.1, 2), "radius": 5e-4, "height": 0.05}
+    paths = ["positive", "negative", "both", "common"]
+    return dice.choice(
+        [
+            {"type": "core", "path": dice.choice(paths), **core},
+            {"type": "series", "path": dice.choice(paths), **coil},
+            real | {"capacitance": dice.log(1e-8, 1e-5)},
+            real | {"capacitance": dice.log(1e-10, 1e-8), "path": "both"},
+            {"type": "two_wire", "spacing": dice.log(2e-3, 0.02), **wires},
+            {"type": "wire_over_plane", **wires},
+        ]
+    )
+
+
+def conducted_emission(dice):
+    limit, lisn = dice.choice(
+        [("cispr25-voltage-5", "cispr25"), ("cispr32-b", "cispr16"), ("ce102", "mil-std-461")]
+    )
+    return {
+        "limit": limit,
+        "lisn": lisn,
+        "buck": buck_ringing(dice),
+        "stray": {
+            "switch": dice.log(1e-14, 5e-11),
+            "ground": {"capacitance": dice.log(2e-12, 1e-8)},
+        },
+        "stage": [filter_stage(dice) for _ in range(dice.randint(0, 5))],
+    }
+
+
+def mains_flyback(dice):
+    converter = snubbed_flyback(dice)
+    converter["rectifier"] = {"forward_voltage": converter.pop("rectifier.forward_voltage")}
+    converter["input_capacitor"] = {"capacitance": dice.log(5e-6, 5e-4), "esl": 1e-8, "esr": 0.1}
+    stray = {"switch": dice.log(1e-13, 2e-11), "secondary": dice.choice(["short", "20 pF"])}
+    return {
+        "flyback": converter,
+        "stray": stray | {"y_capacitor": dice.choice(["open", "1 nF"])},
+        "stage": [filter_stage(dice) for _ in range(dice.randint(0, 5))],
+    }
 
 
 def surrounded_buck_ringing(dice):
@@ -436,11 +525,15 @@ DRAWS = {
         near_field_coupling,
         surrounded_flyback,
         surrounded_buck_ringing,
+        rod_emission,
+        conducted_emission,
+        mains_flyback,
     )
 }
 
 
 def kind_of(name):
+    """The example that a draw starts from."""
     return name.removeprefix("surrounded_")
 
 

@@ -20,6 +20,9 @@ SEEDS = {
     "near_field_coupling": 6,
     "surrounded_flyback": 2,
     "surrounded_buck_ringing": 3,
+    "rod_emission": 4,
+    "conducted_emission": 6,
+    "mains_flyback": 1,
 }
 ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16), ("surrounded_buck_ringing", 27)]
 PROMISED = {

@@ -173,7 +173,7 @@ def test_each_breached_assumption_warns(overrides, words):
     [
         ("loop = { area = 0.9, perimeter = 4, width = 0.01 }", "loop.area antenna.radius"),
         (
-            "loop = { outline = [[0, 0], [2, 0], [0, 0.1]], width = 1e-3 }",
+            "loop = { outline = [[0, 0], [2, 0], [0, 1]], width = 1e-3 }",
             "loop.outline antenna.radius",
         ),
         ("loop = { area = 0.1, perimeter = 0.6, width = 0.01 }", "loop.area loop.perimeter"),

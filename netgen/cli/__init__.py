@@ -17,13 +17,14 @@ from netgen.cli.listing import listing
 from netgen.cli.locate import locate
 from netgen.cli.new import new
 from netgen.cli.ring import ring
+from netgen.cli.scan import scan
 from netgen.cli.terminal import complain
 from netgen.errors import NetgenError
 from netgen.version import __version__
 
 app = typer.Typer(
     help="SPICE models from dimensions and datasheet numbers, each proved in ngspice.",
-    epilog="Exit status: 0 done and agreeing, 1 a check failed, 2 bad input, "
+    epilog="Exit status: 0 done and agreeing, 1 a check or a limit failed, 2 bad input, "
     "3 simulator missing or failed.",
     no_args_is_help=True,
     add_completion=False,
@@ -38,6 +39,7 @@ app.command()(fit)
 app.command()(extract)
 app.command()(ring)
 app.command()(locate)
+app.command()(scan)
 
 
 def _print_version(wanted: bool) -> None:

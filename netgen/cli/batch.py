@@ -55,7 +55,7 @@ def conclude(path: Path, result: "Findings", as_json: bool) -> None:
     else:
         show_result(result)
     show_failures(path, result)
-    raise typer.Exit(int(result.agrees is False))
+    raise typer.Exit(int(result.failed))
 
 
 def run_each(
@@ -82,7 +82,7 @@ def run_each(
         printed.append(result.to_dict())
         if not as_json:
             show_result(result)
-        if result.agrees is False:
+        if result.failed:
             show_failures(path, result)
             status = max(status, 1)
     if as_json and printed:

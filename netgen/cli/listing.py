@@ -11,11 +11,16 @@ from netgen.cli.terminal import say, say_columns
 def listing(
     as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
 ) -> None:
-    """Show the circuit kinds, further examples and the built-in materials."""
-    from netgen.api import list_kinds, list_materials
+    """Show the circuit kinds, further examples, and the built-in materials and limits."""
+    from netgen.api import list_kinds, list_limits, list_materials
     from netgen.workflows.starters import examples
 
-    groups = {"kinds": list_kinds(), "examples": examples(), "materials": list_materials()}
+    groups = {
+        "kinds": list_kinds(),
+        "examples": examples(),
+        "materials": list_materials(),
+        "limits": list_limits(),
+    }
     if as_json:
         typer.echo(json.dumps(groups, indent=2))
         return

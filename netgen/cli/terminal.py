@@ -70,15 +70,15 @@ def show_result(result: "Findings") -> None:
     say(
         f"  {result.verdict}",
         bold=True,
-        fg={True: "green", False: "red", None: None}[result.agrees],
+        fg={"passed": "green", "failed": "red", "open": None}[result.outcome],
     )
     say("")
 
 
 def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
-    if result.agrees is False and not result.checks:
-        say(f"{path}: {result.verdict}", err=True, fg="red")
+    if result.complies is False or (result.failed and not result.checks):
+        say(f"{path}: {result.limit_verdict or result.verdict}", err=True, fg="red")
     for check in result.checks:
         if not check.passed:
             say(f"{path}: {check}.", err=True, fg="red")

@@ -11,30 +11,27 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
+from netgen.files.channels import FEWEST_SAMPLES, MAX_SAMPLES, Channel, from_clock, from_times
+from netgen.files.raw import is_raw, read_transient
 from netgen.files.schema import as_written, suggest
 from netgen.files.spectra import words
-from netgen.files.tables import Row, is_number, row_of, separator_of
+from netgen.files.tables import (
+    HEAD_LINES,
+    MAX_STREAM_BYTES,
+    Row,
+    head_lines,
+    head_rows,
+    is_number,
+    row_of,
+    separator_of,
+)
 from netgen.files.text import open_text, read_text
 
-MAX_CAPTURE_BYTES = 2_000_000_000
-MAX_SAMPLES = 50_000_000
-_HEAD_LINES, _FEWEST_SAMPLES = 400, 8
 _SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
 _SECONDS |= {"mus": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _UNITS = {"v": ("V", 1.0), "volt": ("V", 1.0), "volts": ("V", 1.0), "mv": ("V", 1e-3)}
 _UNITS |= {"kv": ("V", 1e3), "a": ("A", 1.0), "ampere": ("A", 1.0), "ma": ("A", 1e-3)}
 _TIME_NAMES = {"time", "t", "x", "axis", "zeit", "in"}
-
-
-@dataclass(frozen=True, eq=False)
-class Channel:
-    """Even samples, the first at `start` seconds."""
-
-    name: str
-    unit: str
-    start: float
-    step: float
-    values: Real
 
 
 @dataclass(frozen=True)
@@ -48,18 +45,18 @@ class _Layout:
 
 
 def read_channels(
-    path: Path, names: Sequence[str] | None = None, sample_rate: float | None = None
+    path: Path,
+    names: Sequence[str] | None = None,
+    sample_rate: float | None = None,
+    start: float | None = None,
 ) -> list[Channel]:
-    """Return the named channels, or all. `sample_rate` is for a file that has no time base."""
+    """Return the named channels, or all, from `start` on. `sample_rate` is for no time base."""
+    if is_raw(path):
+        run = read_transient(path)
+        chosen = _chosen(path, names, list(run.vectors))
+        return from_times(path, run.time, {name: run.vectors[name] for name in chosen}, start)
     layout = _layout(path)
-    known = {name.lower(): name for name in layout.channels}
-    known |= {f"ch{name}": name for name in layout.channels if name.isdigit()}
-    for name in names or ():
-        if name.lower() not in known:
-            raise InputError(
-                f"{path}: it has no channel {as_written(name)}. {suggest(name, layout.channels)}"
-            )
-    chosen = [known[name.lower()] for name in names] if names else list(layout.channels)
+    chosen = _chosen(path, names, list(layout.channels))
     clock = layout.clock or ((0.0, 1 / sample_rate) if sample_rate and not layout.time else None)
     if not (clock or layout.time):
         raise InputError(
@@ -68,26 +65,38 @@ def read_channels(
         )
     timed = [layout.time[0]] if layout.time else []
     table = _body(path, layout, [*timed, *(layout.channels[name][0] for name in chosen)])
-    if clock is None:
-        clock, table = _even(path, layout, table)
-    channels = []
-    for name, values in zip(chosen, table, strict=True):
-        _, unit, scale = layout.channels[name]
-        channels.append(Channel(name, unit, *clock, values * scale))
-    return channels
+    columns = {}
+    for name, values in zip(chosen, table[len(timed) :], strict=True):
+        columns[name] = layout.channels[name][1], values * layout.channels[name][2]
+    if clock:
+        return from_clock(path, clock, columns, start)
+    time = table[0]
+    time *= layout.time[1] if layout.time else 1.0
+    backwards = time[1:] < time[:-1]
+    if backwards.any() or time[-1] == time[0]:
+        line = layout.first_line + int(backwards.argmax()) + 1
+        raise InputError(f"{path}: line {line}: the time does not go forward.")
+    return from_times(path, time, columns, start)
+
+
+def _chosen(path: Path, names: Sequence[str] | None, present: Sequence[str]) -> list[str]:
+    known = {name[2:-1].lower(): name for name in present if name.lower().startswith("v(")}
+    known |= {f"ch{name}": name for name in present if name.isdigit()}
+    known |= {name.lower(): name for name in present}
+    for name in names or ():
+        if name.lower() not in known:
+            raise InputError(
+                f"{path}: it has no channel {as_written(name)}. {suggest(name, present)}"
+            )
+    return [known[name.lower()] for name in names] if names else list(present)
 
 
 def _layout(path: Path) -> _Layout:
-    with open_text(path, MAX_CAPTURE_BYTES) as file:
-        lines = list(islice(iter(lambda: file.readline(10_000), ""), _HEAD_LINES))
-    separator = separator_of(lines)
-    rows = [
-        row for k, line in enumerate(lines, start=1) if (row := row_of(k, line, separator)).cells
-    ]
+    separator, rows = separator_of(head_lines(path)), head_rows(path)
     numeric = [is_number(row.cells[0]) for row in rows]
     first = next((k for k in range(len(rows)) if numeric[k : k + 3] == [True] * 3), None)
     if first is None:
-        raise InputError(f"{path}: no rows of samples start within its first {_HEAD_LINES} lines.")
+        raise InputError(f"{path}: no rows of samples start within its first {HEAD_LINES} lines.")
     notes, sampled = rows[:first], rows[first : first + 3]
     width = max(len(row.cells) for row in sampled)
     comma = any("," in cell and is_number(cell) for row in rows[first:] for cell in row.cells)
@@ -165,7 +174,7 @@ def _settings_beside(path: Path) -> tuple[float, float] | None:
 
 
 def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
-    with open_text(path, MAX_CAPTURE_BYTES) as file, warnings.catch_warnings(action="ignore"):
+    with open_text(path, MAX_STREAM_BYTES) as file, warnings.catch_warnings(action="ignore"):
         body = islice(file, layout.first_line - 1, None)
         lines: Iterator[str] = (line for line in body if line.strip(" \t\n,;"))
         if layout.decimal_comma:
@@ -181,15 +190,15 @@ def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
             table = None
     if table is None or not -1e30 < table.min() <= table.max() < 1e30:
         raise _first_fault(path, layout, columns)
-    if not _FEWEST_SAMPLES <= len(table) <= MAX_SAMPLES:
+    if not FEWEST_SAMPLES <= len(table) <= MAX_SAMPLES:
         raise InputError(
-            f"{path}: it has {len(table):,} samples. Allowed: {_FEWEST_SAMPLES} to {MAX_SAMPLES:,}."
+            f"{path}: it has {len(table):,} samples. Allowed: {FEWEST_SAMPLES} to {MAX_SAMPLES:,}."
         )
     return table.T
 
 
 def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
-    with open_text(path, MAX_CAPTURE_BYTES) as file:
+    with open_text(path, MAX_STREAM_BYTES) as file:
         for number, line in islice(enumerate(file, start=1), layout.first_line - 1, None):
             row = row_of(number, line, layout.separator)
             for cell in map(row.cell, columns if row.cells else []):
@@ -203,23 +212,3 @@ def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
                         f'{path}: line {number}: the sample "{cell}" is invalid, or clipped.'
                     )
     return InputError(f"{path}: its samples cannot be read as numbers.")
-
-
-def _even(path: Path, layout: _Layout, table: Real) -> tuple[tuple[float, float], Real]:
-    """Return the start and step, and the channels. A simulator's uneven grid is interpolated."""
-    time, seconds, count = table[0], layout.time[1] if layout.time else 1.0, table.shape[1]
-    backwards = time[1:] < time[:-1]
-    if backwards.any() or time[-1] == time[0]:
-        line = layout.first_line + int(backwards.argmax()) + 1
-        raise InputError(f"{path}: line {line}: the time does not go forward.")
-    step, probes = (time[-1] - time[0]) / (count - 1), np.arange(0, count, 1 + count // 10_000)
-    # A time that is printed with too few digits repeats, and strays by its last digit.
-    rounding = np.diff(time[probes]).max() if (time[1:] == time[:-1]).mean() > 0.1 else 0.0
-    if np.abs(time[probes] - time[0] - probes * step).max() <= 0.6 * step + rounding:
-        return (seconds * time[0], seconds * step), table[1:]
-    gaps = np.diff(time)
-    step = max(float(np.quantile(gaps[gaps > 0], 0.3)), (time[-1] - time[0]) / (MAX_SAMPLES / 5))
-    even = np.arange(time[0], time[-1], step)
-    return (seconds * time[0], seconds * step), np.array(
-        [np.interp(even, time, x) for x in table[1:]]
-    )

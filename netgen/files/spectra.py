@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
-from netgen.files.tables import Block, read_blocks
+from netgen.files.tables import Block, head_rows, read_blocks
 from netgen.units import format_quantity
 
 HIGHEST_FREQUENCY = 1e13
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _FREQUENCY_WORDS = {"f", "freq", "frequency", "frequenz", "frequence", "stimulus"}
 _PARTS = {
     **dict.fromkeys(["real", "re", "prime"], "real"),
@@ -114,13 +114,28 @@ def table_by_frequency(blocks: Sequence[Block], example: str) -> Block:
     )
 
 
+def is_by_frequency(path: Path) -> bool:
+    """Whether a file is a table against frequency, by the header above its first run of rows."""
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        return True
+    rows = head_rows(path)
+    return any(
+        any(map(_names_frequency, row.cells))
+        and not row.is_data
+        and len(row.cells) > 1
+        and any(later.is_data for later in rows[index + 1 : index + 3])
+        and not {"time", "t"} & {word.lower() for cell in row.cells for word in words(cell)}
+        for index, row in enumerate(rows)
+    )
+
+
 def frequency_column(block: Block) -> tuple[int, float]:
     """Return the column's index, and the hertz in its unit."""
     line, cells = block.header
     column = next(index for index, cell in enumerate(cells) if _names_frequency(cell))
     for word in words(cells[column]):
-        if word.lower() in _HERTZ:
-            return column, _HERTZ[word.lower()]
+        if word.lower() in HERTZ:
+            return column, HERTZ[word.lower()]
     raise block.fault(
         line,
         f'"{cells[column]}" does not give the unit of frequency. Write it as '
@@ -173,7 +188,7 @@ def words(header: str) -> list[str]:
 
 def _names_frequency(cell: str) -> bool:
     found = {word.lower() for word in words(cell)}
-    return bool(found) and found - {"in"} <= _FREQUENCY_WORDS | set(_HERTZ)
+    return bool(found) and found - {"in"} <= _FREQUENCY_WORDS | set(HERTZ)
 
 
 def _value_columns(block: Block, vocabulary: Vocabulary, skip: int) -> dict[str, tuple[int, str]]:

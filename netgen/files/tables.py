@@ -9,6 +9,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +17,12 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.text import read_bytes, read_text
+from netgen.files.text import open_text, read_bytes, read_text
 
 MAX_TABLE_BYTES = 50_000_000
 MAX_ROWS = 500_000
+MAX_STREAM_BYTES = 2_000_000_000
+HEAD_LINES = 400
 
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.I | re.ASCII)
 # "1,234" is a thousand times more in some countries than in others.
@@ -144,6 +147,18 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
         else:
             joined.append(block)
     return joined
+
+
+def head_rows(path: Path) -> list[Row]:
+    """Return the first rows of a text file that may be too large to hold."""
+    lines = head_lines(path)
+    separator = separator_of(lines)
+    return [row for k, line in enumerate(lines, 1) if (row := row_of(k, line, separator)).cells]
+
+
+def head_lines(path: Path) -> list[str]:
+    with open_text(path, MAX_STREAM_BYTES) as file:
+        return list(islice(iter(lambda: file.readline(10_000), ""), HEAD_LINES))
 
 
 def is_number(cell: str) -> bool:

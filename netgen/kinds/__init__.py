@@ -18,6 +18,8 @@ KINDS = {
     "flyback": "Flyback",
     "half_bridge": "HalfBridge",
     "near_field_coupling": "NearFieldCoupling",
+    "rod_emission": "RodEmission",
+    "conducted_emission": "ConductedEmission",
 }
 
 

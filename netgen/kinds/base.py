@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 from netgen.charts import BoardMap, Chart, Listing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
-from netgen.results import Check, Curve, Value, Waveform
+from netgen.results import Check, Curve, Margin, Value, Waveform
 from netgen.signals.compare import Compared
 from netgen.spice.run import Run
 
@@ -57,6 +57,8 @@ class Comparison:
     maps: list[BoardMap] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     documents: dict[str, str] = field(default_factory=dict)
+    limit: str | None = None
+    margins: tuple[Margin, ...] = ()
 
     def add(self, compared: Compared) -> None:
         self.curves.append(compared[0])

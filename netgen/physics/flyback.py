@@ -16,6 +16,7 @@ class State(IntEnum):
     SWITCH_VOLTAGE = 2
     CLAMP_VOLTAGE = 3  # across the clamp's capacitor
     OUTPUT_VOLTAGE = 4
+    SNUBBER_VOLTAGE = 5  # only where there is one
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ class FlybackConverter:
     rectifier_voltage: float
     output_capacitance: float
     load: float
+    snubber: tuple[float, float] | None = None  # R and C in series, across the switch
 
     @property
     def on_time(self) -> float:
@@ -124,19 +126,28 @@ class FlybackConverter:
                 [0, 1, 0, 0, -1 / self.load],
             ]
         )
-        on = off - np.diag([0, 0, 1 / self.on_resistance, 0, 0])
-        source = np.array([supply, -self.rectifier_voltage, 0, 0, 0])
+        if self.snubber:
+            unit, (resistance, capacitance) = np.eye(len(State)), self.snubber
+            held = unit[State.SNUBBER_VOLTAGE]
+            across = unit[State.SWITCH_VOLTAGE] - held
+            mass = np.pad(mass, (0, 1)) + capacitance * np.diag(held)
+            off = np.pad(off, (0, 1)) - np.outer(across, across) / resistance
+        size = len(mass)
+        on = off - np.diag([0, 0, 1 / self.on_resistance, 0, 0, 0][:size])
+        source = np.array([supply, -self.rectifier_voltage, 0, 0, 0, 0][:size])
+        # The rectifier, the clamp diode and the body diode.
+        normals = np.array([[0.0, 1, 0, 0, 0, 0], [0, 0, -1, 1, 0, 0], [0, 0, 1, 0, 0, 0]])
         circuit = SwitchedCircuit(
             mass,
             [Phase(self.on_time, on, source), Phase(self.period - self.on_time, off, source)],
-            # The rectifier, the clamp diode and the body diode.
-            normals=np.array([[0.0, 1, 0, 0, 0], [0, 0, -1, 1, 0], [0, 0, 1, 0, 0]]),
+            normals=normals[:, :size],
             offsets=np.array([0.0, supply + self.clamp_diode_voltage, self.body_diode_voltage]),
         )
-        return circuit.steady_state(self._first_guess())
+        return circuit.steady_state(self._first_guess()[:size])
 
     def _first_guess(self) -> Real:
         ratio, output = self.transformer.turns_ratio, self.ideal_output_voltage()
         ripple = self.input_voltage * self.on_time / self.transformer.primary_inductance
         valley = max(0.0, output / self.load / (1 - self.duty) - ratio * ripple / 2)
-        return np.array([0.0, valley, self.input_voltage, 1.5 * ratio * output, output])
+        supply = self.input_voltage
+        return np.array([0.0, valley, supply, 1.5 * ratio * output, output, supply])

@@ -22,6 +22,7 @@ from netgen.report.figures import (
     time_axis,
 )
 
+_DETECTORS = {"peak": "#14213d", "quasi_peak": "#2f7fd1", "average": "#c62828"}
 _PAIRED: dict[str, Style] = {
     "line": {"linewidth": 1.4},
     "dashed": {"linewidth": 1.0, "linestyle": "--"},
@@ -31,6 +32,11 @@ _FIXED: dict[str, Style] = {
     "measured": MEASURED,
     "model": SIMULATED | {"linewidth": 1.2},
     "limit": LIMIT,
+    **{key: {"color": colour, "linewidth": 0.9} for key, colour in _DETECTORS.items()},
+    **{
+        f"{key}_limit": {"color": colour, "linewidth": 2.0, "linestyle": (0, (3, 1)), "zorder": 3}
+        for key, colour in _DETECTORS.items()
+    },
     "harmonics": {"color": "#14213d", "linestyle": "none", "marker": ".", "markersize": 2.5},
     "other": {"color": OTHERS[1], "linewidth": 1.2, "linestyle": "--", "zorder": 3},
 }
@@ -40,7 +46,7 @@ def chart_plot(chart: Chart) -> str:
     ratios = [3.0, *[1.5] * (len(chart.panels) - 1)]
     height = 0.9 * sum(ratios) + 0.7
     with figure(f"chart {chart.title}", height) as drawn:
-        spacing = {"top": 1 - 0.4 / height, "bottom": 0.3 / height, "hspace": 0.14, **MARGINS}
+        spacing = {"top": 1 - 0.5 / height, "bottom": 0.3 / height, "hspace": 0.14, **MARGINS}
         grid = drawn.subplots(len(ratios), height_ratios=ratios, gridspec_kw=spacing, squeeze=False)
         xs = [series.x for panel in chart.panels for series in panel.series if len(series.x)]
         start, stop = min(x[0] for x in xs), max(x[-1] for x in xs)

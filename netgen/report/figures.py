@@ -105,7 +105,12 @@ def logarithmic_y(axes: Axes, span: tuple[float, float] | None = None) -> None:
 
 
 def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=5 if len(axes.get_legend_handles_labels()[1]) < 6 else 4,
+        borderaxespad=0.2,
+    )
 
 
 def thinned(x: Real, y: Real, logarithmic: bool = False) -> tuple[Real, Real]:

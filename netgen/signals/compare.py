@@ -68,11 +68,20 @@ def compare_sweep(pair: Pair, model_tolerance: float = 0.0, least: float = 0.0) 
     ]
 
 
-def compare_strong_harmonics(pair: Pair, tolerance_db: float, range_db: float) -> Compared:
-    """Hold every harmonic that, by either route, is within `range_db` of the strongest."""
+def compare_strong_harmonics(
+    pair: Pair, tolerance_db: float, range_db: float, least_strongest: float = 0.0
+) -> Compared:
+    """Hold every harmonic that, by either route, is within `range_db` of the strongest.
+
+    `least_strongest` stands for the strongest of a spectrum that may be nothing but rounding.
+    """
     analytic, spice = np.abs(pair.analytic), np.abs(pair.spice)
-    held = np.maximum(analytic, spice) >= analytic.max() * 10 ** (-range_db / 20)
+    held = np.maximum(analytic, spice) >= max(analytic.max(), least_strongest) * 10 ** (
+        -range_db / 20
+    )
     decibels = np.where(held, _decibels(spice, analytic), np.nan)
+    if not held.any():
+        held[0], decibels[0] = True, 0.0
     rule = f"Held: every harmonic within {range_db:g} dB of the strongest."
     check = _worst(
         f"{pair.name} harmonics", pair.frequency[held], decibels[held], tolerance_db, "dB"

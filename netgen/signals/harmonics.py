@@ -8,7 +8,13 @@ from scipy.fft import irfft, next_fast_len, rfft
 from netgen.arrays import Complex, Real, Rows
 
 _OVERSAMPLING = 16
+_STEPS_PER_CYCLE = 60
 _MIN_SAMPLES = 2**16
+
+
+def step_for(frequency: float) -> float:
+    """Return the longest step of a transient that gets harmonics right up to this frequency."""
+    return 1 / (_STEPS_PER_CYCLE * frequency) if frequency else np.inf
 
 
 def one_period(time: Real, values: Real, start: float, period: float) -> tuple[Real, Real]:

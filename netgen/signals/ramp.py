@@ -12,9 +12,9 @@ _POINTS = 1200
 def ramp_response(transfer: Callable[[Real], Complex], edge: float, time: Real) -> Real:
     """Return it for a step from 0 to 1 at these times, by the sine transform of the real part.
 
-    >>> lag = ramp_response(lambda f: 1 / (1 + 2j * np.pi * f), 0.1, np.array([0.0, 2.05, 8.0]))
+    >>> lag = ramp_response(lambda f: 1 / (1 + 2j * np.pi * f), 0.1, np.array([0.0, 1.05, 8.0]))
     >>> lag.round(2).tolist()
-    [0.0, 0.86, 1.0]
+    [0.0, 0.63, 1.0]
     """
     span = float(time[-1])
     frequency = np.union1d(

@@ -128,7 +128,7 @@ class Alternating:
 
         >>> drive = Alternating(Trapezoid(155, 31.4e-6, 7.5e-6, 300e-9, 300e-9))
         >>> np.abs(drive.harmonics(2)).round(1).tolist()
-        [134.5, 0.0]
+        [134.6, 0.0]
         """
         return np.asarray(self.pulse.harmonics(count) * np.resize([2, 0], count))
 

@@ -47,6 +47,13 @@ class Run:
 
         return min(self._all("ac"), key=mismatch)
 
+    def ac_linear(self) -> Plot:
+        """Of a bench's two sweeps, return the one in equal steps."""
+        return min(self._all("ac"), key=_unevenness)
+
+    def ac_logarithmic(self) -> Plot:
+        return next(plot for plot in self._all("ac") if plot is not self.ac_linear())
+
     def tran(self, stop: float) -> Plot:
         """Return the transient, which must have reached `stop`."""
         plot = self._all("tran")[0]
@@ -59,3 +66,8 @@ class Run:
         if not plots or not all(len(vector) for plot in plots for vector in plot.vectors.values()):
             raise SimulatorError(f"ngspice gave no result for .{analysis}.")
         return plots
+
+
+def _unevenness(plot: Plot) -> float:
+    steps = np.diff(plot["frequency"])
+    return float(np.ptp(steps) / steps.mean()) if len(steps) > 1 else np.inf

@@ -31,5 +31,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
         maps=tuple(comparison.maps),
         charts=tuple(comparison.charts),
         documents=Frozen(comparison.documents),
+        limit=comparison.limit,
+        margins=comparison.margins,
         simulator=run.simulator,
     )

@@ -229,7 +229,7 @@ def _charts(
         ("extracted material in the fixture", modelled, "model"),
     ]
     magnitudes, phases = (
-        [Series(label, data.frequency, part(z), style) for label, z, style in curves]  # type: ignore[arg-type]
+        [Series(label, data.frequency, part(z), style) for label, z, style in curves]
         for part in (np.abs, lambda z: np.angle(z, deg=True))
     )
     miss = Series("", data.frequency, 20 * np.log10(np.abs(modelled / data.values)), "model")

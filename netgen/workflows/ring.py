@@ -14,7 +14,8 @@ from netgen.arrays import Real
 from netgen.charts import Chart, Panel, Series
 from netgen.errors import InputError
 from netgen.files import fields
-from netgen.files.captures import Channel, read_channels
+from netgen.files.captures import read_channels
+from netgen.files.channels import Channel
 from netgen.files.schema import Table, validate
 from netgen.frozen import Frozen
 from netgen.results import Findings, Value

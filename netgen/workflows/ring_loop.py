@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from netgen.arrays import Real
-from netgen.files.captures import Channel
+from netgen.files.channels import Channel
 from netgen.physics.ringing_loop import RingingLoop
 from netgen.results import Value
 from netgen.signals.edges import Ringdown

@@ -20,7 +20,7 @@ from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Check, Trace, Value, Waveform
 from netgen.signals.compare import Pair, compare_number, compare_strong_harmonics, compare_sweep
-from netgen.signals.harmonics import harmonics, one_period
+from netgen.signals.harmonics import harmonics, one_period, step_for
 from netgen.signals.ringdown import ringdown_poles
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
@@ -50,6 +50,11 @@ class BuckRinging(Circuit[Design]):
         "ref": "power ground",
     }
     schema = Design
+
+    def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
+        """As a noise source, its bench must get each harmonic right up to `resolved` Hz."""
+        super().__init__(design, source)
+        self._resolved = resolved
 
     @property
     def band(self) -> tuple[float, float]:
@@ -158,7 +163,10 @@ class BuckRinging(Circuit[Design]):
             "start": start,
             "stop": start + self._pulse.period + self._pulse.rise / 2,
             "save_from": max(0.0, start - self._pulse.bottom / 2),
-            "max_step": min(self._pulse.period / _LEAST_STEPS, self._around.longest_step),
+            "max_step": min(
+                self._pulse.period / _LEAST_STEPS,
+                step_for(max(self._resolved, self._around.highest)),
+            ),
             # Floors for ngspice's step control, which otherwise chases rounding noise.
             "least_charge": 0.01 * supply * min(loop.capacitance, 1 / loop.natural_rate),
             "least_current": 1e-7 * supply,
@@ -177,10 +185,7 @@ class BuckRinging(Circuit[Design]):
         comparison = Comparison()
         comparison.add(compare_sweep(z))
 
-        start = self._settling_periods * pulse.period
-        tran = run.tran(start + pulse.period)
-        time, voltage = one_period(tran["time"], tran["sw"], start, pulse.period)
-        _, current = one_period(tran["time"], tran.current("vdrive"), start, pulse.period)
+        (time, voltage), (_, current) = self._settled(run)
         node, through = self._response(loop, loop.transfer.node, time), self._loop_current(time)
         comparison.waveforms += [
             Waveform("v_sw", "Switch-node voltage", "V", time, node, voltage, self._close_ups),
@@ -207,6 +212,21 @@ class BuckRinging(Circuit[Design]):
         waves = {"switch": (time, voltage)}, {"input": (time, current)}
         comparison.extend(self._around.compare(run, *waves))
         return comparison
+
+    def noise(self, count: int) -> tuple[Complex, Complex]:
+        """Return the harmonics of the switch node's voltage, and of the current that it draws."""
+        return self._harmonics(np.arange(1, count + 1) / self._pulse.period)
+
+    def simulated_noise(self, run: Run, count: int) -> tuple[Complex, Complex]:
+        voltage, current = (harmonics(*wave, count) for wave in self._settled(run))
+        return voltage, current
+
+    def _settled(self, run: Run) -> list[tuple[Real, Real]]:
+        period = self._pulse.period
+        tran = run.tran((start := self._settling_periods * period) + period)
+        return [
+            one_period(tran["time"], x, start, period) for x in (tran["sw"], tran.current("vdrive"))
+        ]
 
     def _check_ringing(self, time: Real, current: Real) -> Iterator[Check]:
         if (pole := self._loop.ringing_pole) and (span := self._ringdown_span):
@@ -248,7 +268,7 @@ class BuckRinging(Circuit[Design]):
     @cached_property
     def _around(self) -> Surroundings:
         def spectra(count: int) -> tuple[dict[str, Complex], dict[str, Complex]]:
-            voltage, current = self._harmonics(np.arange(1, count + 1) * rate)
+            voltage, current = self.noise(count)
             return {"switch": voltage}, {"input": current}
 
         rate = self.design.converter.switching_frequency

@@ -12,35 +12,86 @@ from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
 from netgen.kinds.shared.accuracy import Accuracy
 from netgen.kinds.shared.sweep import Sweep
+from netgen.physics import room
+from netgen.physics.constants import COPPER, SPEED_OF_LIGHT
 from netgen.units import format_quantity
 
 MAX_SECTIONS = 200
+_LEAST_CLEARANCE = 1e-4  # of the room
 PLACES = 9  # decimals of a metre within which two positions are one
 
 
 class Section(Table):
     name: Text = ""
     length: Length
-    resistance: fields.ResistancePerLength = 0.0
-    inductance: fields.InductancePerLength
+    resistance: fields.ResistancePerLength | None = None
+    inductance: fields.InductancePerLength | None = None
     conductance: fields.ConductancePerLength = 0.0
-    capacitance: fields.CapacitancePerLength
+    capacitance: fields.CapacitancePerLength | None = None
+    width: Length | None = None
+    thickness: Length | None = None
+    height: Length | None = None
+    room_width: Length | None = None
+    room_height: Length | None = None
+    offset: fields.Coordinate | None = None
+    metal: fields.Metal | None = None
+
+    @model_validator(mode="after")
+    def _lies_in_its_room(self) -> Self:
+        shape = ("width", "thickness", "height", "room_width", "room_height")
+        self.require_one_of(("inductance", "capacitance"), shape)
+        if not self.width:
+            for key in ("offset", "metal"):
+                if getattr(self, key) is not None:
+                    raise ConflictError(f"{{here}}{key} is given, but {{here}}width is not.")
+            return self
+        size, across, up = self._shape
+        for keys, (low, high), whole, what in (
+            (("width", "offset", "room_width"), across, size[0], "a wall"),
+            (("height", "thickness", "room_height"), up, size[1], "the floor or the ceiling"),
+        ):
+            if min(low, whole - high) < _LEAST_CLEARANCE * whole:
+                given = (f"{{here}}{k} is {self.shown(k)}" for k in keys if getattr(self, k))
+                raise ConflictError(f"{', '.join(given)}: the conductor would touch {what}.")
+        return self
+
+    @property
+    def _shape(self) -> tuple[tuple[float, float], tuple[float, float], tuple[float, float]]:
+        size = self.room_width or 0.0, self.room_height or 0.0
+        middle, half = size[0] / 2 + (self.offset or 0.0), (self.width or 0.0) / 2
+        bottom = self.height or 0.0
+        return size, (middle - half, middle + half), (bottom, bottom + (self.thickness or 0.0))
+
+    @property
+    def farads(self) -> float:
+        """Per metre, like the next two."""
+        return self.capacitance or room.capacitance(*self._shape)
+
+    @property
+    def henries(self) -> float:
+        return self.inductance or 1 / (SPEED_OF_LIGHT**2 * self.farads)
+
+    @property
+    def ohms(self) -> float:
+        if self.resistance is None and self.width and self.thickness:
+            return 1 / ((self.metal or COPPER) * self.width * self.thickness)
+        return self.resistance or 0.0
 
     @property
     def slowness(self) -> float:
-        return math.sqrt(self.inductance * self.capacitance)
+        return math.sqrt(self.henries * self.farads)
 
 
 class Place(Table):
     position: Length
 
 
-class Design(Schema):
-    frequency: Sweep
+class Layout(Schema):
+    """The central conductor, and where the converter and the rod stand on it."""
+
     section: tuple[Section, ...]
     injection: Place
     rod: Place
-    model: Accuracy = Accuracy()
 
     @model_validator(mode="after")
     def _places_lie_on_it(self) -> Self:
@@ -60,3 +111,8 @@ class Design(Schema):
     def joints(self) -> list[float]:
         """The distance from the wall at which each section ends."""
         return [round(x, PLACES) for x in accumulate(section.length for section in self.section)]
+
+
+class Design(Layout):
+    frequency: Sweep
+    model: Accuracy = Accuracy()

@@ -26,7 +26,7 @@ from netgen.signals.compare import (
     compare_number,
     compare_sweep,
 )
-from netgen.signals.harmonics import harmonics, mean, peak_envelope
+from netgen.signals.harmonics import harmonics, mean, peak_envelope, step_for
 from netgen.spice.run import Plot, Run
 from netgen.units import format_percent, format_quantity
 
@@ -59,13 +59,18 @@ class Flyback(Circuit[Design]):
     }
     schema = Design
 
+    def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
+        """As a noise source, its bench must get each harmonic right up to `resolved` Hz."""
+        super().__init__(design, source)
+        self._resolved = resolved
+
     @property
     def band(self) -> tuple[float, float]:
         return self.design.frequency.band
 
     def values(self) -> dict[str, Value]:
         windings, (time, state) = self._windings, self._period
-        primary, secondary, switch, clamp, output = state.T
+        primary, secondary, switch, clamp, output = state.T[: State.SNUBBER_VOLTAGE]
         valley = float(self._magnetizing_current.min())
         mode = "continuous" if valley > 0 else "discontinuous"
         values = {
@@ -84,6 +89,9 @@ class Flyback(Circuit[Design]):
                 self._converter.leakage_ringing, "Hz", "after the clamp"
             ),
         }
+        if snubber := self.design.snubber:
+            squared = mean(time, (switch - state[:, State.SNUBBER_VOLTAGE]) ** 2)
+            values["snubber_loss"] = Value(squared / snubber.resistance, "W", "in its resistor")
         if (density := self._flux_density) is not None:
             values["peak_flux_density"] = Value(density, "T", "in the core")
         return values | self._around.values()
@@ -121,7 +129,7 @@ class Flyback(Circuit[Design]):
                 f"{format_percent(wasted / (wasted + delivered))} of what the transformer delivers."
             )
         cycle = 1 / self._converter.leakage_ringing
-        if self._around and cycle < _STEPS_FOR_PHASE * self._rig.max_step:
+        if (self._around or self._resolved) and cycle < _STEPS_FOR_PHASE * self._rig.max_step:
             yield (
                 f"The leakage rings {self._converter.period / cycle:.0f} times in a period, too "
                 "often for the bench to keep its phase. Single harmonics may then fail their check."
@@ -187,6 +195,22 @@ class Flyback(Circuit[Design]):
         comparison.extend(self._around.compare(run, voltages, currents))
         return comparison
 
+    def noise(self, count: int) -> tuple[Complex, Complex]:
+        """Return the harmonics of the switch's voltage, and of the current that it draws.
+
+        The clamp takes its share of the primary's current back to the supply.
+        """
+        states = State.SWITCH_VOLTAGE, State.PRIMARY_CURRENT, State.CLAMP_VOLTAGE
+        switch, primary, clamp = (self._steady_state.harmonics(state, count) for state in states)
+        s, parts = laplace(np.arange(1, count + 1) / self._converter.period), self.design.clamp
+        return switch, primary - clamp * (1 / parts.resistance + s * parts.capacitance)
+
+    def simulated_noise(self, run: Run, count: int) -> tuple[Complex, Complex]:
+        tran = run.tran(self._rig.stop)
+        waves = tran["drain"], tran.current("vclamp") - tran.current("vprimary")
+        voltage, current = (harmonics(*self._rig.last_period(tran, x), count) for x in waves)
+        return voltage, current
+
     def _impedances(self, ac: Plot) -> Iterator[Pair]:
         frequency = ac["frequency"]
         z = self._windings.impedance_matrix(frequency)
@@ -228,7 +252,7 @@ class Flyback(Circuit[Design]):
 
     @cached_property
     def _converter(self) -> flyback.FlybackConverter:
-        design = self.design
+        design, snubber = self.design, self.design.snubber
         return flyback.FlybackConverter(
             transformer=self._windings,
             input_voltage=design.converter.input_voltage,
@@ -243,6 +267,7 @@ class Flyback(Circuit[Design]):
             rectifier_voltage=design.rectifier.forward_voltage,
             output_capacitance=design.output.capacitance,
             load=design.output.load,
+            snubber=(snubber.resistance, snubber.capacitance) if snubber else None,
         )
 
     @cached_property
@@ -285,7 +310,9 @@ class Flyback(Circuit[Design]):
 
     @cached_property
     def _rig(self) -> Rig:
-        return Rig(self._converter, self._steady_state, self._around.longest_step)
+        return Rig(
+            self._converter, self._steady_state, step_for(max(self._resolved, self._around.highest))
+        )
 
     @cached_property
     def _around(self) -> Surroundings:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from netgen.files import fields
 from netgen.files.schema import Table
+from netgen.kinds.shared.buck import Snubber
 from netgen.kinds.shared.surrounding_tables import Surrounded
 from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.wiring import Magnetizing
@@ -69,4 +70,5 @@ class Design(Surrounded):
     clamp: Clamp
     rectifier: Rectifier
     output: Output
+    snubber: Snubber | None = None
     frequency: Band = Band()

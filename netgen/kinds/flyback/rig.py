@@ -16,6 +16,7 @@ BALANCE_TOLERANCE = 0.005
 _COARSE_STEPS_PER_RING = 32
 _FINE_STEPS_PER_RING = 400
 _STEP_BUDGET = 350_000
+_FINER_FOR_PHASE = 2.5
 _SETTLED_NEPERS = 5.0
 _BALANCED_PERIODS = 4
 # With no load there is no charge to compare with, so a resistor counts as taking this much power.
@@ -30,13 +31,14 @@ class Rig:
     few periods in fine steps, which balance only if the start was the steady state.
     """
 
-    # The diodes are so sharp that a source in series sets their drop.
-    emission = 0.05
     saturation_current = 1e-9
 
     def __init__(self, converter: FlybackConverter, steady: SteadyState, longest_step: float):
         """`longest_step` is finite where high harmonics must be right; it brings fine steps."""
         self.converter = converter
+        # The diodes are so sharp that a source in series sets their drop. What is left of their
+        # curve shifts the ringing's phase, which only the high harmonics show.
+        self.emission = 0.05 if math.isinf(longest_step) else 0.005
         self.periods, self.max_step = _length_and_step(converter, steady.decay, longest_step)
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
@@ -129,6 +131,6 @@ def _length_and_step(
     settled = fewest + _SETTLED_NEPERS / max(-math.log(max(decay, 1e-9)), 1e-9)
     if math.isinf(longest) and settled * period / coarse <= _STEP_BUDGET:
         return math.ceil(settled), coarse
-    fine = coarse * _COARSE_STEPS_PER_RING / _FINE_STEPS_PER_RING
-    fine = min(fine, longest)
-    return fewest, min(coarse, max(fine, fewest * period / _STEP_BUDGET))
+    finer = 1.0 if math.isinf(longest) else _FINER_FOR_PHASE
+    fine = min(coarse * _COARSE_STEPS_PER_RING / (finer * _FINE_STEPS_PER_RING), longest)
+    return fewest, min(coarse, max(fine, fewest * period / (finer * _STEP_BUDGET)))

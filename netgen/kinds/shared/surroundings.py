@@ -22,7 +22,6 @@ from netgen.units import format_quantity
 TOLERANCE_DB = 1.0
 MOST_HARMONICS = 5000
 _FEWEST_HARMONICS = 10
-_STEPS_PER_CYCLE = 60
 _TEMPLATE = "spice/surroundings.j2"
 Waves = Mapping[str, tuple[Real, Real]]
 # Harmonics 1 to `count` of the nodes' voltages and of the currents, each by its name.
@@ -46,9 +45,8 @@ class Surroundings:
         return bool(self._design.heatsink or self._design.current_loop)
 
     @property
-    def longest_step(self) -> float:
-        """Of a transient that is to get each harmonic right."""
-        return 1 / (_STEPS_PER_CYCLE * float(self.frequency[-1])) if self else math.inf
+    def highest(self) -> float:
+        return float(self.frequency[-1]) if self else 0.0
 
     def capacitance_at(self, node: str) -> float:
         return pickup.node_capacitance(self._heatsinks, node)

@@ -1,0 +1,50 @@
+"""`netgen scan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netgen.cli.batch import Json, Name, Output, conclude, folder_for
+
+
+def _option(metavar: str, text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=text)
+    return option
+
+
+def scan(
+    file: Annotated[
+        Path, typer.Argument(help="A capture, a simulator's raw file, or an analyser's trace.")
+    ],
+    output: Output = None,
+    as_json: Json = False,
+    name: Name = None,
+    limit: Annotated[str | None, _option("NAME|FILE", "From `netgen list`, or a table.")] = None,
+    band: Annotated[str | None, _option("A|B|C|D", "Or several. Default: the limit's.")] = None,
+    transducer: Annotated[
+        list[str] | None, _option("DB|FILE", "A factor to add. May be repeated.")
+    ] = None,
+    channel: Annotated[str | None, _option("NAME", "Which one, if there are several.")] = None,
+    start: Annotated[str | None, _option("SECONDS", "Leave out what comes before.")] = None,
+    sample_rate: Annotated[str | None, _option("HZ", "For a file with no time base.")] = None,
+    detector: Annotated[
+        str | None, _option("peak|quasi-peak|average", "For a trace that names none.")
+    ] = None,
+) -> None:
+    """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
+    from netgen import api
+
+    result = api.scan(
+        file,
+        name=name,
+        limit=limit,
+        band=band,
+        transducers=transducer or (),
+        channel=channel,
+        start=start,
+        sample_rate=sample_rate,
+        detector=detector,
+        output=folder_for(file, name, output),
+    )
+    conclude(file, result, as_json)

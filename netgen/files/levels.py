@@ -1,0 +1,218 @@
+"""Tables of decibels against frequency: an analyser's trace, a transducer's factor, a limit."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files.spectra import HERTZ, frequency_column, table_by_frequency, words
+from netgen.files.tables import Block, read_blocks
+from netgen.signals.limits import FIELD, VOLTAGE, Limit, Segment
+
+CURRENT = "dBuA"
+# Each unit's own, and what is added to reach it; dBm is into 50 ohm.
+_UNITS = {
+    "dbuv": (VOLTAGE, 0.0),
+    "dbmv": (VOLTAGE, 60.0),
+    "dbv": (VOLTAGE, 120.0),
+    "dbm": (VOLTAGE, 106.99),
+    "dbua": (CURRENT, 0.0),
+}
+_DETECTORS = {
+    "quasi_peak": {"quasi", "qp", "qpk", "qpeak", "quasipeak"},
+    "average": {"average", "avg", "av", "cav"},
+    "peak": {"peak", "pk", "pk+", "maxpeak", "positive"},
+}
+_NOT_READINGS = {
+    "limit",
+    "margin",
+    "delta",
+    "corr",
+    "correction",
+    "factor",
+    "min",
+    "minimum",
+    "rms",
+}
+_ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
+_NO_LIMIT = ("", "-", "--", "n/a")
+
+
+@dataclass(frozen=True, eq=False)
+class AnalyserTrace:
+    frequency: Real
+    levels: dict[str, Real]
+    unit: str
+    names_detector: bool
+    bandwidth: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Decibels to add. With no frequencies it holds for all."""
+
+    decibels: Real
+    frequency: Real | None = None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return (0.0, np.inf) if self.frequency is None else (self.frequency[0], self.frequency[-1])
+
+    def __call__(self, frequency: Real) -> Real:
+        known = np.log(self.frequency) if self.frequency is not None else [0.0]
+        return np.asarray(np.interp(np.log(frequency), known, self.decibels))
+
+
+def read_trace(path: Path) -> AnalyserTrace:
+    blocks = read_blocks(path)
+    block = table_by_frequency(blocks, "Frequency (MHz),Peak (dBuV),Average (dBuV)")
+    column, hertz = frequency_column(block)
+    settings = {
+        row.cell(0).lower(): row.cell(1)
+        for each in blocks
+        for row in (*each.notes, *each.rows[:99])
+    }
+    stated = next((text for key, text in settings.items() if "detector" in key), "")
+    columns = _level_columns(block, {column}, _NOT_READINGS, _detector(stated) or "peak")
+    units = [_unit(block.header.cell(k)) for k in columns.values()]
+    known = {unit[0] for unit in units if unit}
+    if not all(units) or len(known) != 1:
+        raise block.fault(
+            block.header.line,
+            f'the header "{", ".join(block.header.cells)[:100]}" does not give the levels one '
+            'unit. Write each as "Peak (dBuV)", or with dBm or dBuV/m.',
+        )
+    frequency, *numbers = block.numbers(column, *columns.values())
+    shifted = np.array([x + unit[1] for x, unit in zip(numbers, units, strict=True) if unit])
+    frequency, shifted = _ascending(block, hertz * frequency, shifted)
+    is_named = any(_detector(cell) for cell in (stated, *block.header.cells))
+    bandwidth = float(rbw) if re.fullmatch(r"\d+", rbw := settings.get("rbw", "")) else None
+    levels = dict(zip(columns, shifted, strict=True))
+    return AnalyserTrace(frequency, levels, known.pop(), is_named, bandwidth)
+
+
+def read_factor(path: Path) -> Factor:
+    block = table_by_frequency(read_blocks(path), "Frequency (MHz),Factor (dB)")
+    column, hertz = frequency_column(block)
+    found = [
+        k for k, cell in enumerate(block.header.cells) if any(w[:2] == "db" for w in _words(cell))
+    ]
+    if len(found) != 1:
+        raise block.fault(
+            block.header.line,
+            f'{len(found)} columns are in decibels, but one is needed. Head it "Factor (dB)".',
+        )
+    frequency, decibels = block.numbers(column, found[0])
+    frequency, (decibels,) = _ascending(block, hertz * frequency, decibels[None])
+    return Factor(decibels, frequency)
+
+
+def read_limit(path: Path) -> Limit:
+    """A row is a band with its start and stop, or else a corner of the line."""
+    block = max(read_blocks(path), key=lambda block: len(block.rows))
+    named = [set(_words(cell)) for cell in block.header.cells]
+    ends = [next((k for k, own in enumerate(named) if own & end), -1) for end in _ENDS]
+    if is_by_band := min(ends) >= 0:
+        scales = [next((HERTZ[w] for w in named[k] if w in HERTZ), 0.0) for k in ends]
+        if not all(scales):
+            raise block.fault(
+                block.header.line,
+                'the bands have no unit of frequency. Head them "Start (MHz)" and "Stop (MHz)".',
+            )
+    else:
+        block = table_by_frequency([block], "Start (MHz),Stop (MHz),Peak (dBuV),Average (dBuV)")
+        column, hertz = frequency_column(block)
+        ends, scales = [column], [hertz]
+    columns = _level_columns(block, set(ends), set(), None)
+    units = {_unit(block.header.cell(k)) for k in columns.values()}
+    if len(units) != 1 or not (unit := units.pop()):
+        raise block.fault(block.header.line, 'head each limit with one unit, as "Peak (dBuV)".')
+    edges = block.numbers(*ends) * np.array(scales)[:, None]
+    if not ((edges > 0) & (edges < 1e13)).all() or (is_by_band and (edges[1] <= edges[0]).any()):
+        wrong = ((edges <= 0) | (edges >= 1e13)).any(axis=0) | (np.diff(edges, axis=0) <= 0).any(0)
+        raise block.fault(block.rows[int(wrong.argmax())].line, "a band must rise from above 0 Hz.")
+    segments = [
+        segment
+        for detector, column in columns.items()
+        for segment in _segments(block, edges.round(3), detector, column, unit[1])
+    ]
+    if not segments:
+        raise InputError(f"{path}: it holds no band with a limit.")
+    return Limit(path.stem, path.name, unit[0], tuple(sorted(segments, key=lambda s: s.start)))
+
+
+def _segments(
+    block: Block, edges: Real, detector: str, column: int, add: float
+) -> Iterator[Segment]:
+    given = np.array([row.cell(column).lower() not in _NO_LIMIT for row in block.rows])
+    levels = np.full(len(given), np.nan)
+    if rows := [row for row, has in zip(block.rows, given, strict=True) if has]:
+        levels[given] = Block(block.path, block.notes, rows).numbers(column)[0] + add
+    if len(edges) == 2:
+        stretches = np.column_stack([*edges, levels, levels])
+    else:
+        way = 1 if edges[0, -1] >= edges[0, 0] else -1
+        corners, levels = edges[0, ::way], levels[::way]
+        if (back := np.diff(corners) < 0).any():
+            raise block.fault(
+                block.rows[::way][int(back.argmax()) + 1].line, "the corner is out of order."
+            )
+        stretches = np.column_stack([corners[:-1], corners[1:], levels[:-1], levels[1:]])
+    for start, stop, first, last in stretches.tolist():
+        if start < stop and np.isfinite(first + last):
+            yield Segment(start, stop, detector, first, last)
+
+
+def _words(cell: str) -> list[str]:
+    return [word.lower() for word in words(cell)]
+
+
+def _detector(cell: str) -> str | None:
+    return next((key for key, names in _DETECTORS.items() if names & set(_words(cell))), None)
+
+
+def _unit(cell: str) -> tuple[str, float] | None:
+    text = re.sub(r"db mu|db u|dbmu", "dbu", " ".join(_words(cell)))
+    if re.search(r"\bdbuv ?(per )?m\b", text):
+        return FIELD, 0.0
+    return next((_UNITS[word] for word in text.split() if word in _UNITS), None)
+
+
+def _level_columns(
+    block: Block, skip: set[int], others: set[str], default: str | None
+) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for column, cell in enumerate(block.header.cells):
+        if column in skip or others & set(_words(cell)) or not (_detector(cell) or _unit(cell)):
+            continue
+        if not (detector := _detector(cell) or default):
+            raise block.fault(
+                block.header.line, f'"{cell}" names no detector: peak, quasi-peak or average.'
+            )
+        if detector in found:
+            raise block.fault(
+                block.header.line,
+                f'both "{block.header.cell(found[detector])}" and "{cell}" would be the '
+                f"{detector.replace('_', '-')} level. Keep one column to a detector.",
+            )
+        found[detector] = column
+    if not found:
+        raise block.fault(block.header.line, 'no column holds a level. Head it "Peak (dBuV)".')
+    return found
+
+
+def _ascending(block: Block, frequency: Real, levels: Real) -> tuple[Real, Real]:
+    """Sort, leave out 0 Hz, and keep the highest level where a frequency repeats."""
+    wrong = (frequency < 0) | (frequency > 1e13) | (np.abs(levels) > 1e3).any(axis=0)
+    if wrong.any():
+        raise block.fault(block.rows[int(wrong.argmax())].line, "a value is out of range.")
+    distinct, group = np.unique(frequency, return_inverse=True)
+    highest = np.full((len(distinct), len(levels)), -np.inf)
+    np.maximum.at(highest, group, levels.T)
+    if (distinct > 0).sum() < 2:
+        raise block.fault(block.rows[0].line, "it needs two frequencies above 0 Hz at the least.")
+    return distinct[distinct > 0], highest[distinct > 0].T

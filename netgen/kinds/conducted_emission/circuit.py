@@ -1,0 +1,248 @@
+"""A `conducted_emission` design's values, model and check."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.charts import Listing, Series
+from netgen.errors import InputError
+from netgen.files.schema import validate
+from netgen.kinds.base import Circuit, Comparison, Model, SecondBench
+from netgen.kinds.buck_ringing.circuit import BuckRinging
+from netgen.kinds.conducted_emission.coupling import Coupling
+from netgen.kinds.conducted_emission.design import Design
+from netgen.kinds.conducted_emission.filters import Filter
+from netgen.kinds.flyback.circuit import Flyback
+from netgen.kinds.shared import networks
+from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, strongest, tuned
+from netgen.kinds.shared.sweep import Sweep
+from netgen.results import Margin, Value
+from netgen.signals.compare import Pair, compare_strong_harmonics, compare_sweep
+from netgen.signals.harmonics import lobe_tops, reading
+from netgen.signals.limits import VOLTAGE
+from netgen.signals.receiver import Readings
+from netgen.spice.run import Plot, Run
+from netgen.units import format_band
+
+if TYPE_CHECKING:
+    import skrf
+
+HARMONIC_TOLERANCE_DB = 1.0
+HARMONIC_RANGE_DB = 60.0
+_MOST_HARMONICS = 10_000
+# Harmonics just above the band still reach the receiver's filter.
+_BEYOND_THE_BAND = 400e3
+# A transfer this small, for a volt or an ampere, gives a thousandth of any limit.
+_FLOOR = 1e-9
+_SPECTRA = {
+    "positive": ("Voltage at the positive LISN's port", (1.0, 0.0)),
+    "negative": ("Voltage at the negative LISN's port", (0.0, 1.0)),
+    "common": ("Common mode: half their sum", (0.5, 0.5)),
+    "differential": ("Differential mode: half their difference", (0.5, -0.5)),
+}
+_TRANSFERS = (
+    ("h_switch", "The positive port's voltage for a volt at the switch", ""),
+    ("z_drawn", "The positive port's voltage for an ampere drawn", "ohm"),
+)
+
+
+class ConductedEmission(Circuit[Design]):
+    title = "a converter's conducted emission, through its filter and cable"
+    pins = {
+        "plus": "the converter's supply; draw its pulsed current from here to minus",
+        "minus": "the converter's return",
+        "switch": "the switch node; drive it against minus",
+        "line_plus": "the positive wire's far end, for one LISN",
+        "line_minus": "the negative wire's far end, for the other",
+        "ref": "the ground plane",
+    }
+    schema = Design
+
+    def __init__(self, design: Design, source: str) -> None:
+        super().__init__(design, source)
+        self._limit = find_limit(design.limit, Path(source).parent, f"{source}: limit", VOLTAGE)
+        given, (low, high) = design.frequency, self._limit.span
+        band = {"start": given.start or low, "stop": given.stop or high, "points": given.points}
+        self._sweep = validate(Sweep, band, f"{source}: frequency")
+        self._rate = design.converter.converter.switching_frequency
+        if not 3 <= (count := self._sweep.stop / self._rate) <= _MOST_HARMONICS:
+            raise InputError(
+                f"{source}: frequency.stop ({self._sweep.shown('stop')}) is {count:.5g} times the "
+                f"switching_frequency. Allowed: 3 to {_MOST_HARMONICS}."
+            )
+        self._count = int(count + 1e-9)
+        self._filter, self._coupling = Filter(design, source), Coupling(design)
+        self._converter: BuckRinging | Flyback
+        if design.buck:
+            self._converter = BuckRinging(design.buck, f"{source}: buck", self._sweep.stop)
+        elif design.flyback:
+            self._converter = Flyback(design.flyback, f"{source}: flyback", self._sweep.stop)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self._sweep.band
+
+    def values(self) -> dict[str, Value]:
+        values = self._assessment.values()
+        for name, margins in self._margins.items():
+            needed = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+            key = "attenuation_needed" if name == "ports" else f"{name}_attenuation_needed"
+            values[key] = Value(max(0.0, needed), "dB", "in the worst band")
+        return values | self._filter.stages.values(self.band[1])
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "The converter is a current and a voltage source that the filter does not disturb. "
+            "The parts couple to nothing, so a real filter's loss ends near 80 dB."
+        )
+        if self.design.flyback:
+            yield (
+                "The supply is DC, as while a mains rectifier conducts. The switch turns on at "
+                "once, so above 1 / (pi t), for a real turn-on time t, this is an upper bound."
+            )
+        yield f"The LISNs are those of {self._coupling.lisn.title}. {ESTIMATE}"
+
+    def warnings(self) -> Iterator[str]:
+        key = "buck" if self.design.buck else "flyback"
+        yield from (f"{key}: {warning}" for warning in self._converter.warnings())
+        if self._limit.lisn not in (None, self.design.lisn):
+            yield f'The limit {self._limit.name} is measured with lisn = "{self._limit.lisn}".'
+        yield from self._filter.warnings(self.band)
+        yield from self.design.model.warnings()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from self._assessment.listings()
+        rows = []
+        for band in dict.fromkeys((m.start, m.stop) for m in self._assessment.margins):
+            cells = (
+                _needed([m for m in own if (m.start, m.stop) == band])
+                for own in self._margins.values()
+            )
+            rows.append((format_band(band, 3), *cells))
+        yield Listing(
+            "Attenuation still needed, dB",
+            ("band", "at the ports", "common mode", "differential mode"),
+            rows,
+            "By the worst detector. Each mode is judged alone; where both are near the limit, "
+            "they add to as much as 6 dB more.",
+        )
+
+    def network(self) -> "skrf.Network":
+        frequency = self._sweep.grid
+        chain = self._filter.matrix(frequency)
+        # Every state of the five ports follows from the far ends' and the switch's.
+        free = np.broadcast_to(np.eye(5, dtype=complex), (len(frequency), 5, 5))
+        near = np.concatenate([chain[:, :2] @ free[:, :4], free[:, 4:]], axis=1)
+        drawn = self._coupling.converter_admittance(frequency) @ near
+        drawn[:, :2] += chain[:, 2:] @ free[:, :4]
+        voltage = np.concatenate([near, free[:, :2]], axis=1)
+        current = np.concatenate([drawn, -free[:, 2:4]], axis=1) * networks.PORT_RESISTANCE
+        return networks.from_scattering(
+            frequency, np.linalg.solve((voltage + current).mT, (voltage - current).mT).mT
+        )
+
+    def model(self) -> Model:
+        def curves(chain: Complex, frequency: Real) -> list[Complex]:
+            return list(self._coupling.transfers(chain, frequency).reshape(-1, 4).T)
+
+        # From the fundamental, since that is checked even where it lies below the limit's band.
+        whole = self._sweep.model_copy(update={"start": min(self._sweep.start, self._rate)})
+        steps, error = self._filter.synthesized(whole, curves, [_FLOOR] * 4)
+        parts = {"coupling": self._coupling, "stray": self.design.stray, "steps": steps}
+        further = {
+            "lisn": self._coupling.lisn,
+            "template": self._source_template,
+            "pins": list(self._converter.pins),
+            "parts": self._converter.model().parts,
+        }
+        return Model(parts, error, {"kinds/conducted_emission.j2": further})
+
+    def bench(self) -> Mapping[str, object]:
+        return {
+            "sweep": self._sweep,
+            "harmonics": self._frequency[: self._count],
+            "lisn": self._coupling.lisn,
+            "port": networks.PORT_RESISTANCE,
+        }
+
+    def second_bench(self) -> SecondBench:
+        return SecondBench("source", self._source_template, self._converter.bench())
+
+    def compare(self, run: Run) -> Comparison:
+        assert run.second
+        comparison = self._assessment.comparison("The worse of the two ports", self._modes)
+        frequency = self._frequency[: self._count]
+        sources = np.array(self._converter.simulated_noise(run.second, self._count)).T
+        ports = (_transfers(run.ac_linear()) * sources[:, None]).sum(axis=2)
+        # Of a mode that symmetry cancels, rounding alone is left.
+        least = np.abs(self._ports).max() * 10 ** (-HARMONIC_RANGE_DB / 20)
+        for name, (title, weights) in _SPECTRA.items():
+            held = np.asarray(self._ports[: self._count] @ weights, complex)
+            pair = Pair(f"v_{name}", title, "V", frequency, held, ports @ weights)
+            comparison.add(
+                compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB, least)
+            )
+        ac = run.ac_logarithmic()
+        exact = self._coupling.transfers(self._filter.matrix(ac["frequency"]), ac["frequency"])
+        for source, naming in enumerate(_TRANSFERS):
+            pair = Pair(*naming, ac["frequency"], exact[:, 0, source], _transfers(ac)[:, 0, source])
+            comparison.add(compare_sweep(pair, self.design.model.tolerance, _FLOOR))
+        return comparison
+
+    @property
+    def _source_template(self) -> str:
+        return f"kinds/{'buck_ringing' if self.design.buck else 'flyback'}.j2"
+
+    @cached_property
+    def _frequency(self) -> Real:
+        return self._rate * np.arange(1, int((self.band[1] + _BEYOND_THE_BAND) / self._rate) + 1)
+
+    @cached_property
+    def _ports(self) -> Complex:
+        """The harmonics at the positive and at the negative port."""
+        transfers = self._coupling.transfers(self._filter.matrix(self._frequency), self._frequency)
+        sources = np.array(self._converter.noise(len(self._frequency))).T
+        return np.asarray((transfers * sources[:, None]).sum(axis=2))
+
+    def _scan(self, name: str) -> list[Readings]:
+        return tuned(self._ports @ _SPECTRA[name][1], self._rate, self.band, self._limit)
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        return Assessment(strongest([self._scan("positive"), self._scan("negative")]), self._limit)
+
+    @cached_property
+    def _margins(self) -> dict[str, tuple[Margin, ...]]:
+        modes = {
+            f"{m}_mode": Assessment(self._scan(m), self._limit) for m in ("common", "differential")
+        }
+        return {name: each.margins for name, each in ({"ports": self._assessment} | modes).items()}
+
+    @property
+    def _modes(self) -> list[Series]:
+        inside, series = (self._frequency >= self.band[0]) & (self._frequency <= self.band[1]), []
+        for mode in ("common", "differential") if inside.any() else ():
+            amplitudes = np.abs(self._ports[inside] @ _SPECTRA[mode][1])
+            tops = lobe_tops(amplitudes)
+            series.append(
+                Series(f"{mode} mode", self._frequency[inside][tops], reading(amplitudes[tops]))
+            )
+        return series
+
+
+def _transfers(ac: Plot) -> Complex:
+    rows = [
+        [ac[f"{source}_{port}"] for source in ("switch", "drawn")] for port in ("plus", "minus")
+    ]
+    return np.moveaxis(np.array(rows), -1, 0)
+
+
+def _needed(margins: list[Margin]) -> str:
+    over = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+    return (
+        f"{over:.1f}" if over > 0 else "none" if all(m.covered for m in margins) else "not covered"
+    )

@@ -1,0 +1,129 @@
+"""The keys of a `conducted_emission` design."""
+
+from typing import Annotated, Self
+
+from pydantic import create_model, model_validator
+
+from netgen.files import fields
+from netgen.files.schema import ConflictError, Table, Variants
+from netgen.kinds.base import Schema
+from netgen.kinds.buck_ringing import design as buck
+from netgen.kinds.conducted_emission.lisn import LISNS
+from netgen.kinds.flyback import design as flyback
+from netgen.kinds.shared import stage_tables as stages
+from netgen.kinds.shared.accuracy import Accuracy
+from netgen.kinds.shared.loads import Load
+from netgen.kinds.shared.materials import MaterialTable
+from netgen.kinds.shared.sweep import Points
+from netgen.physics.bundle import MIN_GAP
+from netgen.physics.constants import COPPER
+from netgen.physics.terminations import OPEN
+
+Path = Annotated[str, fields.Choice(("positive", "negative", "both", "across", "common"))]
+
+
+class Pair(stages.StageTable):
+    """Two like wires side by side above the ground plane."""
+
+    length: fields.Length
+    radius: fields.Length
+    spacing: fields.Length
+    height: fields.Length
+    insulation: fields.LengthOrZero = 0.0
+    permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 20.0)] = 3.0
+    metal: fields.Metal = COPPER
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        outer = max(self.radius + self.insulation, self.radius * (1 + MIN_GAP)) * (1 - 1e-9)
+        for key, least, what in (("spacing", 2, "each other"), ("height", 1, "the ground plane")):
+            if getattr(self, key) < least * outer:
+                raise ConflictError(
+                    f"{{here}}{key} is {self.shown(key)}, but {{here}}radius is "
+                    f"{self.shown('radius')} and {{here}}insulation is {self.shown('insulation')}: "
+                    f"the wires would cut {what}."
+                )
+        return self
+
+
+def _routed(table: type[Table]) -> type[Table]:
+    return create_model(table.__name__, __base__=table, path=(Path | None, None))
+
+
+# A two-wire line needs its height here, since the common mode runs along it too.
+_TABLES = {sort: _routed(table) for sort, table in stages.STAGES.tables.items()} | {
+    "two_wire": Pair
+}
+AnyStage = Annotated[stages.StageTable, Variants(**_TABLES)]
+
+
+def is_shunt(stage: stages.StageTable) -> bool:
+    return "shunt" in (stage.type, getattr(stage, "placement", ""))
+
+
+def path_of(stage: stages.StageTable) -> str:
+    usual = "both" if isinstance(stage, stages.LineStage | Pair) else "positive"
+    return getattr(stage, "path", None) or ("across" if is_shunt(stage) else usual)
+
+
+class Buck(buck.Design):
+    kind: fields.Text = ""
+
+
+class Flyback(flyback.Design):
+    kind: fields.Text = ""
+    input_capacitor: buck.InputCapacitor
+
+
+class Stray(Table):
+    switch: fields.Capacitance
+    ground: Load = OPEN
+    secondary: Load = OPEN
+    y_capacitor: Load = OPEN
+
+
+class Band(Table):
+    start: fields.Frequency | None = None
+    stop: fields.Frequency | None = None
+    points: Points = 401
+
+
+class Design(Schema):
+    limit: fields.Text
+    lisn: Annotated[str, fields.Choice(tuple(LISNS))]
+    buck: Buck | None = None
+    flyback: Flyback | None = None
+    stray: Stray
+    stage: tuple[AnyStage, ...] = ()
+    materials: dict[str, MaterialTable] = {}
+    frequency: Band = Band()
+    model: Accuracy = Accuracy()
+
+    @model_validator(mode="after")
+    def _is_wired(self) -> Self:
+        self.require_one_of(("buck",), ("flyback",))
+        key = "buck" if self.buck else "flyback"
+        if self.converter.heatsink or self.converter.current_loop:
+            raise ConflictError(
+                f"{key}.heatsink and {key}.current_loop have no place here. Give a grounded "
+                "heatsink's capacitance in stray.switch."
+            )
+        if self.buck and not (self.stray.secondary.is_open and self.stray.y_capacitor.is_open):
+            raise ConflictError("stray.secondary and stray.y_capacitor are for a flyback only.")
+        stages.require_some(self.stage, "stage", 0)
+        for index, stage in enumerate(self.stage):
+            sort, allowed = "line", ["positive", "negative", "both"]
+            if not isinstance(stage, stages.LineStage):
+                sort = "shunt part" if is_shunt(stage) else "series part"
+                allowed.append("across" if is_shunt(stage) else "common")
+            if (path := path_of(stage)) not in allowed:
+                raise ConflictError(
+                    f'stage.{index}.path is "{path}", but a {sort} takes {", ".join(allowed)}.'
+                )
+        return self
+
+    @property
+    def converter(self) -> Buck | Flyback:
+        found = self.buck or self.flyback
+        assert found
+        return found

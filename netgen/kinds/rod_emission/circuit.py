@@ -1,0 +1,253 @@
+"""A `rod_emission` design's values, model and check."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.charts import Chart, Listing, Panel, Series
+from netgen.files.writing import csv_text
+from netgen.kinds.base import Circuit, Comparison, Model
+from netgen.kinds.rod_emission.design import Design
+from netgen.kinds.rod_emission.pickup import COMMON_MODE, Pickup
+from netgen.kinds.shared import networks
+from netgen.kinds.shared.compliance import (
+    ESTIMATE,
+    Assessment,
+    find_factor,
+    find_limit,
+    tuned,
+)
+from netgen.kinds.shared.warnings import beyond_data
+from netgen.physics import lines
+from netgen.physics.constants import SPEED_OF_LIGHT
+from netgen.results import Trace, Value, Waveform
+from netgen.signals.compare import Pair, compare_floored_harmonics, compare_sweep
+from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, step_for
+from netgen.signals.limits import FIELD
+from netgen.spice.run import Run
+from netgen.units import format_quantity
+
+if TYPE_CHECKING:
+    import skrf
+
+HARMONIC_TOLERANCE_DB = 1.0
+_SETTLED_NEPERS = 9.0
+# Harmonics just above the band still reach the receiver's filter.
+_BEYOND_THE_BAND = 400e3
+
+
+class RodEmission(Circuit[Design]):
+    title = "the field of a converter's inductor at a rod antenna in a chamber"
+    pins = {
+        "sw": "the switch node; it draws no current",
+        "field": "the effective field along the rod, as one volt for each V/m",
+        "ref": "the converter's ground",
+    }
+    schema = Design
+
+    def __init__(self, design: Design, source: str) -> None:
+        super().__init__(design, source)
+        folder, gain = Path(source).parent, design.correction.gain
+        self._limit = find_limit(design.limit, folder, f"{source}: limit", FIELD)
+        self._factor = find_factor(design.rod.antenna_factor, folder)
+        self._measured = None if gain is None else find_factor(gain, folder)
+        self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.design.frequency.band
+
+    def values(self) -> dict[str, Value]:
+        pickup, part, correction = self._pickup, self.design.inductor, self.design.correction
+        dip, peak, height = pickup.turning_points()
+        how = "given" if correction.counterpoise_field else "estimated from its size"
+        values = {
+            "dipole_moment": Value(pickup.dipole_moment, "C m", _origin(part.dipole_moment)),
+            "wall_capacitance": Value(pickup.capacitance, "F", _origin(part.capacitance)),
+            "direct_field": Value(
+                abs(pickup.direct) * self._pulse.amplitude, "V/m", "along the rod, from the dipole"
+            ),
+            "counterpoise_field": Value(
+                pickup.strength,
+                "",
+                f"V/m for a volt on it; {'by the dip' if correction.dip_frequency else how}",
+            ),
+            "resonance_frequency": Value(pickup.conductor.resonance[0], "Hz", "of the chamber"),
+        }
+        if dip:
+            values["dip_frequency"] = Value(dip, "Hz", "where the two fields cancel")
+        if estimate := pickup.turning_points(pickup.estimated_strength)[0]:
+            values["estimated_dip_frequency"] = Value(estimate, "Hz", "by the counterpoise's size")
+        values["peak_frequency"] = Value(peak, "Hz", "of the computed correction gain")
+        values["peak_gain"] = Value(20 * math.log10(height), "dB", "rests on quality_factor")
+        if len(output := self._antenna_output):
+            values["antenna_output"] = Value(output.max(), "dBuV", "the strongest harmonic, rms")
+        return values | pickup.conductor.values() | self._assessment.values()
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "The inductor is the only source, and unshielded: cables and the switch node's copper "
+            "are left out. Its body has half the switch node's voltage."
+        )
+        if self._measured:
+            yield "The margins use the measured correction gain, and the netlist the computed one."
+        else:
+            quality = self.design.correction.shown("quality_factor")
+            yield f"The absorbers hold the chamber's resonance to a quality factor of {quality}."
+        yield ESTIMATE
+
+    def warnings(self) -> Iterator[str]:
+        design, correction = self.design, self.design.correction
+        if not (self._measured or correction.dip_frequency or correction.counterpoise_field):
+            yield (
+                "The correction gain rests on estimates alone. For the published set-up they put "
+                "its dip several times too low, and so the field above the dip up to 30 dB too "
+                "high. Give correction.dip_frequency or a measured correction.gain."
+            )
+        for key, table in (
+            ("correction.gain", self._measured),
+            ("rod.antenna_factor", self._factor),
+        ):
+            yield from beyond_data(key, table.span, self.band) if table else ()
+        if self.band[1] > (limit := 0.11 * SPEED_OF_LIGHT / design.rod.length):
+            yield (
+                f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
+                "and the static field no longer describes it."
+            )
+        yield from self._pickup.conductor.warnings()
+        yield from design.model.warnings()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from self._assessment.listings()
+
+    def network(self) -> "skrf.Network":
+        frequency = self.design.frequency.grid
+        s = np.tile(np.diag([1.0 + 0j, -1.0]), (len(frequency), 1, 1))
+        s[:, 1, 0] = 2 * self._pickup.direct * self._gain(frequency)
+        return networks.from_scattering(frequency, s)
+
+    def model(self) -> Model:
+        pickup, conductor = self._pickup, self._pickup.conductor
+
+        def curves(matrices: Sequence[Complex], frequency: Real) -> list[Complex]:
+            z = conductor.impedances(matrices, lines.cascade)
+            return [z[:, 0, 1], pickup.gain(z, frequency)]
+
+        pieces = [piece.line for piece in conductor.pieces]
+        chain = self.design.model.synthesize(self.source, pieces, self.design.frequency, curves)
+        parts = {"chamber": conductor.parts(chain), "pickup": pickup, "share": COMMON_MODE}
+        return Model(parts, chain.error)
+
+    def bench(self) -> Mapping[str, object]:
+        return {
+            "sweep": self.design.frequency,
+            "pulse": self._pulse,
+            "start": self._start,
+            "stop": self._start + self._pulse.period + self._pulse.rise / 2,
+            "save_from": max(0.0, self._start - self._pulse.bottom / 2),
+            "max_step": min(step_for(self.band[1]), self._pulse.period / 1000),
+        }
+
+    def compare(self, run: Run) -> Comparison:
+        ac, pickup, period = run.ac(*self.band), self._pickup, self._pulse.period
+        frequency, comparison = (
+            ac["frequency"],
+            self._assessment.comparison("The field at the rod", self._alone),
+        )
+        gain = pickup.gain(pickup.conductor.by_skrf(frequency), frequency)
+        traces = {}
+        if self._measured:
+            known = np.clip(frequency, *self._measured.span)
+            traces["given"] = Trace(
+                "measured", known, 10 ** (self._measured(known) / 20), is_measured=True
+            )
+        pair = Pair(
+            "gain", "Correction gain", "", frequency, gain, ac["field"] / pickup.direct, traces
+        )
+        comparison.add(compare_sweep(pair, self.design.model.tolerance))
+        tran, held = (
+            run.tran(self._start + period),
+            self._harmonics[self._harmonics <= self.band[1] * (1 + 1e-9)],
+        )
+        simulated = harmonics(
+            *one_period(tran["time"], tran["field"], self._start, period), len(held)
+        )
+        exact = self._direct[: len(held)] * self._gain(held)
+        pair = Pair("field", "Effective field, by the computed gain", "V/m", held, exact, simulated)
+        comparison.add(compare_floored_harmonics(pair, HARMONIC_TOLERANCE_DB))
+        time, switch = one_period(tran["time"], tran["sw"], self._start, period)
+        comparison.waveforms.append(
+            Waveform("v_sw", "Switch-node voltage", "V", time, self._pulse(time), switch)
+        )
+        if len(inside := self._harmonics[self._inside]):
+            line = Series("each harmonic", inside, self._antenna_output, "harmonics")
+            comparison.charts.append(Chart("The antenna's output", [Panel("rms, dBµV", [line])]))
+        columns = {"frequency_hz": inside, "direct_dbuv_per_m": reading(self._direct[self._inside])}
+        columns |= {"field_dbuv_per_m": self._field_levels, "output_dbuv": self._antenna_output}
+        comparison.documents["harmonics.csv"] = csv_text(columns)
+        return comparison
+
+    def _gain(self, frequency: Real) -> Complex:
+        return self._pickup.gain(self._pickup.conductor.exact(frequency), frequency)
+
+    @cached_property
+    def _harmonics(self) -> Real:
+        count = int((self.band[1] + _BEYOND_THE_BAND) * self._pulse.period)
+        return np.arange(1, count + 1) / self._pulse.period
+
+    @cached_property
+    def _inside(self) -> np.ndarray:
+        return np.asarray(np.abs(np.clip(self._harmonics, *self.band) / self._harmonics - 1) < 1e-9)
+
+    @cached_property
+    def _direct(self) -> Complex:
+        return self._pickup.direct * self._pulse.harmonics(len(self._harmonics))
+
+    @cached_property
+    def _field(self) -> Complex:
+        if self._measured:
+            return np.asarray(self._direct * 10 ** (self._measured(self._harmonics) / 20))
+        return self._direct * self._gain(self._harmonics)
+
+    @property
+    def _field_levels(self) -> Real:
+        return reading(self._field[self._inside])
+
+    @property
+    def _antenna_output(self) -> Real:
+        """(13)."""
+        return self._field_levels - self._factor(self._harmonics[self._inside])
+
+    @property
+    def _alone(self) -> list[Series]:
+        if not len(amplitudes := np.abs(self._direct[self._inside])):
+            return []
+        tops = lobe_tops(amplitudes)
+        frequency = self._harmonics[self._inside][tops]
+        return [Series("without the chamber", frequency, reading(amplitudes[tops]), "other")]
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        known = self._measured.span if self._measured else self.band
+        span = max(known[0], self.band[0]), min(known[1], self.band[1])
+        return Assessment(
+            tuned(self._field, 1 / self._pulse.period, span, self._limit), self._limit, FIELD
+        )
+
+    @property
+    def _start(self) -> float:
+        """Whole periods in which the chamber's ringing from the start dies away."""
+        decay = self.design.correction.quality_factor / (
+            math.pi * self._pickup.conductor.resonance[0]
+        )
+        periods = math.ceil((_SETTLED_NEPERS * decay - self._pulse.bottom) / self._pulse.period)
+        return max(0, periods) * self._pulse.period
+
+
+def _origin(given: float | None) -> str:
+    return "given" if given else "estimated from the inductor's size"

@@ -1,0 +1,123 @@
+"""The keys of a `rod_emission` design."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from netgen.files import fields
+from netgen.files.schema import ConflictError, Table
+from netgen.kinds.chamber.design import Layout, Place
+from netgen.kinds.shared.accuracy import Accuracy
+from netgen.kinds.shared.sweep import Points, Sweep
+from netgen.signals.trapezoid import Trapezoid
+
+_MOST_HARMONICS = 10_000
+
+
+class Converter(Table):
+    switch_voltage: fields.Voltage
+    switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    duty: Annotated[float, fields.Quantity("a fraction", "", 0.001, 0.999)]
+    rise_time: fields.Duration
+    fall_time: fields.Duration
+
+    @model_validator(mode="after")
+    def _can_switch(self) -> Self:
+        if min(self.pulse.top, self.pulse.bottom) < self.pulse.period * 1e-6:
+            raise ConflictError(
+                f"{{here}}rise_time is {self.shown('rise_time')} and {{here}}fall_time is "
+                f"{self.shown('fall_time')}, but their mean must be below the on and off times "
+                f"that {{here}}duty ({self.shown('duty')}) leaves."
+            )
+        return self
+
+    @property
+    def pulse(self) -> Trapezoid:
+        period, edges = 1 / self.switching_frequency, (self.rise_time, self.fall_time)
+        return Trapezoid(self.switch_voltage, period, self.duty * period, *edges)
+
+
+class Inductor(Table):
+    length: fields.Length | None = None
+    width: fields.Length | None = None
+    height: fields.Length | None = None
+    dipole_moment: Annotated[float, fields.Quantity("a number of C m", "", 1e-22, 1e-6)] | None = (
+        None
+    )
+    capacitance: Annotated[float, fields.Quantity("a capacitance", "F", 1e-17, 1e-9)] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_size(self) -> Self:
+        if (
+            self.length
+            or self.width
+            or self.height
+            or not (self.dipole_moment and self.capacitance)
+        ):
+            self.require_one_of(("length", "width", "height"))
+        return self
+
+
+class Decibels(fields.Field):
+    allowed = "a number of decibels, or the file of a table"
+
+    def parse(self, value: object) -> str:
+        if type(value) not in (str, int, float):
+            raise ValueError
+        return str(value)
+
+
+class Rod(Place):
+    distance: fields.Length = 1.0
+    length: fields.Length = 1.0
+    foot: fields.Coordinate = 0.0
+    counterpoise: fields.Length = 0.6
+    antenna_factor: Annotated[str, Decibels()]
+
+
+class Correction(Table):
+    quality_factor: Annotated[float, fields.Quantity("a number", "", 1.0, 100.0)] = 10.0
+    dip_frequency: fields.Frequency | None = None
+    counterpoise_field: (
+        Annotated[float, fields.Quantity("V/m for a volt", "", 1e-6, 1e3)] | None
+    ) = None
+    gain: Annotated[str, Decibels()] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_strength(self) -> Self:
+        if self.dip_frequency:
+            self.require_one_of(("dip_frequency",), ("counterpoise_field",))
+        return self
+
+
+class Band(Sweep):
+    start: fields.Frequency = 150e3
+    stop: fields.Frequency = 30e6
+    points: Points = 601
+
+
+class Ladders(Accuracy):
+    delay_elements: Annotated[bool, fields.Switch()] = False
+
+
+class Design(Layout):
+    limit: fields.Text = "cispr25-rod-5"
+    converter: Converter
+    inductor: Inductor
+    rod: Rod
+    correction: Correction = Correction()
+    frequency: Band = Band()
+    model: Ladders = Ladders()
+
+    @model_validator(mode="after")
+    def _band_holds_harmonics(self) -> Self:
+        if (
+            not 1
+            <= (count := self.frequency.stop / self.converter.switching_frequency)
+            <= _MOST_HARMONICS
+        ):
+            raise ConflictError(
+                f"frequency.stop ({self.frequency.shown('stop')}) is {count:.5g} times "
+                f"converter.switching_frequency. Allowed: 1 to {_MOST_HARMONICS}."
+            )
+        return self

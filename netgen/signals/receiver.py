@@ -1,0 +1,161 @@
+"""A CISPR 16-1-1 receiver: what it reads of a waveform, or of a periodic signal's harmonics."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len
+
+from netgen.arrays import Complex, Real, Rows
+from netgen.signals.detectors import Detectors, TimeConstants
+from netgen.signals.filter_bank import FilterBank, gaussian_top, spread, window_length
+from netgen.signals.harmonics import reading
+from netgen.signals.periods import has_step_at_seam, repeat_lag, spectral_lines
+
+DETECTORS = ("peak", "quasi_peak", "average")
+FLOOR_DBUV = -100.0
+_HELD_VALUES = 7_000_000
+_FRAMES_PER_PERIOD = 24
+Treatment = Literal["as it is", "repeated", "whole periods", "one period", "broken period"]
+
+
+@dataclass(frozen=True)
+class Band:
+    name: str
+    start: float
+    stop: float
+    bandwidth: float  # at 6 dB
+    constants: TimeConstants
+
+    def cut(self, low: float, high: float) -> "Band | None":
+        """Return the part of it between these, if that holds a channel."""
+        start, stop = max(self.start, low), high if high < self.stop * (1 - 1e-6) else self.stop
+        return replace(self, start=start, stop=stop) if stop - start > self.bandwidth else None
+
+    @property
+    def settling_time(self) -> float:
+        return 5 * self.constants.discharge + 7 * self.constants.meter
+
+
+BANDS = {
+    "A": Band("A", 9e3, 150e3, 200.0, TimeConstants(45e-3, 0.5, 0.16)),
+    "B": Band("B", 150e3, 30e6, 9e3, TimeConstants(1e-3, 0.16, 0.16)),
+    "C": Band("C", 30e6, 300e6, 120e3, TimeConstants(1e-3, 0.55, 0.1)),
+    "D": Band("D", 300e6, 1e9, 120e3, TimeConstants(1e-3, 0.55, 0.1)),
+}
+# MIL-STD-461 has bandwidths of its own. It knows only the peak detector.
+MILITARY_BANDS = BANDS | {
+    "A": replace(BANDS["A"], bandwidth=1e3),
+    "B": replace(BANDS["B"], bandwidth=10e3),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One band's levels by detector, in dBuV. `span` is the part of it that they speak for."""
+
+    band: Band
+    frequency: Real
+    levels: Mapping[str, Real]
+    span: tuple[float, float]
+    treatment: Treatment = "as it is"
+
+    def shifted(self, decibels: Real | float) -> "Readings":
+        return replace(self, levels={key: x + decibels for key, x in self.levels.items()})
+
+    def within(self, low: float, high: float) -> "Readings":
+        kept = (self.frequency >= low) & (self.frequency <= high)
+        return replace(
+            self,
+            frequency=self.frequency[kept],
+            levels={key: x[kept] for key, x in self.levels.items()},
+            span=(max(self.span[0], low), min(self.span[1], high)),
+        )
+
+
+def receive(values: Real, step: float, band: Band) -> Readings:
+    """Return the readings of evenly spaced samples. The band must end by half their rate."""
+    count = len(values)
+    if count * step * band.bandwidth < 8:
+        lag = repeat_lag(values)
+        period = (lag or count) * step
+        highest = min(band.stop + 3 * band.bandwidth, 0.5 / step)
+        lines = spectral_lines(values, lag, int(highest * period))
+        closed: Treatment = (
+            "broken period" if not lag and has_step_at_seam(values) else "one period"
+        )
+        found = receive_harmonics(lines, 1 / period, band)
+        return replace(found, treatment="whole periods" if lag else closed)
+    margin = window_length(band.bandwidth, step) // 2 + 1
+    repeats = count * step < band.settling_time
+    first, last = -margin if _has_event_at_an_end(values, margin) else margin, count - margin
+    frames = math.ceil((last - first) * step / spread(band.bandwidth))
+    found = _read(values, step, band, (first, last), frames, repeats)
+    return replace(found, treatment="repeated" if repeats else "as it is")
+
+
+def receive_harmonics(amplitudes: Complex, fundamental: float, band: Band) -> Readings:
+    """Return the readings of a periodic signal, given its peak harmonics from the first up."""
+    highest = band.stop + 3 * band.bandwidth
+    count = next_fast_len(math.ceil(2.2 * highest / fundamental) + 4, real=True)
+    kept = amplitudes[: int(highest / fundamental)].copy()
+    # Strong lines below the band would only add rounding noise.
+    kept[: max(0, int((band.start - 3 * band.bandwidth) / fundamental))] = 0
+    values = irfft(np.concatenate([[0], kept]), count) * count / 2
+    beats = fundamental < 5 * band.bandwidth
+    frames = max(_FRAMES_PER_PERIOD, math.ceil(2 / (fundamental * spread(band.bandwidth))))
+    step = 1 / (fundamental * count)
+    return _read(values, step, band, (0, count), frames if beats else 1, True)
+
+
+def _has_event_at_an_end(values: Real, length: int) -> bool:
+    """Frames across the ends see a false step in a sustained signal, but a pulse there is real."""
+    for stretch in (values[: 5 * length], values[::-1][: 5 * length]):
+        pieces = np.array_split(np.diff(stretch) ** 2, len(stretch) // length)
+        energy = [float(piece.mean()) for piece in pieces]
+        if max(energy[:2]) > 4 * min(energy):
+            return True
+    return False
+
+
+def _read(
+    values: Real, step: float, band: Band, reach: tuple[int, int], frames: int, repeats: bool
+) -> Readings:
+    bank = FilterBank(values, step, band.bandwidth, (band.start, band.stop))
+    centres: Rows = np.linspace(*reach, frames, endpoint=False).round().astype(np.intp)
+    interval = (reach[1] - reach[0]) * step / frames
+    detectors = Detectors(band.constants, interval, (interval / spread(band.bandwidth)) ** 2)
+    if not repeats:
+        amplitudes = detectors.once(lambda: bank.envelopes(centres), frames)
+    else:
+        # The record's last stretch is held. It is the whole of a short one, and starts a long one.
+        last = centres[-max(3, _HELD_VALUES // len(bank.frequency)) :]
+        held, row = np.empty((len(last), len(bank.frequency)), np.float32), 0
+        for batch in bank.envelopes(last):
+            held[row : (row := row + len(batch))] = batch
+        amplitudes, start = detectors.repeating(
+            lambda: np.array_split(held, 1 + len(held) // 64),
+            len(held),
+            detectors.first_guess(held),
+            0.05,
+        )
+        if len(last) < frames:
+            del held
+            amplitudes, _ = detectors.repeating(lambda: bank.envelopes(centres), frames, start, 0.2)
+    return _tuned(bank, band, amplitudes)
+
+
+def _tuned(bank: FilterBank, band: Band, amplitudes: tuple[Real, ...]) -> Readings:
+    """Move each top to where it lies between the channels, as tuning the receiver to it would."""
+    bend = 8 * math.log(2) * (bank.spacing / band.bandwidth) ** 2
+    tops = [gaussian_top(x[:-2], x[1:-1], x[2:], bend) for x in amplitudes]
+    inner = bank.frequency[1:-1] + 0.999 * bank.spacing * tops[0][1]
+    peak, quasi_peak, average = (
+        np.maximum(reading(top[0].astype(float)), FLOOR_DBUV) for top in tops
+    )
+    # A top midway between two channels may go to either, which must not upset their order.
+    ordered = np.maximum.accumulate([average, quasi_peak, peak])[::-1]
+    levels = dict(zip(DETECTORS, ordered, strict=True))
+    return Readings(band, np.clip(inner, band.start, band.stop), levels, (band.start, band.stop))

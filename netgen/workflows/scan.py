@@ -1,0 +1,230 @@
+"""A waveform or an analyser's trace, as an EMI receiver reads it, against a limit."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files import fields
+from netgen.files.captures import read_channels
+from netgen.files.channels import Channel
+from netgen.files.levels import CURRENT, AnalyserTrace, read_trace
+from netgen.files.raw import is_raw
+from netgen.files.schema import Table, as_written, validate
+from netgen.files.spectra import is_by_frequency
+from netgen.frozen import Frozen
+from netgen.kinds.shared.compliance import Assessment, corrected, find_factor, find_limit
+from netgen.results import Findings, Value
+from netgen.signals.limits import VOLTAGE, Limit
+from netgen.signals.receiver import BANDS, DETECTORS, Band, Readings, receive
+from netgen.spice.text import safe_name
+from netgen.units import format_band, format_quantity
+
+Instant = Annotated[float, fields.Quantity("a time", "s", -1e6, 1e6)]
+_TREATMENTS = {
+    "repeated": "so it is treated as periodic",
+    "whole periods": "so it is treated as periodic, with the period that it shows",
+    "one period": "so it is treated as periodic: the whole of it as one period",
+    "broken period": "so it is treated as periodic: the whole of it as one period",
+}
+
+
+class Options(Table):
+    name: fields.Text = ""
+    limit: fields.Text = ""
+    band: fields.Text = ""
+    channel: fields.Text = ""
+    sample_rate: Annotated[float, fields.Quantity("a rate", "Hz", 1.0, 1e13)] | None = None
+    start: Instant | None = None
+    detector: Annotated[str, fields.Choice((*DETECTORS, "quasi-peak"))] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scan(Findings):
+    """`levels` holds each detector that was read, in `unit`."""
+
+    frequency: Real = field(repr=False)
+    levels: Mapping[str, Real] = field(repr=False)
+    unit: str
+
+    @property
+    def agrees(self) -> bool | None:
+        return self.complies
+
+    @property
+    def verdict(self) -> str:
+        return self.limit_verdict or "Scanned. No limit was given."
+
+    def details(self) -> dict[str, object]:
+        return {"unit": self.unit}
+
+
+@dataclass
+class _Source:
+    scan: list[Readings]
+    unit: str
+    values: dict[str, Value]
+    warnings: list[str]
+    assumptions: list[str]
+
+
+def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | float]) -> Scan:
+    options = validate(Options, {k: v for k, v in given.items() if v is not None}, str(path))
+    limit = find_limit(options.limit, Path(), "--limit") if options.limit else None
+    factors = [find_factor(transducer, Path()) for transducer in transducers]
+    bands = _bands(options.band, limit)
+    if not is_raw(path) and is_by_frequency(path):
+        source = _from_trace(path, read_trace(path), options, bands)
+    else:
+        source = _from_waveform(path, options, bands)
+    unit = limit.unit if limit and factors else source.unit
+    if limit and unit != limit.unit:
+        raise InputError(
+            f"{path}: it is in {unit}, but the limit {limit.name} is in {limit.unit}. Give the "
+            "antenna's or probe's factor with --transducer; 0 if the file already includes it."
+        )
+    for factor in factors:
+        source.scan = corrected(source.scan, factor)
+    if not (source.scan or limit):
+        raise InputError(
+            f"{path}: nothing of it can be read in those bands. {' '.join(source.warnings)}"
+        )
+    found = Assessment(source.scan, limit, unit)
+    if any(m.verdict == "over" and m.read_by != m.detector and m.covered for m in found.margins):
+        source.warnings.append(
+            "The trace lacks a detector that the limit needs, and one that reads higher stands in. "
+            "Where that is over, measure with the right one: it may still pass."
+        )
+    frequency, levels = found.columns
+    inputs = {"file": path.name, **dict(options.entries())}
+    inputs |= {f"transducer.{k}": Path(str(x)).name for k, x in enumerate(transducers)}
+    return Scan(
+        kind="scan",
+        name=safe_name(options.name or path.stem),
+        title="what an EMI receiver reads",
+        inputs=Frozen(inputs),
+        values=Frozen(source.values | found.values()),
+        warnings=tuple(dict.fromkeys(source.warnings)),
+        assumptions=tuple(source.assumptions),
+        listings=tuple(found.listings()),
+        charts=(found.chart("The scan"),) if source.scan else (),
+        documents=Frozen({"scan.csv": found.csv()}),
+        limit=limit.title if limit else None,
+        margins=found.margins,
+        frequency=frequency,
+        levels=Frozen(dict(levels)),
+        unit=unit,
+    )
+
+
+def _bands(letters: str, limit: Limit | None) -> list[Band]:
+    known = BANDS | (limit.bands if limit else {})
+    chosen = set(letters.upper()) - set(",/+ ")
+    if chosen - set(known):
+        raise InputError(
+            f"--band is {as_written(letters)}. Allowed: A, B, C or D; or several, as BC."
+        )
+    return [
+        band for key, band in known.items() if key in (chosen or (limit.bands if limit else known))
+    ]
+
+
+def _from_waveform(path: Path, options: Options, bands: Sequence[Band]) -> _Source:
+    if options.detector:
+        raise InputError(
+            f"{path}: it is a waveform, so every detector is read. Leave --detector out."
+        )
+    channel = _channel(path, options)
+    samples, step = channel.values, channel.step
+    duration, top = len(samples) * step, channel.highest
+    values = {
+        "duration": Value(duration, "s", f"of channel {channel.name}"),
+        "highest_frequency": Value(top, "Hz", "that its samples hold"),
+    }
+    source = _Source([], VOLTAGE if channel.unit == "V" else CURRENT, values, [], [])
+    source.assumptions.append(
+        "The waveform is that at the receiver's 50 ohm input, and holds no aliases."
+    )
+    for whole in bands:
+        band = whole.cut(1 / duration, top)
+        if band != whole and (band or options.band or options.limit):
+            source.warnings += _shortfalls(whole, duration, top)
+        if band:
+            readings = receive(samples, step, band)
+            if channel.is_averaged:
+                readings = readings.shifted(-20 * np.log10(np.sinc(readings.frequency * step)))
+            source.scan.append(readings)
+            source.warnings += _treatment(readings, duration)
+    return source
+
+
+def _channel(path: Path, options: Options) -> Channel:
+    names = [options.channel] if options.channel else None
+    channels = read_channels(path, names, options.sample_rate, options.start)
+    voltages = [channel for channel in channels if channel.unit == "V"] or channels
+    if len(voltages) > 1:
+        listed = ", ".join(channel.name for channel in channels[:30])
+        raise InputError(f"{path}: it has several channels. Choose one with --channel: {listed}.")
+    return voltages[0]
+
+
+def _shortfalls(band: Band, duration: float, top: float) -> Iterator[str]:
+    if top < band.stop * (1 - 1e-6):
+        yield f"It is sampled too slowly for anything above {format_quantity(top, 'Hz')}."
+    if duration * band.start < 1:
+        yield f"It is too short for anything below {format_quantity(1 / duration, 'Hz')}."
+
+
+def _treatment(readings: Readings, duration: float) -> Iterator[str]:
+    if words := _TREATMENTS.get(readings.treatment):
+        yield (
+            f"The record ({format_quantity(duration, 's', 3)}) is too short for the quasi-peak "
+            f"detector and the meter to settle, {words}."
+        )
+    if readings.treatment == "broken period":
+        yield (
+            "Its end does not meet its start, and the step between them raises every reading. "
+            "Give a longer record, or whole settled periods (see --start)."
+        )
+
+
+def _from_trace(
+    path: Path, trace: AnalyserTrace, options: Options, bands: Sequence[Band]
+) -> _Source:
+    for key in ("channel", "sample_rate", "start"):
+        if getattr(options, key) not in (None, ""):
+            raise InputError(
+                f"{path}: it is a spectrum, so --{key.replace('_', '-')} does not apply."
+            )
+    levels, frequency = trace.levels, trace.frequency
+    source = _Source(
+        [], trace.unit, {}, [], ["The analyser had the bandwidth that the limit asks for."]
+    )
+    if options.detector:
+        if len(levels) > 1:
+            raise InputError(f"{path}: its columns name their detectors. Leave --detector out.")
+        levels = {options.detector.replace("-", "_"): next(iter(levels.values()))}
+    elif not trace.names_detector:
+        source.warnings.append(
+            "It names no detector, so it is taken as peak. --detector says otherwise."
+        )
+    steps = np.diff(frequency)[[0, -1]].clip(max=0.01 * frequency[[0, -1]])
+    for band in bands:
+        # Each end stands for what lies within its bandwidth, or within a small step.
+        reach = np.maximum(steps, band.bandwidth / 2)
+        span = float(frequency[0] - reach[0]), float(frequency[-1] + reach[1])
+        readings = Readings(band, frequency, levels, span).within(band.start, band.stop)
+        if ((readings.frequency > band.start) & (readings.frequency < band.stop)).any():
+            source.scan.append(readings)
+            if trace.bandwidth and abs(math.log(trace.bandwidth / band.bandwidth)) > 0.25:
+                source.warnings.append(
+                    f"Its bandwidth is {format_quantity(trace.bandwidth, 'Hz')}, but from "
+                    f"{format_band((band.start, band.stop))} a receiver has "
+                    f"{format_quantity(band.bandwidth, 'Hz')}. Only single lines read alike."
+                )
+    return source
