@@ -3,11 +3,12 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import ellipk
 from support import checked, decibels, failures, load
 
 import netgen
 
-LIGHT = 299_792_458
+LIGHT, EPS0 = 299_792_458, 8.8541878128e-12
 
 
 def test_the_published_chamber():
@@ -87,3 +88,44 @@ def test_a_resonance_that_cannot_be_checked_is_said_so(overrides, warning):
     assert warning in result.warnings[0]
     assert "resonance frequency" not in [check.name for check in result.checks]
     assert not failures(result)
+
+
+def section_values(**shape):
+    section = shape | {"length": 4}
+    return load("chamber", {"section": [section]}).values
+
+
+def test_the_cross_section_of_a_square_in_a_square():
+    """Bowman's conformal map gives 10.2341 eps0 for a side of half the room's."""
+    values = section_values(width=1, thickness=1, height=0.5, room_width=2, room_height=2)
+    assert values["section.0.capacitance"].value == approx(10.2341 * EPS0, rel=2e-3, abs=0)
+    assert values["resonance_frequency"].value == approx(LIGHT / 16, rel=1e-4)
+
+
+@pytest.mark.parametrize("width", [0.02, 0.6, 3, 12])
+def test_the_cross_section_of_cohns_stripline(width):
+    values = section_values(width=width, thickness=1e-6, height=1.5, room_width=40, room_height=3)
+    modulus = math.tanh(math.pi * width / 6) ** 2
+    ohms = ellipk(1 - modulus) / ellipk(modulus) / (4 * EPS0 * LIGHT)
+    assert values["section.0.characteristic_impedance"].value == approx(ohms, rel=3e-3)
+
+
+def test_a_shorter_strap_raises_the_resonance_and_a_damped_one_flattens_it():
+    usual = checked("chamber_room")
+    assert not failures(usual)
+    shorter = load("chamber_room", {"section.0.length": 0.6})
+    assert (
+        shorter.values["resonance_frequency"].value
+        > 1.1 * usual.values["resonance_frequency"].value
+    )
+    damped = load("chamber_room", {"section.0.resistance": 10})
+    assert damped.values["quality_factor"].value < 20 < usual.values["quality_factor"].value
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [("width", 4, "a wall"), ("height", 3, "ceiling"), ("inductance", 1e-7, "inductance")],
+)
+def test_a_cross_section_that_cannot_be(key, value, words):
+    with pytest.raises(netgen.InputError, match=words):
+        load("chamber_room", {f"section.0.{key}": value})

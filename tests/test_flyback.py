@@ -125,3 +125,12 @@ DEEP = {
 @pytest.mark.parametrize("corner", [DEEP, {"output.load": "100k"}], ids=["deep", "no load"])
 def test_the_corners_of_the_load_reach_steady_state(corner):
     assert not failures(netgen.check(load(KIND, corner)))
+
+
+def test_a_snubber_agrees_and_takes_about_c_v_squared_f():
+    design = load("flyback", {"snubber": {"resistance": 100, "capacitance": 1e-9}})
+    result = netgen.check(design)
+    assert not failures(result)
+    wave = result.waveforms["v_switch"]
+    top, period = np.median(wave.spice[wave.spice > 0.5 * wave.spice.max()]), np.ptp(wave.time)
+    assert result.values["snubber_loss"].value == approx(1e-9 * top**2 / period, rel=0.3)

@@ -11,6 +11,7 @@ import netgen
 from netgen.files.captures import read_channels
 from netgen.files.permeability import read_permeability
 from netgen.kinds.shared.material_library import find_material
+from netgen.signals.limits import LIMITS
 
 pytestmark = needs_data
 NOT_CAUSAL = pytest.mark.xfail(strict=True, reason="mix 31 is 3.2 % off; see docs/validation.md")
@@ -114,3 +115,22 @@ def test_each_capture_reads_as_it_was_written(name, channels, start, step, count
     assert " ".join(f"{channel.name} {channel.unit}" for channel in read) == channels
     assert (read[0].start, read[0].step) == approx((start, step), rel=1e-6, abs=0)
     assert (len(read[0].values), read[0].values[0]) == (count, first)
+
+
+def test_the_rod_limits_against_another_transcription():
+    lines = (DATA / "scans" / "cispr25-2021-radiated-limits.csv").read_text("utf-8").splitlines()
+    rows = {float(line.split(",")[0]): line.split(",")[2:] for line in lines[2:]}
+    for grade in range(1, 6):
+        for segment in LIMITS[f"cispr25-rod-{grade}"].segments:
+            column = 3 * (5 - grade) + ("peak", "quasi_peak", "average").index(segment.detector)
+            assert segment.first == float(rows[segment.start / 1e6][column])
+
+
+def test_the_analysers_traces():
+    path = DATA / "scans" / "baltic-lab-cispr25-bench.csv"
+    megahertz, _, average = np.loadtxt(path, delimiter=",", skiprows=1).T
+    scan = netgen.scan(path, limit="cispr25-voltage-5")
+    worst = average[(megahertz >= 68) & (megahertz <= 108)].max()
+    assert scan.values["margin"].value == approx(18 - worst) and scan.complies is False
+    rod = netgen.scan(DATA / "scans" / "rs-fsh8-rod-antenna.csv", transducers=[10])
+    assert (rod.frequency[0], rod.levels["peak"][0]) == approx((150e3, 53.758), abs=1e-3)

@@ -91,8 +91,10 @@ def receive(values: Real, step: float, band: Band) -> Readings:
     margin = window_length(band.bandwidth, step) // 2 + 1
     repeats = count * step < band.settling_time
     first, last = -margin if _has_event_at_an_end(values, margin) else margin, count - margin
-    frames = math.ceil((last - first) * step / spread(band.bandwidth))
-    found = _read(values, step, band, (first, last), frames, repeats)
+    # A whole number of samples, since a pulse's top is found from three evenly spaced frames.
+    stride = max(1, int(spread(band.bandwidth) / step))
+    frames = math.ceil((last - first) / stride)
+    found = _read(values, step, band, (first, first + frames * stride), frames, repeats)
     return replace(found, treatment="repeated" if repeats else "as it is")
 
 

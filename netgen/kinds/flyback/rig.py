@@ -36,9 +36,11 @@ class Rig:
     def __init__(self, converter: FlybackConverter, steady: SteadyState, longest_step: float):
         """`longest_step` is finite where high harmonics must be right; it brings fine steps."""
         self.converter = converter
-        # The diodes are so sharp that a source in series sets their drop. What is left of their
-        # curve shifts the ringing's phase, which only the high harmonics show.
-        self.emission = 0.05 if math.isinf(longest_step) else 0.005
+        # What the bench has beyond the ideal circuit shifts the ringing's phase. Only the high
+        # harmonics show that, so for them it is made smaller, at the cost of time.
+        trace = 1.0 if math.isinf(longest_step) else 0.02
+        # The diodes are so sharp that a source in series sets their drop.
+        self.emission = max(0.05 * trace, 0.003)
         self.periods, self.max_step = _length_and_step(converter, steady.decay, longest_step)
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
@@ -68,8 +70,8 @@ class Rig:
         self.rectifier_offset = self._offset(converter.rectifier_voltage, typical)
         self.clamp_offset = self._offset(converter.clamp_diode_voltage, abs(current) / 2)
         self.body_offset = self._offset(converter.body_diode_voltage, abs(current) / 20)
-        self.leakage_resistance = 1e5 * converter.load
-        self.series_resistance = 0.02 * windings.secondary_resistance
+        self.leakage_resistance = 1e5 * converter.load / trace
+        self.series_resistance = 0.02 * windings.secondary_resistance * trace
         # Floors for ngspice's step control, which otherwise chases rounding noise at each edge.
         self.least_charge = 0.01 * converter.node_capacitance * supply
         self.least_current = 1e-6 * max(abs(current), 1e-3)

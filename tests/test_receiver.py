@@ -1,0 +1,141 @@
+"""The receiver against CISPR 16-1-1's figures, and against a plain one built here."""
+
+import math
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from draws import Dice
+from pytest import approx
+from scipy.signal import fftconvolve, lsim
+
+from netgen.signals.receiver import BANDS, DETECTORS, receive, receive_harmonics
+
+SINE = 116.99
+# The pulse rate in Hz; the quasi-peak reading against the reference rate's, and its tolerance.
+PULSES = {
+    "A": (25, {100: (4, 1), 10: (-4, 1), 2: (-13, 2), 1: (-17, 2)}),
+    "B": (100, {1000: (4.5, 1), 20: (-6.5, 1), 10: (-10, 1.5), 2: (-20.5, 2), 1: (-22.5, 2)}),
+    "C": (100, {1000: (8, 1), 20: (-9, 1), 10: (-14, 1.5), 2: (-26, 2), 1: (-28.5, 2)}),
+}
+
+
+def narrow(letter):
+    """A band's filter and detectors at a low frequency, and a sample rate for that."""
+    band = BANDS[letter]
+    return replace(band, start=4 * band.bandwidth, stop=6 * band.bandwidth), 20 * band.bandwidth
+
+
+def highest(readings):
+    return [readings.levels[detector].max() for detector in DETECTORS]
+
+
+def pulses(letter, rate, seconds):
+    """Pulses of 1 uV s."""
+    band, sampling = narrow(letter)
+    values, apart = np.zeros(round(seconds * sampling)), round(sampling / rate)
+    values[apart // 2 :: apart] = 1e-6 * sampling
+    return highest(receive(values, 1 / sampling, band))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_sine_of_one_volt_reads_alike_whatever_the_record(seed):
+    dice = Dice(seed)
+    band = BANDS[dice.choice("ABCD")]
+    frequency = dice.log(band.start, band.stop)
+    sampling = frequency * dice.log(2.5, 30)
+    count = int(dice.log(max(60, 3 * sampling / frequency), 400_000))
+    wave = np.sin(math.tau * frequency * np.arange(count) / sampling + dice.uniform(0, 7))
+    found = receive(wave + dice.choice([0, 12]), 1 / sampling, band.cut(0, sampling / 2))
+    assert highest(found) == approx([SINE] * 3, abs=0.1)
+    resolved = max(band.bandwidth / 4, 0.05 * sampling / count)
+    assert found.frequency[found.levels["peak"].argmax()] == approx(frequency, abs=resolved)
+
+
+def test_a_sine_in_a_record_long_enough_to_settle():
+    band, sampling = narrow("B")
+    found = receive(np.sin(np.arange(2.2 * sampling) * 1.57), 1 / sampling, band)
+    assert found.treatment == "as it is"
+    assert highest(found) == approx([SINE] * 3, abs=0.1)
+
+
+@pytest.mark.parametrize("letter", PULSES)
+def test_the_pulse_table(letter):
+    reference, table = PULSES[letter]
+    read = {
+        rate: pulses(letter, rate, max(1 / rate, 2 if letter == "A" else 0.02))[1]
+        for rate in (reference, *table)
+    }
+    for rate, (wanted, tolerance) in table.items():
+        assert read[rate] - read[reference] == approx(wanted, abs=tolerance), rate
+
+
+def test_bands_c_and_d_share_one_receiver():
+    assert replace(BANDS["D"], name="C", start=30e6, stop=300e6) == BANDS["C"]
+
+
+def test_pulses_by_peak_and_average_in_closed_form():
+    """A Gaussian filter's impulse bandwidth is 1.0645 times that at 6 dB."""
+    peak, _, average = pulses("B", 500, 0.2)
+    assert peak == approx(20 * math.log10(math.sqrt(2) * 1.0645 * 9e3), abs=0.05)
+    assert average == approx(20 * math.log10(math.sqrt(2) * 500), abs=0.05)
+
+
+def test_the_filter_is_6_db_down_at_half_its_bandwidth():
+    band, sampling = narrow("B")
+    found = receive(np.sin(np.arange(9000) * math.tau * 45e3 / sampling), 1 / sampling, band)
+    near = np.abs(found.frequency - 45e3) < 7e3
+    shape = SINE - 6.02 * ((found.frequency[near] - 45e3) / 4.5e3) ** 2
+    assert near.sum() > 4 and found.levels["peak"][near] == approx(shape, abs=0.05)
+
+
+def plain_receiver(values, sampling, frequency):
+    """Band B at one frequency: a mixer, a filter, the standard's diode and meter, step by step."""
+    time = np.arange(-60, 61) / sampling
+    window = np.exp(-((math.pi * 9e3 * time) ** 2) / (4 * math.log(2)))
+    mixed = values * np.exp(-1j * math.tau * frequency * np.arange(len(values)) / sampling)
+    envelope = 2 * np.abs(fftconvolve(mixed, window / window.sum(), "same"))
+    source, level, held = 1e-3 / 3.95, 0.0, []  # the standard's S C, for a charge time of 1 ms
+    for amplitude in envelope.tolist():
+        angle = math.acos(level / amplitude) if amplitude > level else 0.0
+        current = amplitude * (math.sin(angle) - angle * math.cos(angle)) / (math.pi * source)
+        held.append(level := level + (current - level / 0.16) / sampling)
+    swings = [envelope.max()]
+    for series in (np.array(held) / 0.970, envelope):
+        slow = series[: len(series) // 180 * 180].reshape(-1, 180).mean(axis=1)
+        meter = lsim(([1], [0.16**2, 0.32, 1]), slow, np.arange(len(slow)) * 180 / sampling)[1]
+        swings.append(meter.max())
+    return 20 * np.log10(np.array(swings) * 1e6 / math.sqrt(2))
+
+
+@pytest.mark.parametrize("bursts", ["once", "repeated"])
+def test_bursts_read_as_in_the_plain_receiver(bursts):
+    band, sampling = narrow("B")
+    time = np.arange(round(2.4 * sampling)) / sampling
+    gate = (np.abs(time - 0.3) < 0.02) if bursts == "once" else np.abs(time % 0.04 - 0.02) < 2e-4
+    values = gate * np.sin(math.tau * 45e3 * time)
+    record = values if bursts == "once" else values[: round(0.2 * sampling)]
+    found = receive(record, 1 / sampling, band)
+    assert found.treatment == ("as it is" if bursts == "once" else "repeated")
+    assert highest(found) == approx(plain_receiver(values, sampling, 45e3), abs=0.15)
+
+
+def test_two_harmonics_in_one_filter_beat():
+    lines = np.zeros(600, complex)
+    lines[499:501] = 1
+    peak, quasi_peak, average = highest(receive_harmonics(lines, 1e3, BANDS["B"]))
+    both = SINE + 6.02 - 6.02 / 81
+    assert (peak, average) == approx((both, both + 20 * math.log10(2 / math.pi)), abs=0.05)
+    assert average + 2 < quasi_peak < peak
+
+
+def test_working_memory_does_not_grow_with_the_record():
+    peaks = []
+    for count in (1_000_000, 4_000_000):
+        values = np.sin(np.arange(count) * 0.3)
+        tracemalloc.start()
+        receive(values, 1 / 10e6, BANDS["B"].cut(0, 5e6))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.3 * peaks[0]

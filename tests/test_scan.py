@@ -1,0 +1,210 @@
+"""`netgen scan`: the files that it reads, the limits, and the verdict."""
+
+import json
+import math
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from spicelib import RawWrite, Trace
+
+import netgen
+from netgen.signals.limits import LIMITS
+
+SINE = 116.99
+
+
+def sine_file(volts, frequency=1e6, sampling=100e6, count=5000, name="wave.csv"):
+    time = np.arange(count) / sampling
+    rows = np.column_stack([time, volts * np.sin(math.tau * frequency * time)])
+    np.savetxt(name, rows, delimiter=",", header="time (s),v (V)", comments="")
+    return name
+
+
+def trace_file(header="Frequency (MHz),Peak (dBuV)", levels=(30,), start=0.15, stop=30):
+    frequency = np.geomspace(start, stop, 600)
+    rows = np.column_stack([frequency, *(np.full(600, float(level)) for level in levels)])
+    np.savetxt("trace.csv", rows, delimiter=",", header=header, comments="")
+    return "trace.csv"
+
+
+def result(name):
+    return json.loads(Path("ngspice_runs", name, "result.json").read_text())
+
+
+def level_at(scan, frequency, detector="peak"):
+    return scan.levels[detector][np.abs(scan.frequency - frequency) < 9e3].max()
+
+
+@pytest.mark.parametrize(
+    ("name", "megahertz", "wanted"),
+    [
+        ("cispr25-voltage-5", 0.2, {"peak": 70, "quasi_peak": 57, "average": 50}),
+        ("cispr25-voltage-1", 0.2, {"peak": 110, "quasi_peak": 97, "average": 90}),
+        ("cispr25-voltage-3", 1, {"peak": 70, "quasi_peak": 57, "average": 50}),
+        ("cispr25-voltage-4", 100, {"peak": 44, "quasi_peak": 31, "average": 24}),
+        ("cispr25-voltage-5", 60, {"average": 24}),
+        ("cispr25-voltage-5", 0.4, {}),
+        ("cispr25-rod-5", 27, {"peak": 40, "quasi_peak": 27, "average": 20}),
+        ("cispr32-b", math.sqrt(0.15 * 0.5), {"quasi_peak": 61, "average": 51}),
+        ("cispr32-a", 0.3, {"quasi_peak": 79, "average": 66}),
+        ("fcc15-a", 10, {"quasi_peak": 73, "average": 60}),
+        ("fcc15-b", 10, {"quasi_peak": 60, "average": 50}),
+        ("ce102", math.sqrt(0.01 * 0.5), {"peak": 77}),
+        ("ce102", 5, {"peak": 60}),
+    ],
+)
+def test_the_limit_lines(name, megahertz, wanted):
+    at = megahertz * 1e6
+    assert {s.detector: s(at) for s in LIMITS[name].segments if s.start < at < s.stop} == approx(
+        wanted
+    )
+
+
+def test_the_files_the_margin_and_the_exit_status(cli):
+    status, out, _ = cli("scan", sine_file(1e-4), "--limit", "cispr32-b")
+    folder = Path("ngspice_runs/wave")
+    assert status == 0 and "treated as periodic" in " ".join(out.split())
+    header, *rows = (folder / "scan.csv").read_text().splitlines()
+    assert header == "frequency_hz,peak_dbuv,quasi_peak_dbuv,average_dbuv"
+    assert np.loadtxt(rows, delimiter=",")[:, 1:].max(axis=0) == approx([SINE - 80] * 3, abs=0.1)
+    assert result("wave")["values"]["margin"]["value"] == approx(46 - (SINE - 80), abs=0.1)
+    assert result("wave")["complies"] is True
+    assert "pre-compliance" in (folder / "report.html").read_text(encoding="utf-8")
+
+    status, _, err = cli("scan", sine_file(1e-3), "--limit", "cispr32-b")
+    assert status == 1 and "by 11.0 dB at 1 MHz (average)" in err
+    assert result("wave")["complies"] is False
+
+
+def test_at_a_bands_edge_the_lower_limit_holds(cli):
+    scan = netgen.scan(sine_file(10 ** ((48 - SINE) / 20), 5e6), limit="cispr32-b")
+    assert scan.values["margin"].value == approx(46 - 48, abs=0.1)
+
+
+def test_a_band_that_is_sampled_too_slowly_never_passes(cli):
+    status, out, _ = cli("scan", sine_file(1e-5, sampling=20e6), "--limit", "cispr32-b")
+    verdicts = {m["start"]: m["verdict"] for m in result("wave")["margins"]}
+    assert verdicts == {150e3: "pass", 500e3: "pass", 5e6: "not covered"}
+    assert status == 0 and result("wave")["complies"] is None and "No pass" in out
+    status, _, err = cli("scan", sine_file(1e-5, 1e4, 2e5), "--limit", "cispr32-b")
+    assert status == 1 and "No band" in err
+
+
+def test_band_chooses_what_is_read(cli):
+    scan = netgen.scan(
+        sine_file(1e-5, sampling=1e9, count=20000), limit="cispr25-voltage-5", band="C"
+    )
+    assert scan.frequency[0] >= 30e6
+    assert {m.verdict for m in scan.margins if m.stop < 30e6} == {"not covered"}
+    assert {m.verdict for m in scan.margins if m.start >= 30e6} == {"pass"}
+
+
+def test_an_uneven_grid(cli):
+    time = np.cumsum(np.random.default_rng(0).uniform(2e-9, 30e-9, 6000))
+    rows = np.column_stack([time, np.sin(math.tau * 2.3e6 * time)])
+    np.savetxt("uneven.txt", rows, header="time v(out)", comments="")
+    scan = netgen.scan("uneven.txt", band="B")
+    assert [level_at(scan, 2.3e6, key) for key in scan.levels] == approx([SINE] * 3, abs=0.1)
+
+
+def trapezoid_level(order):
+    """1 V, 500 kHz, a duty of 0.3 and edges of 20 ns."""
+    return SINE + 20 * math.log10(abs(0.6 * np.sinc(0.3 * order) * np.sinc(0.01 * order)))
+
+
+@pytest.mark.parametrize("form", ["binary", "ascii"])
+def test_a_raw_file_of_ngspice(cli, form):
+    cards = ["* pulses", "V1 a 0 AC 1 PULSE(0 1 0 20n 20n 580n 2u)", "R1 a b 1", "R2 b 0 1"]
+    cards += [f".options filetype={form}", ".ac dec 2 1 10", ".tran 5n 41.3u", ".end\n"]
+    Path("a.cir").write_text("\n".join(cards))
+    subprocess.run(["ngspice", "-b", "-r", "a.raw", "a.cir"], check=True, capture_output=True)
+    status, _, err = cli("scan", "a.raw")
+    assert status == 2 and "--channel" in err and "v(b)" in err
+    scan = netgen.scan("a.raw", channel="v(a)", band="B")
+    for order in (1, 2, 15, 55):
+        assert level_at(scan, order * 5e5) == approx(trapezoid_level(order), abs=0.1)
+
+
+@pytest.mark.parametrize("fast", [False, True])
+def test_a_raw_file_in_the_form_of_ltspice(cli, fast):
+    time = np.cumsum(np.random.default_rng(1).uniform(2e-9, 9e-9, 8000))
+    writer = RawWrite(fastacces=fast)
+    writer.add_trace(Trace("time", time))
+    writer.add_trace(Trace("V(out)", np.sin(math.tau * 1e6 * time)))
+    writer.save("lt.raw")
+    assert level_at(netgen.scan("lt.raw", band="B"), 1e6) == approx(SINE, abs=0.1)
+    Path("lt.raw").write_bytes(Path("lt.raw").read_bytes()[:-100])
+    status, _, err = cli("scan", "lt.raw")
+    assert status == 2 and "cut short" in err
+
+
+def test_start_leaves_out_the_start_up(cli):
+    time = np.arange(20000) / 1e8
+    rows = np.column_stack([time, np.sin(math.tau * 1e6 * time) * np.where(time < 5e-5, 9, 1)])
+    np.savetxt("a.csv", rows, delimiter=",", header="time (s),v (V)", comments="")
+    assert level_at(netgen.scan("a.csv", start="50 us"), 1e6) == approx(SINE, abs=0.1)
+    assert level_at(netgen.scan("a.csv"), 1e6) > SINE + 3
+
+
+def test_a_trace_with_transducers(cli):
+    Path("factor.csv").write_text("Frequency (kHz),Antenna factor (dB/m)\n100,10\n10000,30\n")
+    file = trace_file("Frequency (MHz),Level (dBm)", [-107])
+    status, _, err = cli("scan", file, "--limit", "cispr25-rod-1")
+    assert status == 2 and "--transducer" in err
+    scan = netgen.scan(file, limit="cispr25-rod-1", transducers=["factor.csv", -3])
+    assert scan.unit == "dBuV/m" and scan.frequency[-1] <= 10e6
+    assert scan.levels["peak"] == approx(10 * np.log10(scan.frequency / 1e4) - 3, abs=0.02)
+    assert {m.start for m in scan.margins if m.verdict == "not covered"} == {26e6}
+
+
+def test_a_higher_detector_stands_in_but_a_lower_one_cannot_pass(cli):
+    assert netgen.scan(trace_file(), limit="cispr32-b").complies
+    over = netgen.scan(trace_file(levels=[50]), limit="cispr32-b")
+    assert over.complies is False and any("may still pass" in w for w in over.warnings)
+    both = trace_file("Frequency (MHz),Peak (dBuV),Average (dBuV)", [50, 40])
+    assert netgen.scan(both, limit="cispr32-b").complies
+    low = netgen.scan(trace_file("Frequency (MHz),Average (dBuV)"), limit="cispr32-b")
+    assert {m.verdict for m in low.margins if m.detector == "quasi_peak"} == {"not covered"}
+
+
+def test_a_trace_with_a_gap_does_not_cover_that_band(cli):
+    lines = Path(trace_file()).read_text().splitlines()
+    Path("gap.csv").write_text("\n".join(lines[:200] + lines[300:]))
+    scan = netgen.scan("gap.csv", limit="cispr32-b")
+    assert {m.start for m in scan.margins if m.verdict == "not covered"} == {500e3}
+
+
+@pytest.mark.parametrize(
+    ("table", "margin"),
+    [
+        ("Start (MHz),Stop (MHz),Peak (dBuV),Average (dBuV)\n0.5,2,60,-\n2,9,70,35\n", 5),
+        ("Frequency (kHz);Quasi-peak (dBuV)\n200;60\n1000;37,5\n1000;50\n9000;50\n", 7.5),
+    ],
+)
+def test_a_users_limit(cli, table, margin):
+    Path("mine.csv").write_text(table)
+    scan = netgen.scan(trace_file(), limit="mine.csv")
+    assert scan.complies and scan.values["margin"].value == approx(margin, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("wave.csv --limit cispr32b", "Did you mean cispr32-b"),
+        ("wave.csv --limit none.csv", "none.csv"),
+        ("wave.csv --band E", "--band"),
+        ("wave.csv --detector peak", "--detector"),
+        ("wave.csv --start 1", "samples"),
+        ("wave.csv --transducer nan", "1000 dB"),
+        ("trace.csv --start 1us", "--start"),
+        ("bare.csv", "unit"),
+    ],
+)
+def test_bad_input_names_its_cause(cli, arguments, words):
+    sine_file(1), trace_file()
+    Path("bare.csv").write_text("Frequency (MHz),Peak\n1,2\n2,3\n3,4\n")
+    status, _, err = cli("scan", *arguments.split())
+    assert status == 2 and words in err
