@@ -56,7 +56,7 @@ def test_a_variant_leaves_its_design_as_it_was():
     assert netgen.load(design, {"name": "again"}).inputs["section.0.length"] == "900 mm"
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*(k for k in KINDS if k != "rod_emission"), "mains_flyback"])
 def test_the_network_is_a_passive_reciprocal_skrf_network(kind):
     network = load(kind).network
     assert isinstance(network, skrf.Network)

@@ -9,6 +9,14 @@ from support import KINDS, ROOT, checked, load
 from netgen.files.schema import Table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# The pages that a kind's own page sends the reader to.
+BORROWED = {
+    "rod_emission": ["scan.md", "kinds/chamber.md"],
+    "conducted_emission": [
+        "scan.md",
+        *(f"kinds/{kind}.md" for kind in ("buck_ringing", "flyback", "chain", "ferrite_choke")),
+    ],
+}
 
 
 def read(path):
@@ -31,6 +39,7 @@ def keys(annotation):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_key_value_and_curve_is_documented(kind):
     pages = [f"kinds/{kind}.md", "design-files.md", "materials.md", "surroundings.md"]
+    pages += BORROWED.get(kind, [])
     code = " ".join(re.findall(r"`[^`\n]+`", "".join(read(ROOT / "docs" / page) for page in pages)))
     result = checked(kind)
     names = {*keys(type(load(kind)._circuit.design)), *result.values, *result.curves}

@@ -6,51 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from draws import Dice
 from pytest import approx
+from receiver_cases import PULSES, SINE, highest, narrow, pulse_response, pulses, sine_readings
 from scipy.signal import fftconvolve, lsim
 
-from netgen.signals.receiver import BANDS, DETECTORS, receive, receive_harmonics
-
-SINE = 116.99
-# The pulse rate in Hz; the quasi-peak reading against the reference rate's, and its tolerance.
-PULSES = {
-    "A": (25, {100: (4, 1), 10: (-4, 1), 2: (-13, 2), 1: (-17, 2)}),
-    "B": (100, {1000: (4.5, 1), 20: (-6.5, 1), 10: (-10, 1.5), 2: (-20.5, 2), 1: (-22.5, 2)}),
-    "C": (100, {1000: (8, 1), 20: (-9, 1), 10: (-14, 1.5), 2: (-26, 2), 1: (-28.5, 2)}),
-}
-
-
-def narrow(letter):
-    """A band's filter and detectors at a low frequency, and a sample rate for that."""
-    band = BANDS[letter]
-    return replace(band, start=4 * band.bandwidth, stop=6 * band.bandwidth), 20 * band.bandwidth
-
-
-def highest(readings):
-    return [readings.levels[detector].max() for detector in DETECTORS]
-
-
-def pulses(letter, rate, seconds):
-    """Pulses of 1 uV s."""
-    band, sampling = narrow(letter)
-    values, apart = np.zeros(round(seconds * sampling)), round(sampling / rate)
-    values[apart // 2 :: apart] = 1e-6 * sampling
-    return highest(receive(values, 1 / sampling, band))
+from netgen.signals.receiver import BANDS, receive, receive_harmonics
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_sine_of_one_volt_reads_alike_whatever_the_record(seed):
-    dice = Dice(seed)
-    band = BANDS[dice.choice("ABCD")]
-    frequency = dice.log(band.start, band.stop)
-    sampling = frequency * dice.log(2.5, 30)
-    count = int(dice.log(max(60, 3 * sampling / frequency), 400_000))
-    wave = np.sin(math.tau * frequency * np.arange(count) / sampling + dice.uniform(0, 7))
-    found = receive(wave + dice.choice([0, 12]), 1 / sampling, band.cut(0, sampling / 2))
-    assert highest(found) == approx([SINE] * 3, abs=0.1)
-    resolved = max(band.bandwidth / 4, 0.05 * sampling / count)
-    assert found.frequency[found.levels["peak"].argmax()] == approx(frequency, abs=resolved)
+    readings, detuning = sine_readings(seed)
+    assert readings == approx([SINE] * 3, abs=0.1) and detuning < 1
 
 
 def test_a_sine_in_a_record_long_enough_to_settle():
@@ -62,13 +28,9 @@ def test_a_sine_in_a_record_long_enough_to_settle():
 
 @pytest.mark.parametrize("letter", PULSES)
 def test_the_pulse_table(letter):
-    reference, table = PULSES[letter]
-    read = {
-        rate: pulses(letter, rate, max(1 / rate, 2 if letter == "A" else 0.02))[1]
-        for rate in (reference, *table)
-    }
-    for rate, (wanted, tolerance) in table.items():
-        assert read[rate] - read[reference] == approx(wanted, abs=tolerance), rate
+    read = pulse_response(letter)
+    for rate, (wanted, tolerance) in PULSES[letter][1].items():
+        assert read[rate] == approx(wanted, abs=tolerance), rate
 
 
 def test_bands_c_and_d_share_one_receiver():

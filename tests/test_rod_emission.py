@@ -81,6 +81,12 @@ def test_the_gain_starts_at_one_dips_where_told_and_peaks_at_the_resonance():
     assert sharper - level.max() == approx(6, abs=0.3)
 
 
+def test_the_network_takes_the_switchs_voltage_one_way():
+    result = checked(KIND)
+    s, direct = result.network.s, result.values["direct_field"].value / 24
+    assert s[0] == approx(np.array([[1, 0], [-2 * direct, -1]]), rel=1e-3)
+
+
 def test_it_says_what_is_estimated():
     guessed = load(KIND, {"correction": {}})
     assert any("estimates alone" in warning for warning in guessed.warnings)

@@ -191,6 +191,19 @@ def test_a_users_limit(cli, table, margin):
 
 
 @pytest.mark.parametrize(
+    ("option", "table"),
+    [
+        ("--limit", "Start (MHz),Stop (MHz),Peak (dBuV)\n#DIV/0!,2,10\n3,4,60\n5,6,60\n"),
+        ("--transducer", "Frequency (MHz),Factor (dB)\n,1.5\n2,2\n3,3\n"),
+    ],
+)
+def test_a_damaged_first_row_is_not_passed_over(cli, option, table):
+    Path("table.csv").write_text(table)
+    status, _, err = cli("scan", trace_file(), option, "table.csv")
+    assert status == 2 and "line 2" in err
+
+
+@pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("wave.csv --limit cispr32b", "Did you mean cispr32-b"),

@@ -12,6 +12,7 @@ from netgen.errors import InputError
 from netgen.files.spectra import HERTZ, frequency_column, table_by_frequency, words
 from netgen.files.tables import Block, read_blocks
 from netgen.signals.limits import FIELD, VOLTAGE, Limit, Segment
+from netgen.signals.receiver import DETECTORS
 
 CURRENT = "dBuA"
 # Each unit's own, and what is added to reach it; dBm is into 50 ohm.
@@ -142,7 +143,8 @@ def read_limit(path: Path) -> Limit:
     ]
     if not segments:
         raise InputError(f"{path}: it holds no band with a limit.")
-    return Limit(path.stem, path.name, unit[0], tuple(sorted(segments, key=lambda s: s.start)))
+    segments.sort(key=lambda segment: (segment.start, DETECTORS.index(segment.detector)))
+    return Limit(path.stem, path.name, unit[0], tuple(segments))
 
 
 def _segments(

@@ -30,6 +30,7 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _SEPARATORS = ("\t", ";", ",", " ")
 _SNIFFED_LINES = 300
 _COMMENT_MARKS = "#!% "
+_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 
 
 class Row(NamedTuple):
@@ -42,6 +43,8 @@ class Row(NamedTuple):
     @property
     def is_data(self) -> bool:
         numeric = [bool(_NUMBER.fullmatch(cell)) for cell in self.cells if cell]
+        if len(self.cells) == 2 and numeric == [True]:
+            return True  # it lacks its first value, which is then reported
         return len(numeric) > 1 and (numeric[0] or sum(numeric) >= min(2, len(numeric) / 2))
 
 
@@ -175,7 +178,8 @@ def separator_of(lines: Sequence[str], tidy: Callable[[str], str] | None = None)
 
 
 def row_of(number: int, line: str, separator: str) -> Row:
-    return _row(number, _split(line.lstrip(_COMMENT_MARKS), separator))
+    bare = line if _SHEET_ERROR.match(line) else line.lstrip(_COMMENT_MARKS)
+    return _row(number, _split(bare, separator))
 
 
 def _tidied(row: Row, tidy: Callable[[str], str] | None) -> Row:
@@ -188,7 +192,7 @@ def _text_rows(path: Path, tidy: Callable[[str], str] | None) -> Iterator[Row]:
     for number, line in enumerate(lines, start=1):
         row = row_of(number, line, separator)
         commented_out = line.lstrip()[:1] in _COMMENT_MARKS and row.is_data
-        if not commented_out:
+        if not commented_out or _SHEET_ERROR.match(line):
             yield row
 
 

@@ -132,18 +132,19 @@ class ConductedEmission(Circuit[Design]):
         )
 
     def network(self) -> "skrf.Network":
-        frequency = self._sweep.grid
-        chain = self._filter.matrix(frequency)
-        # Every state of the five ports follows from the far ends' and the switch's.
-        free = np.broadcast_to(np.eye(5, dtype=complex), (len(frequency), 5, 5))
-        near = np.concatenate([chain[:, :2] @ free[:, :4], free[:, 4:]], axis=1)
-        drawn = self._coupling.converter_admittance(frequency) @ near
-        drawn[:, :2] += chain[:, 2:] @ free[:, :4]
-        voltage = np.concatenate([near, free[:, :2]], axis=1)
-        current = np.concatenate([drawn, -free[:, 2:4]], axis=1) * networks.PORT_RESISTANCE
-        return networks.from_scattering(
-            frequency, np.linalg.solve((voltage + current).mT, (voltage - current).mT).mT
-        )
+        frequency, ohms = self._sweep.grid, networks.PORT_RESISTANCE
+        # Each column is one state of the five ports. At first the far ends are at plus and minus.
+        voltage, current = np.zeros((2, len(frequency), 5, 5), complex)
+        voltage[:, :, :3] = np.eye(3)[[0, 1, 2, 0, 1]]
+        current[:, :3, :3] = self._coupling.converter_admittance(frequency)
+        current[:, :, 3:] = [[1, 0], [0, 1], [0, 0], [-1, 0], [0, -1]]
+        for chain in [*self._filter.placed(frequency), np.eye(4)]:
+            far = np.linalg.solve(chain, np.concatenate([voltage[:, 3:], -current[:, 3:]], axis=1))
+            voltage[:, 3:], current[:, 3:] = far[:, :2], -far[:, 2:]
+            # One incident wave to a state, or a filter's loss would use up the digits.
+            to_waves = np.linalg.inv(voltage + ohms * current)
+            voltage, current = voltage @ to_waves, current @ to_waves
+        return networks.from_scattering(frequency, np.asarray(voltage - ohms * current, complex))
 
     def model(self) -> Model:
         def curves(chain: Complex, frequency: Real) -> list[Complex]:

@@ -67,6 +67,9 @@ class Filter:
             if isinstance(table, Pair):
                 yield from radiating_height(f"{key}.height", table.height, band[1])
 
+    def placed(self, frequency: Real) -> list[Complex]:
+        return [step.placed(step.element.matrix(frequency)) for step in self.steps]
+
     def matrix(self, frequency: Real, fitted: Sequence[Complex] = ()) -> Complex:
         """Return the chain matrix; `fitted` stands for the elements that are not given."""
         others = iter(fitted)

@@ -106,7 +106,7 @@ class RodEmission(Circuit[Design]):
         if not (self._measured or correction.dip_frequency or correction.counterpoise_field):
             yield (
                 "The correction gain rests on estimates alone. For the published set-up they put "
-                "its dip several times too low, and so the field above the dip up to 30 dB too "
+                "its dip several times too low, and so the field above the dip tens of dB too "
                 "high. Give correction.dip_frequency or a measured correction.gain."
             )
         for key, table in (
