@@ -37,7 +37,7 @@ _FIXED: dict[str, Style] = {
         f"{key}_limit": {"color": colour, "linewidth": 2.0, "linestyle": (0, (3, 1)), "zorder": 3}
         for key, colour in _DETECTORS.items()
     },
-    "harmonics": {"color": "#14213d", "linestyle": "none", "marker": ".", "markersize": 2.5},
+    "harmonics": {"color": "#14213d", "linestyle": "none", "marker": ".", "markersize": 4},
     "other": {"color": OTHERS[1], "linewidth": 1.2, "linestyle": "--", "zorder": 3},
 }
 

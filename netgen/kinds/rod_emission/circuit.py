@@ -186,7 +186,11 @@ class RodEmission(Circuit[Design]):
         )
         if len(inside := self._harmonics[self._inside]):
             line = Series("each harmonic", inside, self._antenna_output, "harmonics")
-            comparison.charts.append(Chart("The antenna's output", [Panel("rms, dBµV", [line])]))
+            top = float(line.y.max())
+            panel = Panel(
+                "rms, dBµV", [line], span=(max(float(line.y.min()), top - 100) - 5, top + 5)
+            )
+            comparison.charts.append(Chart("The antenna's output", [panel]))
         columns = {"frequency_hz": inside, "direct_dbuv_per_m": reading(self._direct[self._inside])}
         columns |= {"field_dbuv_per_m": self._field_levels, "output_dbuv": self._antenna_output}
         comparison.documents["harmonics.csv"] = csv_text(columns)

@@ -17,7 +17,7 @@ from netgen.kinds.base import Comparison
 from netgen.results import Margin, Value
 from netgen.signals.limits import LIMITS, VOLTAGE, Limit
 from netgen.signals.margins import margins, offenders
-from netgen.signals.receiver import BANDS, DETECTORS, Readings, receive_harmonics
+from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
 from netgen.units import format_band, format_quantity
 
 ESTIMATE = (
@@ -170,5 +170,7 @@ class Assessment:
 def _cells(margin: Margin) -> tuple[str, ...]:
     if not margin.is_read:
         return margin.detector_text, "", "", "", ""
+    if margin.level <= FLOOR_DBUV:
+        return margin.detector_text, "", "nothing", f"{margin.limit:.1f}", ""
     numbers = (f"{x:.1f}" for x in (margin.level, margin.limit, margin.margin))
     return margin.detector_text, format_quantity(margin.frequency, "Hz"), *numbers
