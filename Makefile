@@ -10,7 +10,7 @@ demo: setup
 	@for name in $(DEMO); do echo "  $(CURDIR)/ngspice_runs/$$name/report.html"; done
 
 test: setup
-	@sh scripts/system.sh program
+	@sh scripts/system.sh tools
 	$(BIN)/python -m pytest -q -n auto
 
 lint: setup
@@ -18,9 +18,10 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rewrites the netlists that are committed under ngspice_runs/.
+# Rewrites what is generated and committed: ngspice_runs/ and docs/reference/.
 examples: setup
 	$(BIN)/netgen build circuits/*.toml
+	$(BIN)/python scripts/reference.py
 
 setup: .venv/installed
 	@sh scripts/system.sh library

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         new,
         ring,
         scan,
+        schema,
     )
     from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
     from netgen.workflows.extract import Extraction
@@ -61,6 +62,7 @@ __all__ = [
     "new",
     "ring",
     "scan",
+    "schema",
 ]
 
 

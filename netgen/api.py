@@ -1,19 +1,25 @@
 """The Python API. It stands above the workflows because a check also writes the report."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netgen.errors import InputError, SimulatorError
 from netgen.files.atomic import write_files
+from netgen.report.presenting import Presenter, plot_format
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
+from netgen.spice.dialects import find_dialect
 from netgen.spice.engine import ENGINE
+from netgen.spice.render import Renderer
+from netgen.templating import require_overrides
 from netgen.units import format_band
 from netgen.workflows import build as building
 from netgen.workflows import check as checking
+from netgen.workflows.build import for_dialect
 from netgen.workflows.load import Design, FilePath, load, tables_of
-from netgen.workflows.output import FindingsT, clear_verdict, netlists, save
+from netgen.workflows.output import REPORT_FILE, FindingsT, clear_verdict, netlists, save
 from netgen.workflows.starters import starter, summaries
 
 if TYPE_CHECKING:
@@ -47,16 +53,26 @@ def list_limits() -> dict[str, str]:
     return {name: f"{x.title}, in {x.unit}, {format_band(x.span)}" for name, x in LIMITS.items()}
 
 
+def schema(kind: str | None = None) -> dict[str, Any]:
+    """Return the JSON Schema of a kind's design files, or of all."""
+    from netgen.workflows.schema import design_schema
+
+    return design_schema(kind)
+
+
 def build(
     design: Design | FilePath,
     overrides: Mapping[str, object] | None = None,
     *,
     output: FilePath | None = None,
+    dialect: str = "ngspice",
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> Result:
     """Return the model and its bench. No simulator is needed; files go to `output` if given."""
-    _clear_verdict(output)
-    result = building.build(load(design, overrides))
-    return _saved(result, output)
+    writer = _Writer(output, templates, plots)
+    renderer = writer.renderer(dialect)
+    return writer.saved(building.build(for_dialect(load(design, overrides), renderer), renderer))
 
 
 def check(
@@ -68,21 +84,25 @@ def check(
     measured: FilePath | None = None,
     curve: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    dialect: str = "ngspice",
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> Result:
     """Build, simulate and compare. `netlist` is a library to check in place of the built one.
 
     `measured` is a file to lay over `curve`. A model that disagrees is no error: see
     `Result.agrees`. `timeout` is in seconds.
     """
-    _prepare_check(output, timeout)
+    writer = _Writer(output, templates, plots)
+    _prepare_check(timeout)
     if curve is not None and measured is None:
         raise InputError("--curve chooses the curve for --measured, which is not given.")
-    result = _checked(load(design, overrides), netlist, output, timeout)
+    result = _checked(load(design, overrides), netlist, writer, dialect, timeout)
     if measured is not None:
         from netgen.workflows.overlay import overlaid
 
         result = overlaid(result, Path(measured), curve)
-    return _saved(result, output)
+    return writer.saved(result)
 
 
 def fit(
@@ -96,14 +116,20 @@ def fit(
     stop: float | str | None = None,
     output: FilePath | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    dialect: str = "ngspice",
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> Result:
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
-    _prepare_check(output, timeout)
+    writer = _Writer(output, templates, plots)
+    _prepare_check(timeout)
     options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
     options |= {"tolerance": tolerance, "start": start, "stop": stop}
-    return _saved(_checked(fitted_design(Path(file), options), None, output, timeout), output)
+    return writer.saved(
+        _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)
+    )
 
 
 def extract(
@@ -116,14 +142,16 @@ def extract(
     variant: str | None = None,
     seed: int = 0,
     output: FilePath | None = None,
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> "Extraction":
     """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
     from netgen.workflows.extract import extract
 
-    _clear_verdict(output)
+    writer = _Writer(output, templates, plots)
     calibration = None if empty is None else Path(empty)
     found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
-    return _saved(found, output)
+    return writer.saved(found)
 
 
 def ring(
@@ -138,18 +166,20 @@ def ring(
     added: float | str | None = None,
     switching_frequency: float | str | None = None,
     output: FilePath | None = None,
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> "Ringing":
     """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
     from netgen.workflows.ring import ring
 
-    _clear_verdict(output)
+    writer = _Writer(output, templates, plots)
     options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
     options |= {
         "capacitance": capacitance,
         "second": None if second is None else str(second),
         "added": added,
     }
-    return _saved(ring(Path(file), options | {"switching_frequency": switching_frequency}), output)
+    return writer.saved(ring(Path(file), options | {"switching_frequency": switching_frequency}))
 
 
 def locate(
@@ -158,14 +188,14 @@ def locate(
     overrides: Mapping[str, object] | None = None,
     *,
     output: FilePath | None = None,
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> "Location":
     """Return where each phase's current flows, from the captures that `survey` lists."""
     from netgen.workflows.locate import locate
 
-    _clear_verdict(output)
-    return _saved(
-        locate([tables_of(x, overrides) for x in (survey, other) if x is not None]), output
-    )
+    writer = _Writer(output, templates, plots)
+    return writer.saved(locate([tables_of(x, overrides) for x in (survey, other) if x is not None]))
 
 
 def scan(
@@ -180,11 +210,13 @@ def scan(
     sample_rate: float | str | None = None,
     detector: str | None = None,
     output: FilePath | None = None,
+    templates: FilePath | None = None,
+    plots: str | None = None,
 ) -> "Scan":
     """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
     from netgen.workflows.scan import scan
 
-    _clear_verdict(output)
+    writer = _Writer(output, templates, plots)
     options: dict[str, object] = {
         "name": name,
         "limit": limit and str(limit),
@@ -193,40 +225,52 @@ def scan(
     }
     options |= {"start": start, "sample_rate": sample_rate, "detector": detector}
     several = transducers if isinstance(transducers, list | tuple) else [transducers]
-    return _saved(scan(Path(file), options, [str(factor) for factor in several]), output)
+    return writer.saved(scan(Path(file), options, [str(factor) for factor in several]))
 
 
-def _prepare_check(output: FilePath | None, timeout: float) -> None:
-    _clear_verdict(output)
+class _Writer:
+    """Made first, so that not even a kill can leave an old verdict looking current."""
+
+    def __init__(self, output: FilePath | None, templates: FilePath | None, plots: str | None):
+        self.folder = None if output is None else Path(output)
+        if self.folder:
+            clear_verdict(self.folder)
+        self._plots = None if plots is None else plot_format(plots)
+        self._presenter = Presenter(None if templates is None else Path(templates))
+        if self._presenter.templates:
+            require_overrides(self._presenter.templates)
+
+    def renderer(self, dialect: str) -> Renderer:
+        return Renderer(find_dialect(dialect), self._presenter.templates)
+
+    def saved(self, result: FindingsT) -> FindingsT:
+        result = replace(result, _presenter=self._presenter)
+        if self.folder is None:
+            return result
+        files: dict[str, str | bytes] = {}
+        if self._plots:
+            drawn = self._presenter.plots(result, self._plots)
+            files |= {f"plots/{name}": data for name, data in drawn.items()}
+        if result.checks or result.charts or result.maps or result.margins:
+            files[REPORT_FILE] = self._presenter.html(result, "page")
+        return save(result, self.folder, files)
+
+
+def _prepare_check(timeout: float) -> None:
     if not timeout > 0:
         raise InputError(f"The timeout is {timeout}. Allowed: a number of seconds above 0.")
     ENGINE.start()
 
 
 def _checked(
-    design: Design, netlist: FilePath | None, output: FilePath | None, timeout: float
+    design: Design, netlist: FilePath | None, writer: _Writer, dialect: str, timeout: float
 ) -> Result:
-    built = building.build(design, None if netlist is None else Path(netlist))
+    renderer = writer.renderer(dialect)
+    design = for_dialect(design, renderer)
+    built = building.build(design, renderer, None if netlist is None else Path(netlist))
     try:
         return checking.check(design, built, timeout)
     except SimulatorError:
-        if output is not None:  # so that the failure can be looked into
-            write_files(Path(output), netlists(built))
+        if writer.folder:  # so that the failure can be looked into
+            write_files(writer.folder, netlists(built))
         raise
-
-
-def _saved(result: FindingsT, output: FilePath | None) -> FindingsT:
-    if output is None:
-        return result
-    report = None
-    if result.checks or result.charts or result.maps or result.margins:
-        from netgen.report.page import report_page
-
-        report = report_page(result)
-    return save(result, Path(output), report)
-
-
-def _clear_verdict(output: FilePath | None) -> None:
-    """Called first, so that not even a kill can leave an old verdict looking current."""
-    if output is not None:
-        clear_verdict(Path(output))

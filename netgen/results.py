@@ -1,17 +1,19 @@
 """What a build or a check finds: immutable, with read-only arrays."""
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import BoardMap, Chart, Listing
+from netgen.drawings import Drawing
 from netgen.frozen import Frozen
 from netgen.units import format_band, format_percent, format_quantity
 
@@ -157,6 +159,15 @@ class Waveform(_HoldsArrays):
     spice: Real
     details: tuple[tuple[str, float, float], ...] = ()  # a title and a time span worth a close-up
     caption: str = "One settled period."
+    is_source: bool = True  # a whole period, which can drive another simulation
+
+
+class Presenter(Protocol):
+    """The API hands one to each result, since drawing lies above this module."""
+
+    def html(self, result: "Findings", template: str) -> str: ...
+
+    def save_plots(self, result: "Findings", folder: Path, form: str) -> list[Path]: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -175,11 +186,22 @@ class Findings(_HoldsArrays, ABC):
     listings: tuple[Listing, ...] = field(default=(), repr=False)
     charts: tuple[Chart, ...] = field(default=(), repr=False)
     maps: tuple[BoardMap, ...] = field(default=(), repr=False)
+    drawings: tuple[Drawing, ...] = field(default=(), repr=False)
     documents: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     limit: str | None = None
     margins: tuple[Margin, ...] = field(default=(), repr=False)
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json
+    _tables: Mapping[str, Any] = field(default_factory=dict, repr=False)  # of its design
+    _presenter: Presenter | None = field(default=None, repr=False)
+
+    def save_plots(self, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:
+        """Write each figure of the report as "png" or "svg", and return the files."""
+        assert self._presenter
+        return self._presenter.save_plots(self, Path(folder), format)
+
+    def _repr_html_(self) -> str | None:
+        return self._presenter.html(self, "notebook") if self._presenter else None
 
     @property
     def agrees(self) -> bool | None:
@@ -271,15 +293,24 @@ class Result(Findings):
     """A built model and, after a check, how it compares with the analytic route."""
 
     pins: tuple[str, ...]
+    ports: tuple[tuple[str, str], ...]  # those of `network`, each between two pins
     band: tuple[float, float]
     model_error: float | None  # None where the library is the user's own
     elements: int
+    dialect: str
     library: str = field(repr=False)
     bench: str = field(repr=False)
     library_file: str
     bench_file: str
     other_benches: Mapping[str, str] = field(default_factory=Frozen, repr=False)
+    symbols: Mapping[str, str] = field(default_factory=Frozen, repr=False)
+    _for_ngspice: tuple[str, Mapping[str, str]] = field(repr=False)  # the library, and the benches
+    _simulations: Mapping[str, tuple[str, Mapping[str, Any]]] = field(
+        default_factory=Frozen, repr=False
+    )
+    _scattering: "Callable[[], tuple[Real, Complex]]" = field(repr=False)
     _network: "Callable[[], skrf.Network]" = field(repr=False)
+    _place: "Callable[..., Any]" = field(repr=False)
     curves: Mapping[str, Curve] = field(default_factory=Frozen, repr=False)
     waveforms: Mapping[str, Waveform] = field(default_factory=Frozen, repr=False)
     simulator: str | None = None
@@ -303,15 +334,22 @@ class Result(Findings):
         if self.checks:
             agreement = f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
             return f"{self.limit_verdict} {agreement}".strip()
-        return "Built, and not checked."
+        return "Built, and not checked." + " `check` gives the verdict on the limit." * (
+            "margin" in self.values
+        )
 
     @cached_property
     def network(self) -> "skrf.Network":
         """The analytic network between the pins, in 50 ohm."""
         return self._network()
 
+    def place(self, circuit: Any, name: str, *nodes: object, subcircuit: str | None = None) -> Any:
+        """Put the model into a PySpice circuit as X`name`, with a node for each of its pins."""
+        return self._place(circuit, self._for_ngspice[0], subcircuit or self.name, name, nodes)
+
     def details(self) -> dict[str, object]:
         model = {
+            "dialect": self.dialect,
             "library": self.library_file,
             "bench": self.bench_file,
             "pins": list(self.pins),

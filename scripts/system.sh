@@ -1,12 +1,12 @@
 #!/bin/sh
-# Installs one system package, if it is missing: `venv`, ngspice's `library`, or its `program`.
+# Installs what is missing of one need: `venv`, ngspice's `library`, or the `tools` of the tests.
 set -eu
 
 present() {
     case $1 in
         venv) "${PYTHON:-python3}" -c "import ensurepip, venv" 2>/dev/null ;;
         library) .venv/bin/python -c "from netgen.spice.locate import find_library as f; f()" 2>/dev/null ;;
-        program) command -v ngspice >/dev/null ;;
+        tools) for tool in ngspice gnucap chromium; do command -v $tool >/dev/null || return 1; done ;;
     esac
 }
 
@@ -16,7 +16,8 @@ package() {
         venv:*) echo python3 ;;
         library:apt-get | library:zypper) echo libngspice0 ;;
         library:dnf | library:brew) echo libngspice ;;
-        *) echo ngspice ;;
+        tools:apt-get) echo ngspice gnucap gnucap-default-plugins0 chromium fonts-dejavu-core ;;
+        *) echo ngspice gnucap chromium ;;
     esac
 }
 
@@ -46,12 +47,12 @@ case $manager in
     apt-get)
         # One unreachable source should not stop a package that another provides.
         as_root apt-get update -qq || true
-        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$wanted" >/dev/null
+        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $wanted >/dev/null
         ;;
-    dnf) as_root dnf install -y "$wanted" ;;
-    pacman) as_root pacman -S --needed --noconfirm "$wanted" ;;
-    zypper) as_root zypper --non-interactive install "$wanted" ;;
-    brew) brew install "$wanted" ;;
+    dnf) as_root dnf install -y $wanted ;;
+    pacman) as_root pacman -S --needed --noconfirm $wanted ;;
+    zypper) as_root zypper --non-interactive install $wanted ;;
+    brew) brew install $wanted ;;
 esac
 if ! present "$1"; then
     echo "$wanted is still missing. The README's Install section says how to get it." >&2

@@ -151,6 +151,14 @@ def test_a_wrong_library_is_caught(tmp_path):
     assert any(text.startswith("v_common") for text in wrong)
 
 
+def test_a_pass_that_rests_on_a_null_warns():
+    converter = {"input_voltage": 12, "output_voltage": 4, "switching_frequency": 250e3}
+    overrides = BARE | {f"buck.converter.{key}": value for key, value in converter.items()}
+    overrides |= {"buck.converter.fall_time": 8e-9}
+    assert any("exact duty" in warning for warning in load(KIND, overrides).warnings)
+    assert not load(KIND).warnings
+
+
 def test_a_shorter_band_is_not_covered_and_another_lisn_warns():
     result = netgen.check(load(KIND, {"frequency.stop": 29e6, "lisn": "cispr16"}))
     assert {m.verdict for m in result.margins if m.start >= 30e6} == {"not covered"}

@@ -82,6 +82,8 @@ def test_each_other_check_can_fail(tmp_path, kind, old, new, check):
         (".subckt chamber a b c d\nR1 a b 1", "do not pair up"),
         (".control\necho hello\n.endc", 'line 1 starts with ".control"'),
         ("* fine\n*# echo hello", 'line 2 starts with "\\*#"'),
+        (".subckt chamber a b c d\nA1 [a] b c [d] run\n.ends", "can run a program"),
+        (".subckt chamber a b c d\n .CONTROL\nshell true\n.endc\n.ends", 'with ".CONTROL"'),
         (".include other.lib", 'starts with ".include"'),
     ],
 )

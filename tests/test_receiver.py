@@ -83,6 +83,20 @@ def test_bursts_read_as_in_the_plain_receiver(bursts):
     assert highest(found) == approx(plain_receiver(values, sampling, 45e3), abs=0.15)
 
 
+@pytest.mark.parametrize(
+    ("duration", "middle"), [(0.8e-3, 0.1e-3), (0.8e-3, 0.7e-3), (1e-3, 0.1e-3), (5e-3, 4.9e-3)]
+)
+def test_a_weak_burst_beside_a_strong_ripple_is_read_wherever_it_lies(duration, middle):
+    time = np.arange(round(duration * 20e6)) / 20e6
+    burst = 2e-3 * np.sin(math.tau * 6e6 * time) * (np.abs(time - middle) < 30e-6)
+    found = receive(0.3 * np.sin(math.tau * 4e5 * time) + burst, 1 / 20e6, BANDS["B"].cut(0, 9e6))
+    share = math.erf(30e-6 * math.pi * 9e3 / (2 * math.sqrt(math.log(2))))
+    assert highest(found.within(5e6, 7e6))[0] == approx(
+        SINE + 20 * math.log10(2e-3 * share), abs=0.3
+    )
+    assert highest(found)[0] == approx(SINE + 20 * math.log10(0.3), abs=0.1)
+
+
 def test_two_harmonics_in_one_filter_beat():
     lines = np.zeros(600, complex)
     lines[499:501] = 1

@@ -110,6 +110,23 @@ def test_an_uneven_grid(cli):
     assert [level_at(scan, 2.3e6, key) for key in scan.levels] == approx([SINE] * 3, abs=0.1)
 
 
+@pytest.mark.parametrize(("step", "is_covered"), [("5n", True), ("10n", True), ("15n", False)])
+def test_a_simulators_long_steps_read_right_or_cover_nothing(cli, step, is_covered):
+    cards = ["V1 a b SIN(0 0.632m 27e6)", "V2 b 0 PULSE(0 1u 0 1n 1n 1u 2u)", "R1 a 0 50"]
+    Path("a.cir").write_text("\n".join(["* sine", *cards, f".tran {step} 200u", ".end\n"]))
+    subprocess.run(["ngspice", "-b", "-r", "a.raw", "a.cir"], check=True, capture_output=True)
+    scan = netgen.scan("a.raw", channel="v(a)", limit="cispr32-b")
+    assert scan.margins[-1].verdict == ("over" if is_covered else "not covered")
+    assert not is_covered or level_at(scan, 27e6) == approx(53.0, abs=0.1)
+
+
+def test_a_few_short_steps_do_not_vouch_for_the_long_ones(cli):
+    time = np.r_[0:20e-6:1e-9, 20e-6:2e-3:200e-9]
+    rows = np.column_stack([time, 1e-5 * np.sin(math.tau * 1.1e6 * time)])
+    np.savetxt("a.csv", rows, delimiter=",", header="time (s),v (V)", comments="")
+    assert netgen.scan("a.csv").values["highest_frequency"].value < 2.5e6
+
+
 def trapezoid_level(order):
     """1 V, 500 kHz, a duty of 0.3 and edges of 20 ns."""
     return SINE + 20 * math.log10(abs(0.6 * np.sinc(0.3 * order) * np.sinc(0.01 * order)))
@@ -170,17 +187,53 @@ def test_a_higher_detector_stands_in_but_a_lower_one_cannot_pass(cli):
     assert {m.verdict for m in low.margins if m.detector == "quasi_peak"} == {"not covered"}
 
 
-def test_a_trace_with_a_gap_does_not_cover_that_band(cli):
-    lines = Path(trace_file()).read_text().splitlines()
-    Path("gap.csv").write_text("\n".join(lines[:200] + lines[300:]))
+@pytest.mark.parametrize(
+    ("stretches", "uncovered"),
+    [
+        ([(0.15, 1, 200), (2, 30, 200)], {500e3}),
+        ([(0.15, 10, 400), (30.01, 108, 400)], {5e6}),
+        ([(0.009, 0.1, 200), (0.45, 30, 400)], {150e3}),
+        ([(0.15, 6, 400), (15, 15, 1), (29, 30, 50)], {5e6}),
+        ([(0.15, 30, 7)], {150e3, 500e3, 5e6}),
+        ([(0.009, 0.15, 700), (0.15, 30, 400), (30, 108, 50)], set()),
+    ],
+)
+def test_a_trace_with_a_gap_does_not_cover_that_band(cli, stretches, uncovered):
+    rows = [f"{f:.6f},10" for stretch in stretches for f in np.geomspace(*stretch)]
+    Path("gap.csv").write_text("\n".join(["Frequency (MHz),Peak (dBuV)", *rows]))
     scan = netgen.scan("gap.csv", limit="cispr32-b")
-    assert {m.start for m in scan.margins if m.verdict == "not covered"} == {500e3}
+    assert {m.start for m in scan.margins if m.verdict == "not covered"} == uncovered
+
+
+@pytest.mark.parametrize("setting", ["Trace Detector,Sample", "Trace Mode,Average", "RBW,100,Hz"])
+def test_an_analyser_that_reads_low_gives_no_pass(cli, setting):
+    Path("low.csv").write_text(f"{setting}\n\n{Path(trace_file()).read_text()}")
+    scan = netgen.scan("low.csv", limit="cispr32-b")
+    assert {m.verdict for m in scan.margins} == {"not covered"} and scan.warnings
+
+
+def test_a_factor_that_ends_inside_a_band(cli):
+    Path("af.csv").write_text("Frequency (MHz),Factor (dB/m)\n0.15,10\n27,10\n")
+    status, *_ = cli("scan", trace_file(), "--transducer", "af.csv", "--limit", "cispr25-rod-1")
+    assert status == 0 and result("trace")["margins"][-1]["covered"] is False
+    assert netgen.scan("trace.csv", transducers=["af.csv"]).unit == "dBuV/m"
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"), [("dBuV/m", 0.5), ("dBuA", 0.5), ("dBuV", "3 dB/m"), ("dBm/Hz", 0)]
+)
+def test_a_transducer_does_not_excuse_the_wrong_unit(cli, unit, factor):
+    with pytest.raises(netgen.InputError, match="dBuV"):
+        netgen.scan(
+            trace_file(f"Frequency (MHz),Peak ({unit})"), limit="cispr32-b", transducers=[factor]
+        )
 
 
 @pytest.mark.parametrize(
     ("table", "margin"),
     [
         ("Start (MHz),Stop (MHz),Peak (dBuV),Average (dBuV)\n0.5,2,60,-\n2,9,70,35\n", 5),
+        ("Start (MHz),Stop (MHz),Peak (dBuV),Q-Peak (dBuV)\n0.15,30,70,32\n", 2),
         ("Frequency (kHz);Quasi-peak (dBuV)\n200;60\n1000;37,5\n1000;50\n9000;50\n", 7.5),
     ],
 )

@@ -1,13 +1,15 @@
 """ngspice missing, hanging, crashing and failing."""
 
+import json
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import command, example, failures, load
+from support import checked, command, example, failures, load
 
 import netgen
+from netgen.spice import program
 from netgen.spice.engine import Engine
 
 DIVIDER = "* divider\nV1 a 0 DC 3\nR1 a b 2\nR2 b 0 1\n.op\n.end\n"
@@ -24,13 +26,32 @@ def engine():
     engine.stop()
 
 
-def test_without_the_library_build_works_and_check_says_how_to_install_it(tmp_path):
-    absent = {"NGSPICE_LIBRARY_PATH": str(tmp_path / "libngspice.so"), "cwd": tmp_path}
+def test_without_ngspice_build_works_and_check_says_how_to_install_it(tmp_path):
+    absent = {"NGSPICE_LIBRARY_PATH": str(tmp_path / "libngspice.so"), "PATH": "", "cwd": tmp_path}
     assert command("build", example("chamber"), **absent).returncode == 0
     run = command("check", example("chamber"), **absent)
     assert run.returncode == 3
     assert run.stderr.count("\n") == 1 and "To install" in run.stderr
     assert not list(tmp_path.rglob("result.json"))
+
+
+def test_the_program_stands_in_for_the_library(tmp_path):
+    absent = {"NGSPICE_LIBRARY_PATH": str(tmp_path / "libngspice.so"), "cwd": tmp_path}
+    kinds = ("chamber", "conducted_emission")
+    run = command("check", *map(example, kinds), "--json", **absent)
+    assert run.returncode == 0
+    for kind, result in zip(kinds, json.loads(run.stdout), strict=True):
+        assert "the program" in result["simulator"]
+        errors = [check.worst_error for check in checked(kind).checks]
+        assert [c["worst_error"] for c in result["checks"]] == pytest.approx(errors, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("deck", "reason"), [(ENDLESS, "did not finish"), ("*\nX1 a b c\n.op\n", "failed")]
+)
+def test_the_program_can_hang_or_fail_too(tmp_path, deck, reason):
+    with pytest.raises(netgen.SimulatorError, match=reason):
+        program.simulate("ngspice", tmp_path, deck, 0.5)
 
 
 def test_the_worker_is_reused(engine):

@@ -18,6 +18,8 @@ from netgen.cli.locate import locate
 from netgen.cli.new import new
 from netgen.cli.ring import ring
 from netgen.cli.scan import scan
+from netgen.cli.schema import schema
+from netgen.cli.templates import templates
 from netgen.cli.terminal import complain
 from netgen.errors import NetgenError
 from netgen.version import __version__
@@ -40,6 +42,8 @@ app.command()(extract)
 app.command()(ring)
 app.command()(locate)
 app.command()(scan)
+app.command()(schema)
+app.command()(templates)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,12 +1,13 @@
 """The options that commands on designs share, and their loop over the designs."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from netgen.cli.terminal import complain, show_failures, show_result
+from netgen.cli.terminal import complain, say, show_failures, show_result
 from netgen.errors import InputError, NetgenError
 
 if TYPE_CHECKING:
@@ -37,6 +38,15 @@ Name = Annotated[
 Timeout = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop a simulation after this long.")
 ]
+Dialect = Annotated[
+    str, typer.Option(metavar="NAME", help="ngspice, ltspice, pspice, xyce or portable.")
+]
+Templates = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Your own templates; see `netgen templates`.")
+]
+Plots = Annotated[
+    str | None, typer.Option(metavar="png|svg", help="Also save each figure, in plots/.")
+]
 
 
 def folder_for(file: Path, name: str | None, output: Path | None) -> Path:
@@ -64,27 +74,37 @@ def run_each(
     output: Path | None,
     assignments: Sequence[str] | None,
     as_json: bool,
+    write_index: Callable[[Path, Mapping[str, "Findings | str"]], Path] | None = None,
 ) -> None:
     """Run every design, whatever becomes of the others, and exit with the highest status."""
     from netgen.files.design import parse_overrides
+    from netgen.report.index import clear_index
     from netgen.workflows.output import json_text
 
     overrides = parse_overrides(assignments or ())
-    status = 0
+    status, folders = 0, _folders(designs, output, overrides)
+    if len(designs) > 1:
+        clear_index(folders[0].parent)
     printed: list[dict[str, Any]] = []
-    for path, folder in zip(designs, _folders(designs, output, overrides), strict=True):
+    outcomes: dict[str, Findings | str] = {}
+    for path, folder in zip(designs, folders, strict=True):
         try:
             result = action(path, overrides, output=folder)
         except NetgenError as error:
             complain(error)
-            status = max(status, error.exit_status)
+            status, outcomes[folder.name] = max(status, error.exit_status), str(error)
             continue
         printed.append(result.to_dict())
+        outcomes[folder.name] = replace(result, _simulations={})
         if not as_json:
             show_result(result)
         if result.failed:
             show_failures(path, result)
             status = max(status, 1)
+    if write_index and len(designs) > 1 and printed:
+        page = write_index(folders[0].parent, outcomes)
+        if not as_json:
+            say(f"All reports: {page}")
     if as_json and printed:
         typer.echo(json_text(printed if len(designs) > 1 else printed[0]), nl=False)
     raise typer.Exit(status)

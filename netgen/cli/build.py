@@ -1,12 +1,21 @@
 """`netgen build`."""
 
-from netgen.cli.batch import Assignments, Designs, Json, Output, run_each
+from functools import partial
+
+from netgen.cli.batch import Assignments, Designs, Dialect, Json, Output, Plots, Templates, run_each
 
 
 def build(
-    designs: Designs, output: Output = None, assignments: Assignments = None, as_json: Json = False
+    designs: Designs,
+    output: Output = None,
+    assignments: Assignments = None,
+    as_json: Json = False,
+    dialect: Dialect = "ngspice",
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Write each design's model and test bench. Needs no simulator."""
     from netgen import api
 
-    run_each(api.build, designs, output, assignments, as_json)
+    action = partial(api.build, dialect=dialect, templates=templates, plots=plots)
+    run_each(action, designs, output, assignments, as_json)

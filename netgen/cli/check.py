@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Assignments, Designs, Json, Output, Timeout, run_each
+from netgen.cli.batch import (
+    Assignments,
+    Designs,
+    Dialect,
+    Json,
+    Output,
+    Plots,
+    Templates,
+    Timeout,
+    run_each,
+)
 from netgen.spice import DEFAULT_TIMEOUT
 
 
@@ -27,9 +37,24 @@ def check(
         str | None, typer.Option(metavar="NAME", help="The curve for --measured, such as s21.")
     ] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    dialect: Dialect = "ngspice",
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Build each design, run it in ngspice, and compare it with the analytic network."""
     from netgen import api
+    from netgen.report.index import write_index
 
-    action = partial(api.check, netlist=netlist, measured=measured, curve=curve, timeout=timeout)
-    run_each(action, designs, output, assignments, as_json)
+    action = partial(
+        api.check,
+        netlist=netlist,
+        measured=measured,
+        curve=curve,
+        timeout=timeout,
+        dialect=dialect,
+        templates=templates,
+        plots=plots,
+    )
+    run_each(
+        action, designs, output, assignments, as_json, partial(write_index, templates=templates)
+    )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Assignments, Json, Name, Output, conclude, folder_for
+from netgen.cli.batch import Assignments, Json, Name, Output, Plots, Templates, conclude, folder_for
 
 
 def extract(
@@ -26,6 +26,8 @@ def extract(
         ),
     ] = None,
     seed: Annotated[int, typer.Option(help="For the search's starting points.")] = 0,
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Find a core's material from its measured impedance."""
     from netgen import api
@@ -40,5 +42,7 @@ def extract(
         variant=variant,
         seed=seed,
         output=folder_for(file, name, output),
+        templates=templates,
+        plots=plots,
     )
     conclude(file, result, as_json)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, Timeout, conclude, folder_for
+from netgen.cli.batch import (
+    Dialect,
+    Json,
+    Name,
+    Output,
+    Plots,
+    Templates,
+    Timeout,
+    conclude,
+    folder_for,
+)
 from netgen.spice import DEFAULT_TIMEOUT
 
 
@@ -30,6 +40,9 @@ def fit(
     start: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data below this.")] = None,
     stop: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data above this.")] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    dialect: Dialect = "ngspice",
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Turn a measured part into a passive subcircuit, and check it in ngspice."""
     from netgen import api
@@ -43,6 +56,9 @@ def fit(
         start=start,
         stop=stop,
         output=folder_for(file, name, output),
+        dialect=dialect,
+        templates=templates,
+        plots=plots,
         timeout=timeout,
     )
     conclude(file, result, as_json)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import DEFAULT_FOLDER, Assignments, Json, Output, conclude
+from netgen.cli.batch import DEFAULT_FOLDER, Assignments, Json, Output, Plots, Templates, conclude
 
 
 def locate(
@@ -16,6 +16,8 @@ def locate(
     output: Output = None,
     assignments: Assignments = None,
     as_json: Json = False,
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Find where each phase's ringing current flows, from time-synchronized captures."""
     from netgen import api
@@ -24,4 +26,8 @@ def locate(
 
     overrides = parse_overrides(assignments or ())
     folder = output or DEFAULT_FOLDER / design_name(survey, overrides)
-    conclude(survey, api.locate(survey, other, overrides, output=folder), as_json)
+    conclude(
+        survey,
+        api.locate(survey, other, overrides, output=folder, templates=templates, plots=plots),
+        as_json,
+    )

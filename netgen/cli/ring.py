@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, conclude, folder_for
+from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for
 
 
 def ring(
@@ -34,6 +34,8 @@ def ring(
         str | None,
         typer.Option(metavar="HZ", help="For the snubber's loss, if the capture lacks it."),
     ] = None,
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Fit the ringing in a capture; with a capacitance, find the loop and a snubber."""
     from netgen import api
@@ -49,5 +51,7 @@ def ring(
         added=added,
         switching_frequency=switching_frequency,
         output=folder_for(file, name, output),
+        templates=templates,
+        plots=plots,
     )
     conclude(file, result, as_json)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, conclude, folder_for
+from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for
 
 
 def _option(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -31,6 +31,8 @@ def scan(
     detector: Annotated[
         str | None, _option("peak|quasi-peak|average", "For a trace that names none.")
     ] = None,
+    templates: Templates = None,
+    plots: Plots = None,
 ) -> None:
     """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
     from netgen import api
@@ -46,5 +48,7 @@ def scan(
         sample_rate=sample_rate,
         detector=detector,
         output=folder_for(file, name, output),
+        templates=templates,
+        plots=plots,
     )
     conclude(file, result, as_json)

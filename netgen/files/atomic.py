@@ -8,7 +8,7 @@ from pathlib import Path
 from netgen.errors import InputError
 
 
-def write_files(folder: Path, contents: Mapping[str, str]) -> None:
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
     """Write all to temporary names, then move them into place in order.
 
     A full disk therefore stops the run before any file has been replaced.
@@ -20,7 +20,7 @@ def write_files(folder: Path, contents: Mapping[str, str]) -> None:
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
             staged[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
-            staged[target].write_bytes(text.encode())
+            staged[target].write_bytes(text.encode() if isinstance(text, str) else text)
         for target, temporary in staged.items():
             temporary.replace(target)
     except OSError as error:

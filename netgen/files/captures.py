@@ -52,6 +52,8 @@ def read_channels(
 ) -> list[Channel]:
     """Return the named channels, or all, from `start` on. `sample_rate` is for no time base."""
     if is_raw(path):
+        if sample_rate:
+            raise InputError(f"{path}: a raw file has its own times. Leave the sample rate out.")
         run = read_transient(path)
         chosen = _chosen(path, names, list(run.vectors))
         return from_times(path, run.time, {name: run.vectors[name] for name in chosen}, start)

@@ -9,7 +9,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.signals.resampling import bin_means
+from netgen.signals.resampling import Uneven
 from netgen.units import format_quantity
 
 FEWEST_SAMPLES, MAX_SAMPLES = 8, 50_000_000
@@ -30,7 +30,13 @@ class Channel:
     step: float
     values: Real
     highest: float
-    is_averaged: bool = False
+    uneven: Uneven | None = None
+
+    def gain(self, frequency: Real) -> Real:
+        """Return what is left of a sine in these samples."""
+        if not self.uneven:
+            return np.ones(len(frequency))
+        return np.asarray(np.sinc(frequency * self.step) * self.uneven.gain(frequency))
 
 
 def from_clock(
@@ -56,16 +62,15 @@ def from_times(path: Path, time: Real, columns: Columns, start: float | None) ->
     kept = (np.diff(time, append=np.inf) > 0) & (time > begin)
     _require_some(path, int(kept.sum()) + 1, float(time[-1]))
     grid = np.insert(time[kept], 0, begin)
-    fine, usual = np.quantile(np.diff(grid), [0.3, 0.5])
+    fine = np.quantile(np.diff(grid), 0.3)
     count = min(math.ceil(2 * (grid[-1] - begin) / fine), _MOST_RESAMPLED)
     step = float(grid[-1] - begin) / count
-    # A simulator takes long steps only where nothing happens, but not most of its steps.
-    highest = 0.5 / max(float(usual), 2 * step)
     channels = []
     for name, (unit, x) in columns.items():
         values = np.insert(np.asarray(x[kept], float), 0, np.interp(begin, time, x))
-        even = bin_means(grid, values, count)
-        channels.append(Channel(name, unit, begin + step / 2, step, even, highest, True))
+        uneven = Uneven(grid, values)
+        even, highest = uneven.bin_means(count), min(uneven.highest, 0.25 / step)
+        channels.append(Channel(name, unit, begin + step / 2, step, even, highest, uneven))
     return channels
 
 
@@ -73,7 +78,7 @@ def _is_even(time: Real) -> bool:
     """A time that is printed with too few digits strays by its last digit, or even repeats."""
     count = len(time)
     step, probes = (time[-1] - time[0]) / (count - 1), np.arange(0, count, 1 + count // 10_000)
-    gaps = np.diff(time[:100_000]) / step
+    gaps = np.diff(time[:20_000]) / step
     rounding = np.diff(time[probes]).max() if (time[1:] == time[:-1]).mean() > 0.1 else 0.0
     stray = np.abs(time[probes] - time[0] - probes * step).max()
     is_rounded = rounding or len(np.unique(gaps.round(2))) < 20

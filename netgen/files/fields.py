@@ -31,6 +31,10 @@ class Field(ABC):
     def show(self, value: Any) -> str:
         return str(value)
 
+    def schema(self) -> dict[str, Any]:
+        """Return what JSON Schema can say of it. `parse` has the last word."""
+        return {}
+
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
@@ -73,6 +77,16 @@ class Quantity(Field):
                 return name
         return format_quantity(value, self.unit, digits=10)
 
+    def schema(self) -> dict[str, Any]:
+        names = ("".join(f"[{c}{c.upper()}]" for c in name) for name in self.names)
+        return {
+            "type": ["number", "string"],
+            "minimum": 0 if self.zero else self.low,
+            "maximum": self.high,
+            "pattern": rf"^\s*({'|'.join([r'[-+]?[.0-9].*', *names])})\s*$",
+            **({"examples": list(self.names)} if self.names else {}),
+        }
+
 
 @dataclass(frozen=True)
 class Count(Field):
@@ -89,6 +103,9 @@ class Count(Field):
             raise ValueError
         return int(number)
 
+    def schema(self) -> dict[str, Any]:
+        return Quantity("", "", self.low, self.high).schema() | {"type": ["integer", "string"]}
+
 
 @dataclass(frozen=True)
 class Words(Field):
@@ -102,6 +119,9 @@ class Words(Field):
         if type(value) not in (str, int) or len(str(value)) > self.longest:
             raise ValueError
         return str(value).encode(errors="replace").decode()
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "integer"], "maxLength": self.longest}
 
 
 @dataclass(frozen=True)
@@ -117,6 +137,9 @@ class Choice(Field):
             raise ValueError
         return value.strip().lower()
 
+    def schema(self) -> dict[str, Any]:
+        return {"enum": [str(option) for option in self.options]}
+
 
 class WordList(Field):
     allowed = 'a list of texts, as in ["C1", "C2"]'
@@ -126,6 +149,9 @@ class WordList(Field):
 
     def show(self, value: "Texts") -> str:
         return ", ".join(sorted(value))
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string"], "items": Words().schema()}
 
 
 class Texts(frozenset[str]):
@@ -142,6 +168,9 @@ class Switch(Field):
 
     def show(self, value: bool) -> str:
         return str(value).lower()
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "boolean"}
 
 
 Text = Annotated[str, Words()]

@@ -24,21 +24,12 @@ _UNITS = {
     "dbua": (CURRENT, 0.0),
 }
 _DETECTORS = {
-    "quasi_peak": {"quasi", "qp", "qpk", "qpeak", "quasipeak"},
-    "average": {"average", "avg", "av", "cav"},
+    "quasi_peak": {"quasi", "q", "qp", "qpk", "qpeak", "quasipeak"},
+    "average": {"average", "avg", "ave", "av", "cav"},
     "peak": {"peak", "pk", "pk+", "maxpeak", "positive"},
 }
-_NOT_READINGS = {
-    "limit",
-    "margin",
-    "delta",
-    "corr",
-    "correction",
-    "factor",
-    "min",
-    "minimum",
-    "rms",
-}
+_READS_LOW = {"min", "minimum", "negative", "neg", "rms", "sample"}
+_NOT_READINGS = _READS_LOW | {"limit", "margin", "delta", "corr", "correction", "factor"}
 _ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
 _NO_LIMIT = ("", "-", "--", "n/a")
 
@@ -50,18 +41,22 @@ class AnalyserTrace:
     unit: str
     names_detector: bool
     bandwidth: float | None
+    low_setting: str  # one with which it reads less than its detector would
 
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Decibels to add. With no frequencies it holds for all."""
+    """Decibels to add. With no frequencies it holds for all. An antenna's is per metre."""
 
     decibels: Real
     frequency: Real | None = None
+    is_per_metre: bool = False
 
     @property
     def span(self) -> tuple[float, float]:
-        return (0.0, np.inf) if self.frequency is None else (self.frequency[0], self.frequency[-1])
+        if self.frequency is None:
+            return 0.0, np.inf
+        return float(self.frequency[0]), float(self.frequency[-1])
 
     def __call__(self, frequency: Real) -> Real:
         known = np.log(self.frequency) if self.frequency is not None else [0.0]
@@ -93,7 +88,10 @@ def read_trace(path: Path) -> AnalyserTrace:
     is_named = any(_detector(cell) for cell in (stated, *block.header.cells))
     bandwidth = float(rbw) if re.fullmatch(r"\d+", rbw := settings.get("rbw", "")) else None
     levels = dict(zip(columns, shifted, strict=True))
-    return AnalyserTrace(frequency, levels, known.pop(), is_named, bandwidth)
+    mode = settings.get("trace mode", "")
+    is_low = _READS_LOW & {*_words(stated), *_words(mode)} or _detector(mode) == "average"
+    low = ", ".join(filter(None, (stated, mode))) if is_low else ""
+    return AnalyserTrace(frequency, levels, known.pop(), is_named, bandwidth, low)
 
 
 def read_factor(path: Path) -> Factor:
@@ -109,7 +107,7 @@ def read_factor(path: Path) -> Factor:
         )
     frequency, decibels = block.numbers(column, found[0])
     frequency, (decibels,) = _ascending(block, hertz * frequency, decibels[None])
-    return Factor(decibels, frequency)
+    return Factor(decibels, frequency, "m" in _words(block.header.cell(found[0])))
 
 
 def read_limit(path: Path) -> Limit:
@@ -163,6 +161,12 @@ def _segments(
             raise block.fault(
                 block.rows[::way][int(back.argmax()) + 1].line, "the corner is out of order."
             )
+        known = np.pad(np.isfinite(levels), 1)
+        if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+            line = block.rows[::way][int(alone.argmax())].line
+            raise block.fault(
+                line, "this corner has no neighbour with a limit, so it makes no line."
+            )
         stretches = np.column_stack([corners[:-1], corners[1:], levels[:-1], levels[1:]])
     for start, stop, first, last in stretches.tolist():
         if start < stop and np.isfinite(first + last):
@@ -179,9 +183,12 @@ def _detector(cell: str) -> str | None:
 
 def _unit(cell: str) -> tuple[str, float] | None:
     text = re.sub(r"db mu|db u|dbmu", "dbu", " ".join(_words(cell)))
-    if re.search(r"\bdbuv ?(per )?m\b", text):
-        return FIELD, 0.0
-    return next((_UNITS[word] for word in text.split() if word in _UNITS), None)
+    if not (found := re.search(rf"\b({'|'.join(_UNITS)}) ?(?:per )?(m|[kmg]?hz)?\b", text)):
+        return None
+    unit, add = _UNITS[found[1]]
+    if found[2]:
+        return (FIELD, add) if found[2] == "m" and found[1].endswith("v") else None
+    return unit, add
 
 
 def _level_columns(

@@ -1,8 +1,11 @@
-"""Transients in the raw files of ngspice and LTspice, binary or text."""
+"""The raw files of ngspice and LTspice, binary or text."""
 
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +15,8 @@ from netgen.files.text import read_bytes
 
 MAX_RAW_BYTES = 2_000_000_000
 _MARK = "Title:"
+_AXES = {"ac": "frequency", "tran": "time"}
+_PLOT_NAMES = {"op": "Operating Point", "ac": "AC Analysis", "tran": "Transient Analysis"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +36,63 @@ def is_raw(path: Path) -> bool:
 
 def read_transient(path: Path) -> Transient:
     """Return the file's first transient."""
-    data = read_bytes(path, MAX_RAW_BYTES)
-    encoding = "utf-16-le" if b"\0" in data[:8] else "latin-1"
-    words = (re.escape(text.encode(encoding)) for text in ("Binary:", "Values:", "\r", "\n"))
-    body = re.compile(b"(?:(%s)|%s)(?:%s)?%s" % tuple(words))
-    position = 0
     others: list[str] = []
-    try:
-        while found := body.search(data, position):
-            plot = _Plot(data[position : found.start()].decode(encoding), encoding != "latin-1")
-            is_text = not found[1]
-            end = found.end() + plot.size
-            if is_text:
-                end = data.find(_MARK.encode(encoding), found.end()) % (len(data) + 1)
+    with _reading(path):
+        for plot, content in _plots(path):
             if plot.names[0].lower() == "time":
-                content = memoryview(data)[found.end() : end]
-                text = str(content, encoding) if is_text else ""
-                return plot.transient(plot.from_text(text) if is_text else plot.from_bytes(content))
-            position, others = end, [*others, plot.fields.get("plotname", "")[:40]]
+                return plot.transient(plot.columns(content))
+            others.append(plot.fields.get("plotname", "")[:40])
+    raise InputError(f"{path}: it holds no transient, but {', '.join(others) or 'no data'}.")
+
+
+def read_plots(path: Path) -> list[dict[str, Any]]:
+    """Return the vectors of each analysis in a binary file."""
+    with _reading(path):
+        return [dict(zip(plot.names, plot.columns(x), strict=True)) for plot, x in _plots(path)]
+
+
+def raw_bytes(title: str, analysis: str, vectors: Mapping[str, Any]) -> bytes:
+    """Return one analysis in ngspice's binary form. The vectors have its library's names."""
+    axis, lines = _AXES.get(analysis), []
+    names = sorted(vectors, key=lambda name: (name != axis, name))
+    for index, name in enumerate(names):
+        source = name.removesuffix("#branch")
+        row = f"i({source})\tcurrent" if source != name else f"v({name})\tvoltage"
+        lines.append(f"\t{index}\t" + (f"{name}\t{name}" if name == axis else row))
+    table = np.column_stack([vectors[name] for name in names])
+    head = [
+        f"{_MARK} {title}",
+        "Date: none",
+        f"Plotname: {_PLOT_NAMES[analysis]}",
+        f"Flags: {'complex' if analysis == 'ac' else 'real'}",
+        f"No. Variables: {len(names)}",
+        f"No. Points: {len(table)}",
+    ]
+    text = "\n".join([*head, "Variables:", *lines, "Binary:\n"])
+    return text.encode() + table.astype("<c16" if analysis == "ac" else "<f8", copy=False).data
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (ValueError, LookupError) as error:
         cause = error if isinstance(error, _FaultError) else "it is damaged or cut short"
         raise InputError(f"{path}: this raw file cannot be read: {cause}.") from None
-    raise InputError(f"{path}: it holds no transient, but {', '.join(others) or 'no data'}.")
+
+
+def _plots(path: Path) -> Iterator[tuple["_Plot", memoryview | str]]:
+    data = read_bytes(path, MAX_RAW_BYTES)
+    encoding = "utf-16-le" if b"\0" in data[:8] else "latin-1"
+    words = (re.escape(text.encode(encoding)) for text in ("Binary:", "Values:", "\r", "\n"))
+    body, end = re.compile(b"(?:(%s)|%s)(?:%s)?%s" % tuple(words)), 0
+    while found := body.search(data, end):
+        plot = _Plot(data[end : found.start()].decode(encoding), encoding != "latin-1")
+        end = found.end() + plot.size
+        if is_text := not found[1]:
+            end = data.find(_MARK.encode(encoding), found.end()) % (len(data) + 1)
+        content = memoryview(data)[found.end() : end]
+        yield plot, str(content, encoding) if is_text else content
 
 
 class _FaultError(ValueError):
@@ -77,17 +117,16 @@ class _Plot:
     def size(self) -> int:
         return self._count * sum(dtype.itemsize for dtype in self._types)
 
-    def from_bytes(self, content: memoryview) -> list[Real]:
+    def columns(self, content: memoryview | str) -> list[Real]:
+        if isinstance(content, str):
+            rows = np.array(content.split(), dtype=float).reshape(self._count, len(self.names) + 1)
+            return list(rows.T[1:])
         if "fastaccess" in self._flags:
             starts = np.cumsum([0, *(self._count * dtype.itemsize for dtype in self._types)])
             pairs = zip(self._types, starts.tolist(), strict=False)
             return [np.frombuffer(content, dtype, self._count, start) for dtype, start in pairs]
         table = np.frombuffer(content, [("", dtype) for dtype in self._types], self._count)
         return [table[name] for name in table.dtype.names or ()]
-
-    def from_text(self, text: str) -> list[Real]:
-        table = np.array(text.split(), dtype=float).reshape(self._count, len(self.names) + 1)
-        return list(table.T[1:])
 
     def transient(self, columns: list[Real]) -> Transient:
         if "stepped" in self._flags:

@@ -24,7 +24,7 @@ class Table(BaseModel):
 
     def shown(self, key: str) -> str:
         """Return a value as text, with its unit."""
-        field = _annotation(type(self).model_fields[key])
+        field = annotation_of(type(self).model_fields[key])
         return field.show(getattr(self, key)) if isinstance(field, Field) else "given"
 
     def entries(self, prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -127,12 +127,13 @@ def _find(
             found = get_args(found)[get_origin(found) is dict]
             found = get_args(found)[1] if get_origin(found) is Annotated else found
         elif isinstance(found, type) and issubclass(found, Table):
-            found = _annotation(found.model_fields[str(part)])
+            found = annotation_of(found.model_fields[str(part)])
         data = data.get(part) if isinstance(data, dict) else data[part]
     return found.tables[data["type"]] if resolve and isinstance(found, Variants) else found
 
 
-def _annotation(info: FieldInfo) -> Any:
+def annotation_of(info: FieldInfo) -> Any:
+    """Return a key's Field, Table or collection type."""
     if info.metadata:
         return info.metadata[0]
     annotation: Any = info.annotation

@@ -3,17 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
+from netgen.arrays import Complex, Real
 from netgen.charts import BoardMap, Chart, Listing
+from netgen.drawings import Drawing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
 from netgen.results import Check, Curve, Margin, Value, Waveform
 from netgen.signals.compare import Compared
 from netgen.spice.run import Run
-
-if TYPE_CHECKING:
-    import skrf
 
 DC_TOLERANCE = 1e-3
 # Measures DC resistance. A larger standing current turns rounding into noise at tiny time steps.
@@ -24,8 +23,11 @@ class Schema(Table):
     """The keys that every design file has."""
 
     kind: Text
+    """The circuit kind."""
     name: Text = ""
+    """Names the subcircuit and its files. Default: the file's stem."""
     description: Text = ""
+    """Text for the netlist's header and the report."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,16 @@ class Circuit(ABC, Generic[SchemaT]):
     title: ClassVar[str]
     pins: Mapping[str, str]  # in order, each with what it is
     schema: type[SchemaT]
+    glyph = "box"  # its symbol, from `spice/glyphs.py`
 
     def __init__(self, design: SchemaT, source: str) -> None:
         self.design, self.source = design, source
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        """The two pins of each."""
+        *others, last = self.pins
+        return [(pin, last) for pin in others]
 
     @property
     @abstractmethod
@@ -108,9 +117,13 @@ class Circuit(ABC, Generic[SchemaT]):
         """Yield further tables for the report."""
         yield from ()
 
+    def drawings(self) -> Iterator[Drawing]:
+        """Yield its schematic, and a sketch of whatever geometry it has."""
+        yield from ()
+
     @abstractmethod
-    def network(self) -> "skrf.Network":
-        """Return the analytic network between the pins, in 50 ohm."""
+    def scattering(self) -> tuple[Real, Complex]:
+        """Return the frequencies, and the analytic S matrices of the ports in 50 ohm."""
 
     @abstractmethod
     def model(self) -> Model:

@@ -11,8 +11,9 @@ from netgen.report.figures import (
     MEASURED,
     OTHERS,
     SIMULATED,
+    Export,
+    Exported,
     Style,
-    as_svg,
     figure,
     frequency_axis,
     label_y,
@@ -42,7 +43,7 @@ _FIXED: dict[str, Style] = {
 }
 
 
-def chart_plot(chart: Chart) -> str:
+def chart_plot(chart: Chart, export: Export[Exported]) -> Exported:
     ratios = [3.0, *[1.5] * (len(chart.panels) - 1)]
     height = 0.9 * sum(ratios) + 0.7
     with figure(f"chart {chart.title}", height) as drawn:
@@ -55,7 +56,7 @@ def chart_plot(chart: Chart) -> str:
             along = frequency_axis if chart.x_unit == "Hz" else time_axis
             along(axes, start, stop, labelled=axes is grid[-1, 0])
         legend_above(grid[0, 0])
-        return as_svg(drawn)
+        return export(drawn)
 
 
 def _draw(axes: Axes, panel: Panel, by_frequency: bool) -> None:

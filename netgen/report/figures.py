@@ -6,9 +6,10 @@ The layout is fixed and the text is plain, since measuring text is most of Matpl
 import io
 import math
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib
 import matplotlib.style
@@ -21,6 +22,8 @@ from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocat
 from netgen.arrays import Real
 
 Style = dict[str, Any]
+Exported = TypeVar("Exported")
+Export = Callable[[Figure], Exported]
 
 ANALYTIC: Style = {"color": "#8fbfe8", "linewidth": 3.2, "label": "analytic"}
 SIMULATED: Style = {"color": "#14213d", "linewidth": 0.9, "label": "ngspice", "zorder": 2.1}
@@ -53,16 +56,37 @@ _STYLE = {
 @contextmanager
 def figure(name: str, height: float) -> Iterator[Figure]:
     """Yield a figure in netgen's style, whatever the user's own Matplotlib settings are."""
-    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": name}]):
+    with (
+        matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": name}]),
+        warnings.catch_warnings(),
+    ):
+        # A user's names may be in any script. In SVG the browser has the font.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure(figsize=(WIDTH, height))
 
 
-def as_svg(drawn: Figure) -> str:
-    """Return an <svg> element that scales with the page."""
-    text = io.StringIO()
+def as_png(drawn: Figure) -> bytes:
+    data = io.BytesIO()
+    drawn.savefig(data, format="png", dpi=200, metadata={"Software": None})
+    return data.getvalue()
+
+
+def as_svg(drawn: Figure) -> bytes:
+    data = io.BytesIO()
     metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-    FigureCanvasSVG(drawn).print_svg(text, metadata=metadata)  # type: ignore[no-untyped-call]
-    svg = text.getvalue()
+    FigureCanvasSVG(drawn).print_svg(data, metadata=metadata)  # type: ignore[no-untyped-call]
+    # A control character in a user's name would make it invalid XML.
+    return re.sub(rb"[\0-\x08\x0b-\x1f]", b"?", data.getvalue())
+
+
+FORMATS: dict[str, Export[bytes]] = {"png": as_png, "svg": as_svg}
+
+
+def as_element(drawn: Figure) -> str:
+    """Return an <svg> element that scales with the page."""
+    svg = as_svg(drawn).decode()
+    # Its own style rule would reach the whole page, and comments repeat users' text.
+    svg = re.sub(r"(?s)<style.*?</style>|<!--.*?-->", "", svg)
     # Groups' ids repeat from one figure to the next; nothing refers to them.
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
     return re.sub(r' width="[^"]*" height="[^"]*"', "", svg, count=1)

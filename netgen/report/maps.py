@@ -8,13 +8,13 @@ from matplotlib.patches import Circle, Rectangle
 
 from netgen.charts import BoardMap, MapPanel
 from netgen.physics.spreading import localization
-from netgen.report.figures import OTHERS, SIMULATED, WIDTH, as_svg, figure
+from netgen.report.figures import OTHERS, SIMULATED, WIDTH, Export, Exported, figure
 
 _RANGE_DB = 50
 _LABELLED = 4
 
 
-def map_plot(board: BoardMap) -> str:
+def map_plot(board: BoardMap, export: Export[Exported]) -> Exported:
     places = np.concatenate(
         [board.phases, board.capacitors, [0, board.outline] if board.outline else []]
     )
@@ -61,7 +61,7 @@ def map_plot(board: BoardMap) -> str:
             axes.grid(False)
         if board.scale:
             drawn.colorbar(image, drawn.add_axes((0.91, 0.3, 0.015, 0.4)), label=board.scale)
-        return as_svg(drawn)
+        return export(drawn)
 
 
 def _draw_currents(axes: Axes, board: BoardMap, panel: MapPanel, largest: float) -> None:

@@ -14,8 +14,9 @@ from netgen.report.figures import (
     MEASURED,
     OTHERS,
     SIMULATED,
+    Export,
+    Exported,
     Style,
-    as_svg,
     figure,
     frequency_axis,
     label_y,
@@ -30,7 +31,7 @@ _SPECTRUM_RANGE_DB = 120
 _MOST_MARKERS = 60
 
 
-def curve_plot(curve: Curve) -> str:
+def curve_plot(curve: Curve, export: Export[Exported]) -> Exported:
     is_sweep = curve.style == "sweep"
     height, ratios = (5.6, [3, 1.5, 1.5]) if is_sweep else (4.4, [3, 1.2])
     with figure(f"curve {curve.name}", height) as drawn:
@@ -47,10 +48,10 @@ def curve_plot(curve: Curve) -> str:
         for axes in panels:
             margin = 1.0 if is_sweep else 1.1
             frequency_axis(axes, start / margin, stop, labelled=axes is panels[-1])
-        return as_svg(drawn)
+        return export(drawn)
 
 
-def waveform_plot(wave: Waveform) -> str:
+def waveform_plot(wave: Waveform, export: Export[Exported]) -> Exported:
     with figure(f"waveform {wave.name}", 4.8 if wave.details else 2.6) as drawn:
         spacing = {"top": 0.92, "bottom": 0.08, "hspace": 0.38, "wspace": 0.16, **MARGINS}
         grid = drawn.add_gridspec(1 + bool(wave.details), max(1, len(wave.details)), **spacing)
@@ -64,7 +65,7 @@ def waveform_plot(wave: Waveform) -> str:
             _draw_span(close, wave, start, stop)
             close.set_title(title, loc="left")
             label_y(close, "" if column else wave.unit)
-        return as_svg(drawn)
+        return export(drawn)
 
 
 def _draw_sweep(magnitude: Axes, phase: Axes, curve: Curve) -> None:

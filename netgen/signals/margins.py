@@ -11,7 +11,7 @@ from netgen.signals.receiver import DETECTORS, Readings
 
 _MOST_OFFENDERS = 10
 _FAR_BELOW_DB = 60
-_GAP_IN_STEPS = 5
+_GAP_IN_STEPS, _NEIGHBOURS, _WIDEST_SHARE = 5, 9, 0.05
 
 
 def margins(scan: Sequence[Readings], limit: Limit) -> list[Margin]:
@@ -54,11 +54,10 @@ def offenders(scan: Sequence[Readings], limit: Limit) -> list[Margin]:
 
 
 def _judged(scan: Sequence[Readings], limit: Limit) -> Iterator[tuple[Segment, str]]:
-    """Where a band has both, as in CISPR 25, its peak limit may stand for its quasi-peak limit."""
-    with_peak = {(s.start, s.stop) for s in limit.segments if s.detector == "peak"}
+    """CISPR 25 asks for the peak limit or the quasi-peak limit, whichever was measured."""
     for segment in limit.segments:
         detector = _judge(scan, segment.detector)
-        is_spare = (segment.start, segment.stop) in with_peak and segment.detector == "quasi_peak"
+        is_spare = limit.lisn == "cispr25" and segment.detector == "quasi_peak"
         if not (is_spare and detector == "peak"):
             yield segment, detector
 
@@ -80,20 +79,34 @@ def _pieces(scan: Sequence[Readings], segment: Segment) -> Iterator[tuple[Real, 
                 yield inside.frequency, inside.levels[_judge(scan, segment.detector)]
 
 
+def holes_in(frequency: Real, bandwidth: float) -> tuple[tuple[float, float], ...]:
+    """Return the steps of a trace that are far wider than those around them, or than a sweep's.
+
+    >>> holes_in(np.r_[100:200, 300:400] * 1e3, 200.0)
+    ((199000.0, 300000.0),)
+    """
+    steps = np.diff(frequency)
+    runs = np.lib.stride_tricks.sliding_window_view(
+        np.pad(steps, _NEIGHBOURS, "reflect"), _NEIGHBOURS
+    )
+    medians = np.median(runs, axis=1)
+    # Where two sweeps meet, the coarser one counts.
+    usual = np.maximum(medians[: len(steps)], medians[_NEIGHBOURS + 1 :])
+    share = np.minimum(*(np.diff(x) / np.ptp(x) for x in (frequency, np.log(frequency))))
+    is_hole = (steps > bandwidth) & ((steps > _GAP_IN_STEPS * usual) | (share > _WIDEST_SHARE))
+    return tuple(
+        zip(frequency[:-1][is_hole].tolist(), frequency[1:][is_hole].tolist(), strict=True)
+    )
+
+
 def _is_covered(scan: Sequence[Readings], segment: Segment) -> bool:
     reached, points = segment.start, 0
     for readings in scan:
         (low, high), frequency = readings.span, readings.frequency
-        if low <= reached < high:
-            reached, steps = high, np.diff(frequency)
-            points += int(((frequency >= segment.start) & (frequency <= segment.stop)).sum())
-            around = (
-                np.pad(steps, 1, mode="reflect") if len(steps) > 1 else np.zeros(len(steps) + 2)
-            )
-            wide = np.maximum(
-                _GAP_IN_STEPS * np.maximum(around[:-2], around[2:]), readings.band.bandwidth
-            )
-            inside = (frequency[1:] > segment.start) & (frequency[:-1] < segment.stop)
-            if (inside & (steps > wide)).any():
+        if low <= reached < min(high, segment.stop):
+            own = reached, min(high, segment.stop)
+            if any(start < own[1] and stop > own[0] for start, stop in readings.holes):
                 return False
-    return reached >= segment.stop and points > 2
+            reached = high
+            points += int(((frequency >= segment.start) & (frequency <= segment.stop)).sum())
+    return bool(reached >= segment.stop and points > 2)

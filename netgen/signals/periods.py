@@ -1,5 +1,8 @@
 """A short record as the periodic waveform that it is a piece of."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
@@ -8,6 +11,7 @@ from netgen.arrays import Complex, Real
 _LONGEST_LAG = 0.8
 _MISMATCH = 0.02  # of the variance
 _FINER = 8
+_SHORTEST_FADE = 60  # samples
 
 
 def repeat_lag(values: Real) -> float | None:
@@ -38,17 +42,28 @@ def repeat_lag(values: Real) -> float | None:
     return float(lags[best] + shift) / finer
 
 
-def spectral_lines(values: Real, lag: float | None, count: int) -> Complex:
-    """Return harmonics 1 to `count` of the period `lag`, or of the whole record if there is none.
+def spectral_lines(values: Real, lag: float | None, count: int) -> Iterator[Complex]:
+    """Yield harmonics 1 to `count` of the period `lag`, or of the whole record if there is none.
 
-    What lies beyond the lag fades into the record's start, so the period closes without a step.
+    A period's end fades into its start, so it closes without a step. It is cut from several
+    places, so that what does not repeat lies in one of them.
     """
     if lag is None:
-        return np.asarray(2 * rfft(values)[1 : count + 1] / len(values))
-    index, overlap = np.arange(len(values)), min(len(values) - 1 - lag, lag)
-    phases = (np.clip(x / overlap, 0, 1) for x in (index, index - lag))
-    rise, fall = (x - np.sin(2 * np.pi * x) / (2 * np.pi) for x in phases)
-    return _chirp_transform((values - values.mean()) * (rise - fall), lag, count)[1:] * 2 / lag
+        yield np.asarray(2 * rfft(values)[1 : count + 1] / len(values))
+        return
+    spare = len(values) - 1 - lag
+    fade = min(spare, lag, max(len(values) / 16, _SHORTEST_FADE))
+    for start in np.linspace(
+        0, spare - fade, 1 + math.ceil((spare - fade) / max(lag - fade, lag / 2))
+    ):
+        index = np.arange(len(values)) - start
+        phases = (np.clip(x / fade, 0, 1) for x in (index, index - lag))
+        rise, fall = (smooth_step(phase) for phase in phases)
+        yield _chirp_transform((values - values.mean()) * (rise - fall), lag, count)[1:] * 2 / lag
+
+
+def smooth_step(phase: Real) -> Real:
+    return np.asarray(phase - np.sin(2 * np.pi * phase) / (2 * np.pi))
 
 
 def _chirp_transform(values: Real, period: float, count: int) -> Complex:

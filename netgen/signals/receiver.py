@@ -1,7 +1,7 @@
 """A CISPR 16-1-1 receiver: what it reads of a waveform, or of a periodic signal's harmonics."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,11 +12,12 @@ from netgen.arrays import Complex, Real, Rows
 from netgen.signals.detectors import Detectors, TimeConstants
 from netgen.signals.filter_bank import FilterBank, gaussian_top, spread, window_length
 from netgen.signals.harmonics import reading
-from netgen.signals.periods import has_step_at_seam, repeat_lag, spectral_lines
+from netgen.signals.periods import has_step_at_seam, repeat_lag, smooth_step, spectral_lines
 
 DETECTORS = ("peak", "quasi_peak", "average")
 FLOOR_DBUV = -100.0
 _HELD_VALUES = 7_000_000
+_WIDER = 8
 _FRAMES_PER_PERIOD = 24
 Treatment = Literal["as it is", "repeated", "whole periods", "one period", "broken period"]
 
@@ -54,13 +55,14 @@ MILITARY_BANDS = BANDS | {
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """One band's levels by detector, in dBuV. `span` is the part of it that they speak for."""
+    """One band's levels by detector, in dBuV. They speak for `span`, but for its `holes`."""
 
     band: Band
     frequency: Real
     levels: Mapping[str, Real]
     span: tuple[float, float]
     treatment: Treatment = "as it is"
+    holes: tuple[tuple[float, float], ...] = ()
 
     def shifted(self, decibels: Real | float) -> "Readings":
         return replace(self, levels={key: x + decibels for key, x in self.levels.items()})
@@ -86,16 +88,37 @@ def receive(values: Real, step: float, band: Band) -> Readings:
         closed: Treatment = (
             "broken period" if not lag and has_step_at_seam(values) else "one period"
         )
-        found = receive_harmonics(lines, 1 / period, band)
+        found = highest_of([receive_harmonics(each, 1 / period, band) for each in lines])
         return replace(found, treatment="whole periods" if lag else closed)
     margin = window_length(band.bandwidth, step) // 2 + 1
     repeats = count * step < band.settling_time
-    first, last = -margin if _has_event_at_an_end(values, margin) else margin, count - margin
     # A whole number of samples, since a pulse's top is found from three evenly spaced frames.
     stride = max(1, int(spread(band.bandwidth) / step))
-    frames = math.ceil((last - first) / stride)
-    found = _read(values, step, band, (first, first + frames * stride), frames, repeats)
+
+    def read(record: Real, first: int) -> Readings:
+        frames = math.ceil((count - margin - first) / stride)
+        return _read(record, step, band, (first, first + frames * stride), frames, repeats)
+
+    if _has_event_at_an_end(values, margin):
+        found = read(values, -margin)
+    else:
+        found = read(values, margin)
+        if (is_new := _is_new_at_an_end(values, step, band, margin, found.frequency)).any():
+            fade, faded = margin // 10 + 1, values - values.mean()
+            for end in (faded, faded[::-1]):
+                end[:fade] *= smooth_step(np.arange(fade) / fade)
+            found = highest_of([found, read(faded, -margin).shifted(np.where(is_new, 0, -np.inf))])
     return replace(found, treatment="repeated" if repeats else "as it is")
+
+
+def highest_of(alike: Sequence[Readings]) -> Readings:
+    """Return the highest of several readings in the same channels."""
+    leader = np.argmax([readings.levels["peak"] for readings in alike], axis=0)
+    return replace(
+        alike[0],
+        frequency=np.choose(leader, [readings.frequency for readings in alike]),
+        levels={key: np.max([r.levels[key] for r in alike], axis=0) for key in DETECTORS},
+    )
 
 
 def receive_harmonics(amplitudes: Complex, fundamental: float, band: Band) -> Readings:
@@ -120,6 +143,28 @@ def _has_event_at_an_end(values: Real, length: int) -> bool:
         if max(energy[:2]) > 4 * min(energy):
             return True
     return False
+
+
+def _is_new_at_an_end(
+    values: Real, step: float, band: Band, length: int, frequency: Real
+) -> np.ndarray:
+    """Return the channels that hold far more at an end of the record than beside it.
+
+    A wider filter looks, since its shorter frames come nearer to the ends.
+    """
+    bank = FilterBank(values, step, _WIDER * band.bandwidth, (band.start, band.stop))
+    half, is_new = bank.size // 2, np.zeros(len(frequency), bool)
+    if bank.size < 16:
+        return is_new
+    offsets = np.arange(half, min(5 * length, len(values) - length - half), bank.size // 12)
+    for centres in (offsets, len(values) - 1 - offsets):
+        levels = np.concatenate(list(bank.envelopes(centres)))
+        at_end, beside = (
+            levels[x].max(axis=0) for x in (offsets < 1.2 * length, offsets > 1.2 * length)
+        )
+        stands_out = at_end > 3 * beside + 1e-6 * levels.max()
+        is_new |= np.interp(frequency, bank.frequency, stands_out) > 0
+    return is_new
 
 
 def _read(

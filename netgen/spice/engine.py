@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -87,6 +88,12 @@ class Engine:
             raise SimulatorError(f"ngspice {reason}.") from None
         finally:
             watchdog.cancel()
+        if isinstance(answer, SimulatorError):  # it has no library
+            if not (program := shutil.which("ngspice_con") or shutil.which("ngspice")):
+                raise answer
+            from netgen.spice.program import simulate
+
+            return simulate(program, Path(folder), deck, timeout)
         if isinstance(answer, str):
             raise SimulatorError(answer)
         return answer

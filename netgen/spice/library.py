@@ -7,10 +7,17 @@ from netgen.errors import InputError
 
 # Any other card can run a command, load a file or change the analysis.
 _ALLOWED_CARDS = (".subckt", ".ends", ".model", ".param", ".func")
+# Code models and compiled devices can start a program or load one.
+_CODE_ELEMENTS = "an"
 
 
 def count_elements(library: str) -> int:
     return sum(words[0][0].isalpha() for _, words in _cards(library))
+
+
+def subcircuits(library: str) -> dict[str, list[str]]:
+    """Return the pins of each subcircuit in a library that netgen wrote."""
+    return {w[1]: w[2:] for _, w in _cards(library) if w[0].lower() == ".subckt" and len(w) > 1}
 
 
 def find_subcircuit(library: str, source: str, name: str, pins: Sequence[str]) -> str:
@@ -24,6 +31,11 @@ def find_subcircuit(library: str, source: str, name: str, pins: Sequence[str]) -
             raise InputError(
                 f'{source}: line {line} starts with "{words[0][:40]}". A library may hold only '
                 f"comments, {', '.join(_ALLOWED_CARDS)} and the elements of its subcircuits."
+            )
+        if card[0] in _CODE_ELEMENTS:
+            raise InputError(
+                f'{source}: line {line} holds "{words[0][:40]}", a code model or compiled device. '
+                "Those can run a program, so they are refused."
             )
         if card == ".subckt" and depth == 0 and len(words) > 1:
             nodes = re.split(r"params:|\S+\s*=", " ".join(words[2:]), flags=re.IGNORECASE)[0]

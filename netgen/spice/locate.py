@@ -38,8 +38,8 @@ def find_library() -> str:
             f"To install the library: {_install_command()}"
         )
     raise SimulatorError(
-        f"libngspice, the ngspice shared library, was not found. If you have it, set {VARIABLE} "
-        f"to its path. To install it: {_install_command()}"
+        f"ngspice was not found, neither its library nor its program. If you have libngspice, set "
+        f"{VARIABLE} to its path. To install it: {_install_command()}"
     )
 
 

@@ -41,15 +41,23 @@ def positive(value: float) -> str:
     return number(value)
 
 
+def plain(text: str) -> str:
+    """Return one line of ASCII, with nothing in it that a simulator would expand."""
+    return re.sub(r"[^ -~]|[\\$`{}]", "?", " ".join(_ascii(text).split()))
+
+
+def comments(text: str) -> str:
+    return "\n".join(comment(line.lstrip("* ")) for line in text.strip().splitlines())
+
+
 def comment(text: str, indent: int = 0) -> str:
     r"""Return any text as whole-line comments that no simulator can take for more.
 
     >>> print(comment("4.7 µH\n.control"))
     * 4.7 uH .control
     """
-    plain = re.sub(r"[^ -~]|[\\$`{}]", "?", " ".join(_ascii(text).split()))
     lines = textwrap.wrap(
-        plain,
+        plain(text),
         LINE_WIDTH,
         initial_indent="* " + " " * indent,
         subsequent_indent="* " + " " * (2 * indent),

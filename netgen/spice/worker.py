@@ -7,7 +7,6 @@ import logging
 import os
 import pickle
 import queue
-import re
 import signal
 import sys
 import threading
@@ -16,9 +15,7 @@ from typing import Any, BinaryIO
 
 from netgen.errors import SimulatorError
 from netgen.spice.locate import VARIABLE, find_library
-
-_FAILURE = re.compile(r"^\s*(fatal )?error\b|^doAnalyses|simulation\(s\) aborted", re.IGNORECASE)
-_QUOTED_LINES = 4
+from netgen.spice.log import failure_in
 
 
 def _open_ngspice() -> Any:
@@ -50,10 +47,8 @@ def _simulate(ngspice: Any, deck: str) -> list[tuple[str, dict[str, Any]]]:
             action()
         except NameError as error:  # the base of all PySpice's errors
             ngspice.lines.append(f"Error: {error}")
-        for index, line in enumerate(ngspice.lines):
-            if _FAILURE.search(line):
-                said = " ".join(ngspice.lines[index : index + _QUOTED_LINES])
-                raise SimulatorError(f"ngspice failed: {said}")
+        if failure := failure_in(ngspice.lines):
+            raise SimulatorError(failure)
     plots = [
         # Vector's public accessor wraps the array in PySpice's unit types.
         (name.rstrip("0123456789"), {key: v._data for key, v in ngspice.plot(None, name).items()})
@@ -81,15 +76,16 @@ def _serve(answers: BinaryIO) -> None:
     try:
         ngspice = _open_ngspice()
     except SimulatorError as error:
-        missing = str(error)
+        missing = error
     while True:
         folder, deck = requests.get()
         answer: object
         try:
-            if ngspice is None:
-                raise SimulatorError(missing)
             os.chdir(folder)
-            answer = f"ngspice {ngspice.ngspice_version}", _simulate(ngspice, deck)
+            if ngspice is None:
+                answer = missing
+            else:
+                answer = f"ngspice {ngspice.ngspice_version}", _simulate(ngspice, deck)
         except SimulatorError as error:
             answer = str(error)
         os.chdir(Path(folder).parent)  # Windows cannot delete a process's working folder

@@ -18,6 +18,7 @@ from netgen.frozen import Frozen
 from netgen.kinds.ferrite_choke import inverse
 from netgen.kinds.ferrite_choke.design import Design as Choke
 from netgen.kinds.ferrite_choke.design import ShortedLine
+from netgen.kinds.ferrite_choke.drawings import drawings
 from netgen.kinds.ferrite_choke.fixture import Setup
 from netgen.kinds.shared.material_library import find_material, material_summaries
 from netgen.kinds.shared.materials import material_toml
@@ -117,6 +118,8 @@ def extract(
         ),
         listings=tuple(_listings(found, nearest)),
         charts=tuple(_charts(data, modelled, frequency, mu, next(iter(nearest)))),
+        drawings=tuple(drawings(setup)),
+        _tables=tables,
         documents=Frozen(
             {
                 "material.toml": text,

@@ -7,12 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from netgen.arrays import Complex, Real
 from netgen.errors import InputError
 from netgen.files.design import read_design, with_overrides
 from netgen.files.schema import as_written, suggest, validate
 from netgen.frozen import Frozen
 from netgen.kinds import KINDS, circuit_class
 from netgen.kinds.base import Circuit
+from netgen.kinds.shared import networks
 from netgen.results import Value
 from netgen.spice.text import safe_name
 
@@ -50,7 +52,11 @@ class Design:
     @cached_property
     def network(self) -> "skrf.Network":
         """The analytic network between the pins, in 50 ohm."""
-        return self._circuit.network()
+        return networks.from_scattering(*self._scattering)
+
+    @cached_property
+    def _scattering(self) -> tuple[Real, Complex]:
+        return self._circuit.scattering()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _validated, (self._tables, self.path)

@@ -169,6 +169,7 @@ def locate(surveys: Sequence[tuple[Mapping[str, object], Path]]) -> Location:
         listings=tuple(listings),
         maps=tuple(each.spread.map(f"Currents of {each.name}") for each in boards),
         documents=Frozen(documents),
+        _tables=surveys[0][0],
         phases=tuple(board.spread.phases),
         capacitors=tuple(board.spread.capacitors),
         currents=board.spread.currents,

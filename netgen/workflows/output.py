@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -12,24 +12,28 @@ from netgen.errors import InputError
 from netgen.files.atomic import write_files
 from netgen.files.writing import csv_text
 from netgen.results import Findings, Result
+from netgen.workflows.exports import exports
 
 FindingsT = TypeVar("FindingsT", bound=Findings)
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
 # Only such names are ever deleted, whatever a result.json claims.
-_VERDICT_FILE = re.compile(rf"((waveforms|traces)/)?\w+\.csv|{re.escape(REPORT_FILE)}")
+_VERDICT_FILE = re.compile(
+    r"((waveforms|traces)/)?\w+\.csv|raw/[\w.]+\.raw|sources/\w+\.pwl|plots/\w+\.(png|svg)"
+    rf"|[\w.]+\.(ac|tran)\.cir|{re.escape(REPORT_FILE)}"
+)
 
 
 def json_text(content: object) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: FindingsT, folder: Path, report: str | None = None) -> FindingsT:
+def save(result: FindingsT, folder: Path, pictures: Mapping[str, str | bytes]) -> FindingsT:
     """Write the netlists, the data and the report; `result.json` last, as it lists the rest."""
-    files = netlists(result) | dict(_tables(result)) if isinstance(result, Result) else {}
-    files |= result.documents
-    if report is not None:
-        files[REPORT_FILE] = report
+    files: dict[str, str | bytes] = {}
+    if isinstance(result, Result):
+        files = {**netlists(result), **dict(exports(result, folder)), **dict(_tables(result))}
+    files |= {**result.documents, **pictures}
     saved = replace(result, folder=folder, files=tuple(files))
     write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())})
     return saved

@@ -103,13 +103,12 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
         ),
     }
     charts, name = [_overview(channel)], safe_name(options.name or path.stem)
-    problem = design = None
+    problem = design = loop = None
     is_doubtful = False
     try:
         reading = _read(channel, options.edge)
         values |= _ringing_values(reading)
         warnings, is_doubtful = warnings + reading.doubts, bool(reading.doubts)
-        loop = None
         if capacitance := options.capacitance or _by_second_capture(path, reading, options):
             if channel.unit != "V":
                 raise InputError(
@@ -132,6 +131,7 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
         warnings=tuple(warnings),
         assumptions=("The ringing is one damped sine, and the probe adds none of its own.",),
         charts=tuple(charts),
+        drawings=(loop.schematic(),) if loop else (),
         documents=Frozen({f"{name}.buck_ringing.toml": design} if design else {}),
         problem=problem,
         design=design,

@@ -8,7 +8,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from netgen.arrays import Real
+from netgen.drawings import Schematic
 from netgen.files.channels import Channel
+from netgen.kinds.shared.ladder import Ladder, rlc, said
 from netgen.physics.ringing_loop import RingingLoop
 from netgen.results import Value
 from netgen.signals.edges import Ringdown
@@ -66,6 +68,12 @@ class Equivalent:
             )
         return values
 
+    def schematic(self) -> Schematic:
+        loop, edge = self._loop, f"{said(self._volts, 'V')}\nin {said(self._rise, 's')}"
+        ladder = Ladder().source("V", edge).series(rlc(loop.feed_resistance, loop.inductance))
+        ladder.shunt(rlc(capacitance=loop.capacitance)).pin("sw")
+        return ladder.schematic("The series loop that rings as the capture does.")
+
     def warnings(self) -> Iterator[str]:
         if not self._rate:
             yield (
@@ -82,40 +90,40 @@ class Equivalent:
         loop, snubber = self._loop, self._loop.recommended_snubber()
         rate = float(np.clip(self._rate or 1 / self._roomy, 1e3, 1e8))
 
-        def said(value: float, unit: str) -> str:
+        def quoted(value: float, unit: str) -> str:
             return f'"{format_quantity(value, unit)}"'
 
         return f"""kind = "buck_ringing"
 description = {json.dumps(f"The loop that rings as {source} does", ensure_ascii=False)}
 
 [converter]
-input_voltage = {said(self._volts, "V")}
-output_voltage = {said(self._volts / 2, "V")}  # assumed
+input_voltage = {quoted(self._volts, "V")}
+output_voltage = {quoted(self._volts / 2, "V")}  # assumed
 output_current = 0
-switching_frequency = {said(rate, "Hz")}{"" if self._rate else "  # assumed"}
-rise_time = {said(self._rise, "s")}
-fall_time = {said(self._rise, "s")}
+switching_frequency = {quoted(rate, "Hz")}{"" if self._rate else "  # assumed"}
+rise_time = {quoted(self._rise, "s")}
+fall_time = {quoted(self._rise, "s")}
 
 [loop]  # a capture gives only the whole loop's inductance and resistance
-inductance = {said(loop.inductance, "H")}
+inductance = {quoted(loop.inductance, "H")}
 
 [input_capacitor]
-capacitance = {said(min(1.0, 1e4 * loop.capacitance), "F")}  # assumed
+capacitance = {quoted(min(1.0, 1e4 * loop.capacitance), "F")}  # assumed
 esl = 0
 esr = 0
 
 [high_side]
-on_resistance = {said(loop.feed_resistance, "ohm")}
+on_resistance = {quoted(loop.feed_resistance, "ohm")}
 package_inductance = 0
 
 [low_side]
-output_capacitance = {said(loop.capacitance, "F")}
+output_capacitance = {quoted(loop.capacitance, "F")}
 output_resistance = 0
 package_inductance = 0
 
 # [snubber]
-# resistance = {said(snubber.resistance, "ohm")}
-# capacitance = {said(snubber.capacitance, "F")}
+# resistance = {quoted(snubber.resistance, "ohm")}
+# capacitance = {quoted(snubber.capacitance, "F")}
 """
 
     def _response(self, rise: float, start: float) -> Real:

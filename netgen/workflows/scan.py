@@ -1,6 +1,5 @@
 """A waveform or an analyser's trace, as an EMI receiver reads it, against a limit."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,19 +12,21 @@ from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.captures import read_channels
 from netgen.files.channels import Channel
-from netgen.files.levels import CURRENT, AnalyserTrace, read_trace
+from netgen.files.levels import CURRENT, AnalyserTrace, Factor, read_trace
 from netgen.files.raw import is_raw
 from netgen.files.schema import Table, as_written, validate
 from netgen.files.spectra import is_by_frequency
 from netgen.frozen import Frozen
 from netgen.kinds.shared.compliance import Assessment, corrected, find_factor, find_limit
 from netgen.results import Findings, Value
-from netgen.signals.limits import VOLTAGE, Limit
+from netgen.signals.limits import FIELD, VOLTAGE, Limit
+from netgen.signals.margins import holes_in
 from netgen.signals.receiver import BANDS, DETECTORS, Band, Readings, receive
 from netgen.spice.text import safe_name
 from netgen.units import format_band, format_quantity
 
 Instant = Annotated[float, fields.Quantity("a time", "s", -1e6, 1e6)]
+_BANDWIDTH_SLACK = 1.28  # which admits an analyser's 10 kHz for 9, and 100 kHz for 120
 _TREATMENTS = {
     "repeated": "so it is treated as periodic",
     "whole periods": "so it is treated as periodic, with the period that it shows",
@@ -82,12 +83,7 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
         source = _from_trace(path, read_trace(path), options, bands)
     else:
         source = _from_waveform(path, options, bands)
-    unit = limit.unit if limit and factors else source.unit
-    if limit and unit != limit.unit:
-        raise InputError(
-            f"{path}: it is in {unit}, but the limit {limit.name} is in {limit.unit}. Give the "
-            "antenna's or probe's factor with --transducer; 0 if the file already includes it."
-        )
+    unit = _unit_behind(path, source.unit, factors, limit)
     for factor in factors:
         source.scan = corrected(source.scan, factor)
     if not (source.scan or limit):
@@ -122,6 +118,21 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
     )
 
 
+def _unit_behind(path: Path, unit: str, factors: Sequence[Factor], limit: Limit | None) -> str:
+    """A plain factor in dB may be an antenna's or a probe's, which turns a voltage into more."""
+    if antennas := sum(factor.is_per_metre for factor in factors):
+        if unit != VOLTAGE or antennas > 1:
+            raise InputError(f"{path}: it is in {unit}, so it takes no further factor in dB/m.")
+        unit = FIELD
+    if limit and unit != limit.unit and not (unit == VOLTAGE and factors):
+        hint = " Give the antenna's or probe's factor with --transducer; 0 if the file includes it."
+        raise InputError(
+            f"{path}: it is in {unit}, but the limit {limit.name} is in {limit.unit}."
+            + hint * (unit == VOLTAGE)
+        )
+    return limit.unit if limit else unit
+
+
 def _bands(letters: str, limit: Limit | None) -> list[Band]:
     known = BANDS | (limit.bands if limit else {})
     chosen = set(letters.upper()) - set(",/+ ")
@@ -152,12 +163,11 @@ def _from_waveform(path: Path, options: Options, bands: Sequence[Band]) -> _Sour
     )
     for whole in bands:
         band = whole.cut(1 / duration, top)
-        if band != whole and (band or options.band or options.limit):
+        if band != whole and (band or options.band or options.limit or top <= BANDS["A"].start):
             source.warnings += _shortfalls(whole, duration, top)
         if band:
             readings = receive(samples, step, band)
-            if channel.is_averaged:
-                readings = readings.shifted(-20 * np.log10(np.sinc(readings.frequency * step)))
+            readings = readings.shifted(-20 * np.log10(channel.gain(readings.frequency)))
             source.scan.append(readings)
             source.warnings += _treatment(readings, duration)
     return source
@@ -188,7 +198,7 @@ def _treatment(readings: Readings, duration: float) -> Iterator[str]:
         )
     if readings.treatment == "broken period":
         yield (
-            "Its end does not meet its start, and the step between them raises every reading. "
+            "Its end does not meet its start, and the step between them falsifies the readings. "
             "Give a longer record, or whole settled periods (see --start)."
         )
 
@@ -209,6 +219,11 @@ def _from_trace(
         if len(levels) > 1:
             raise InputError(f"{path}: its columns name their detectors. Leave --detector out.")
         levels = {options.detector.replace("-", "_"): next(iter(levels.values()))}
+    elif trace.low_setting:
+        source.warnings.append(
+            f'With "{trace.low_setting}" an analyser reads less than a receiver, so this trace can '
+            "show a failure but no pass. --detector overrules that."
+        )
     elif not trace.names_detector:
         source.warnings.append(
             "It names no detector, so it is taken as peak. --detector says otherwise."
@@ -218,13 +233,19 @@ def _from_trace(
         # Each end stands for what lies within its bandwidth, or within a small step.
         reach = np.maximum(steps, band.bandwidth / 2)
         span = float(frequency[0] - reach[0]), float(frequency[-1] + reach[1])
-        readings = Readings(band, frequency, levels, span).within(band.start, band.stop)
+        ratio = (trace.bandwidth or band.bandwidth) / band.bandwidth
+        reads_low = ratio < 1 / _BANDWIDTH_SLACK or (trace.low_setting and not options.detector)
+        holes = (span,) if reads_low else holes_in(frequency, band.bandwidth)
+        readings = Readings(band, frequency, levels, span, holes=holes).within(
+            band.start, band.stop
+        )
         if ((readings.frequency > band.start) & (readings.frequency < band.stop)).any():
             source.scan.append(readings)
-            if trace.bandwidth and abs(math.log(trace.bandwidth / band.bandwidth)) > 0.25:
+            if trace.bandwidth and max(ratio, 1 / ratio) > _BANDWIDTH_SLACK:
                 source.warnings.append(
                     f"Its bandwidth is {format_quantity(trace.bandwidth, 'Hz')}, but from "
                     f"{format_band((band.start, band.stop))} a receiver has "
-                    f"{format_quantity(band.bandwidth, 'Hz')}. Only single lines read alike."
+                    f"{format_quantity(band.bandwidth, 'Hz')}. Only single lines read alike"
+                    f"{', so nothing there is covered' * (ratio < 1)}."
                 )
     return source

@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.buck_ringing.design import Design
+from netgen.kinds.buck_ringing.drawings import drawings
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics import ringing_loop
@@ -25,9 +26,6 @@ from netgen.signals.ringdown import ringdown_poles
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.units import format_percent, format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 HARMONIC_TOLERANCE_DB = 0.5
 HARMONIC_RANGE_DB = 60.0
@@ -50,6 +48,7 @@ class BuckRinging(Circuit[Design]):
         "ref": "power ground",
     }
     schema = Design
+    glyph = "ringing"
 
     def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
         """As a noise source, its bench must get each harmonic right up to `resolved` Hz."""
@@ -140,12 +139,15 @@ class BuckRinging(Circuit[Design]):
     def listings(self) -> Iterator[Listing]:
         yield from self._around.listings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self.design, self._feed, self._loop)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
         s = laplace(frequency)
         z = self._loop.node_impedance(s)[:, None, None] * np.ones((2, 2))
         z[:, 0, 0] += self._loop.feed_impedance(s)
-        return networks.from_impedances(frequency, z)
+        return frequency, networks.of_impedances(z)
 
     def model(self) -> Model:
         return Model(
@@ -185,12 +187,11 @@ class BuckRinging(Circuit[Design]):
         comparison = Comparison()
         comparison.add(compare_sweep(z))
 
-        (time, voltage), (_, current) = self._settled(run)
-        node, through = self._response(loop, loop.transfer.node, time), self._loop_current(time)
-        comparison.waveforms += [
-            Waveform("v_sw", "Switch-node voltage", "V", time, node, voltage, self._close_ups),
-            Waveform("i_loop", "Loop current", "A", time, through, current, self._close_ups),
-        ]
+        comparison.waveforms += self.noise_waveforms(run)
+        time, (voltage, current) = (
+            comparison.waveforms[0].time,
+            (w.spice for w in comparison.waveforms),
+        )
         frequency = np.arange(1, self._harmonic_count + 1) / pulse.period
         sources = pulse, self._load_pulse
         for wave, spectrum, source in zip(
@@ -217,9 +218,14 @@ class BuckRinging(Circuit[Design]):
         """Return the harmonics of the switch node's voltage, and of the current that it draws."""
         return self._harmonics(np.arange(1, count + 1) / self._pulse.period)
 
-    def simulated_noise(self, run: Run, count: int) -> tuple[Complex, Complex]:
-        voltage, current = (harmonics(*wave, count) for wave in self._settled(run))
-        return voltage, current
+    def noise_waveforms(self, run: Run) -> list[Waveform]:
+        (time, voltage), (_, current) = self._settled(run)
+        node = self._response(self._loop, self._loop.transfer.node, time)
+        through = self._loop_current(time)
+        return [
+            Waveform("v_sw", "Switch-node voltage", "V", time, node, voltage, self._close_ups),
+            Waveform("i_loop", "Loop current", "A", time, through, current, self._close_ups),
+        ]
 
     def _settled(self, run: Run) -> list[tuple[Real, Real]]:
         period = self._pulse.period

@@ -14,14 +14,20 @@ from netgen.physics.conductors import trace_over_plane_inductance
 
 class Converter(Switching):
     output_current: fields.CurrentOrZero
+    """The load's."""
 
 
 class Loop(Table):
     length: fields.Length | None = None
+    """Of a trace above its return plane. Give its width and height too."""
     width: fields.Length | None = None
+    """Of that trace."""
     height: fields.Length | None = None
+    """Above the plane."""
     inductance: fields.Inductance | None = None
+    """In place of those three."""
     resistance: fields.ResistanceOrZero = 0.0
+    """Of the board."""
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -37,9 +43,13 @@ class Loop(Table):
 
 class InputCapacitor(Table):
     capacitance: fields.Capacitance
+    """Of one part."""
     esl: fields.InductanceOrZero
+    """Of one part, as mounted."""
     esr: fields.ResistanceOrZero
+    """Of one part."""
     count: fields.PartCount = 1
+    """Like parts in parallel."""
 
 
 class Band(Sweep):
@@ -59,6 +69,7 @@ class Design(Surrounded):
     low_side: LowSide
     snubber: Snubber | None = None
     frequency: Band = Band()
+    """The spectra end at its stop, or at 100,000 harmonics."""
 
     @model_validator(mode="after")
     def _band_holds_a_harmonic(self) -> Self:

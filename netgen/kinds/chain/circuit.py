@@ -1,16 +1,19 @@
 """A `chain` design's values, model and check."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.chain.design import Design
+from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade
+from netgen.kinds.shared.ladder import Ladder
 from netgen.kinds.shared.networks import PORT_RESISTANCE
+from netgen.kinds.shared.stage_drawings import LINES, add_stages, cross_sections
 from netgen.kinds.shared.stages import Stages, rlc_stage
 from netgen.kinds.shared.step import Step
 from netgen.physics import lines
@@ -19,9 +22,6 @@ from netgen.results import Check, Value, Waveform
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.ramp import ramp_response
 from netgen.spice.run import Plot, Run
-
-if TYPE_CHECKING:
-    import skrf
 
 REFLECTION_FLOOR = (
     10**-0.5
@@ -40,6 +40,7 @@ class Chain(Circuit[Design]):
     title = "a chain of lines and parts"
     pins = {"in": "the source end", "out": "the load end", "ref": "the return"}
     schema = Design
+    glyph = "filter"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -85,8 +86,13 @@ class Chain(Circuit[Design]):
         yield from self._stages.warnings(self.band)
         yield from self.design.model.warnings()
 
-    def network(self) -> "skrf.Network":
-        return self._cascade.network(self.design.frequency.grid)
+    def drawings(self) -> Iterator[Drawing]:
+        yield add_stages(Ladder().pin("in"), self.design.stage).pin("out").schematic(LINES)
+        yield from cross_sections(self.design.stage)
+
+    def scattering(self) -> tuple[Real, Complex]:
+        frequency = self.design.frequency.grid
+        return frequency, networks.of_chain(self._cascade.matrix(frequency))
 
     def model(self) -> Model:
         design = self.design
@@ -152,6 +158,7 @@ class Chain(Circuit[Design]):
             2 * (tran["port2"][0] - tran["port2"]),
             (("Its arrival", max(0.0, delay - edge), delay + 6 * edge),),
             "The wave sent is 1 V. The analytic curve is the inverse transform of s21.",
+            is_source=False,
         )
 
     def _curves(self, whole: Complex, frequency: Real) -> list[Complex]:

@@ -15,7 +15,9 @@ from netgen.kinds.shared.sweep import Sweep
 
 class Ends(Table):
     source: Load = FIFTY_OHM
+    """Its impedance. It is in the bench, not in the model."""
     load: Load = FIFTY_OHM
+    """Likewise."""
 
     @model_validator(mode="after")
     def _has_a_reference(self) -> Self:
@@ -32,6 +34,7 @@ class Design(Schema):
     frequency: Sweep
     ends: Ends = Ends()
     stage: tuple[AnyStage, ...]
+    """Up to 200, in order."""
     materials: dict[str, MaterialTable] = {}
     model: Accuracy = Accuracy()
 

@@ -3,24 +3,23 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.chamber.conductor import Conductor
 from netgen.kinds.chamber.design import Design
+from netgen.kinds.chamber.drawings import conductor_ladder, conductor_sketch
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.ladder import Ladder
 from netgen.kinds.shared.step import Step
 from netgen.physics import lines
 from netgen.results import Check, Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 RESONANCE_TOLERANCE = 1e-3
 _WINDOW = 0.02
@@ -38,6 +37,7 @@ class Chamber(Circuit[Design]):
         "ref": "the chamber's wall and floor",
     }
     schema = Design
+    glyph = "chamber"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -75,9 +75,15 @@ class Chamber(Circuit[Design]):
         yield from self._conductor.warnings()
         yield from self.design.model.warnings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        yield conductor_ladder(self._conductor, Ladder()).schematic(
+            "In the netlist each line is a ladder."
+        )
+        yield conductor_sketch(self.design)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
-        return networks.from_impedances(frequency, self._conductor.by_skrf(frequency))
+        return frequency, networks.of_impedances(self._conductor.exact(frequency))
 
     def model(self) -> Model:
         design, pieces = self.design, self._conductor.pieces

@@ -23,18 +23,31 @@ PLACES = 9  # decimals of a metre within which two positions are one
 
 class Section(Table):
     name: Text = ""
+    """For the netlist's comments."""
     length: Length
+    """Along the way from the wall."""
     resistance: fields.ResistancePerLength | None = None
+    """Default: 0, or the cross-section's at DC."""
     inductance: fields.InductancePerLength | None = None
+    """Give the capacitance too; or else the cross-section."""
     conductance: fields.ConductancePerLength = 0.0
+    """To the room."""
     capacitance: fields.CapacitancePerLength | None = None
+    """To the room."""
     width: Length | None = None
+    """Of a flat conductor. A cross-section needs this and the next four."""
     thickness: Length | None = None
+    """Of the conductor."""
     height: Length | None = None
+    """Of its underside, above the floor."""
     room_width: Length | None = None
+    """Across the conductor."""
     room_height: Length | None = None
+    """From floor to ceiling."""
     offset: fields.Coordinate | None = None
+    """From the room's middle. Default: 0."""
     metal: fields.Metal | None = None
+    """Default: copper."""
 
     @model_validator(mode="after")
     def _lies_in_its_room(self) -> Self:
@@ -45,7 +58,7 @@ class Section(Table):
                 if getattr(self, key) is not None:
                     raise ConflictError(f"{{here}}{key} is given, but {{here}}width is not.")
             return self
-        size, across, up = self._shape
+        size, across, up = self.shape
         for keys, (low, high), whole, what in (
             (("width", "offset", "room_width"), across, size[0], "a wall"),
             (("height", "thickness", "room_height"), up, size[1], "the floor or the ceiling"),
@@ -56,7 +69,7 @@ class Section(Table):
         return self
 
     @property
-    def _shape(self) -> tuple[tuple[float, float], tuple[float, float], tuple[float, float]]:
+    def shape(self) -> tuple[tuple[float, float], tuple[float, float], tuple[float, float]]:
         size = self.room_width or 0.0, self.room_height or 0.0
         middle, half = size[0] / 2 + (self.offset or 0.0), (self.width or 0.0) / 2
         bottom = self.height or 0.0
@@ -65,7 +78,7 @@ class Section(Table):
     @property
     def farads(self) -> float:
         """Per metre, like the next two."""
-        return self.capacitance or room.capacitance(*self._shape)
+        return self.capacitance or room.capacitance(*self.shape)
 
     @property
     def henries(self) -> float:
@@ -84,13 +97,16 @@ class Section(Table):
 
 class Place(Table):
     position: Length
+    """Along the sections, from the wall."""
 
 
 class Layout(Schema):
     """The central conductor, and where the converter and the rod stand on it."""
 
     section: tuple[Section, ...]
+    """1 to 200, from the wall."""
     injection: Place
+    """Where the converter's current enters."""
     rod: Place
 
     @model_validator(mode="after")

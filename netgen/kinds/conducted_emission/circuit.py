@@ -3,33 +3,32 @@
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing, Series
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.files.schema import validate
 from netgen.kinds.base import Circuit, Comparison, Model, SecondBench
 from netgen.kinds.buck_ringing.circuit import BuckRinging
 from netgen.kinds.conducted_emission.coupling import Coupling
 from netgen.kinds.conducted_emission.design import Design
+from netgen.kinds.conducted_emission.drawings import schematic
 from netgen.kinds.conducted_emission.filters import Filter
 from netgen.kinds.flyback.circuit import Flyback
 from netgen.kinds.shared import networks
-from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, strongest, tuned
+from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, null_warnings, tuned
+from netgen.kinds.shared.stage_drawings import cross_sections
 from netgen.kinds.shared.sweep import Sweep
 from netgen.results import Margin, Value
 from netgen.signals.compare import Pair, compare_strong_harmonics, compare_sweep
-from netgen.signals.harmonics import lobe_tops, reading
+from netgen.signals.harmonics import harmonics, lobe_tops, reading
 from netgen.signals.limits import VOLTAGE
-from netgen.signals.receiver import Readings
+from netgen.signals.receiver import Readings, highest_of
 from netgen.spice.run import Plot, Run
 from netgen.units import format_band
-
-if TYPE_CHECKING:
-    import skrf
 
 HARMONIC_TOLERANCE_DB = 1.0
 HARMONIC_RANGE_DB = 60.0
@@ -61,6 +60,7 @@ class ConductedEmission(Circuit[Design]):
         "ref": "the ground plane",
     }
     schema = Design
+    glyph = "filter"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -111,6 +111,7 @@ class ConductedEmission(Circuit[Design]):
         yield from (f"{key}: {warning}" for warning in self._converter.warnings())
         if self._limit.lisn not in (None, self.design.lisn):
             yield f'The limit {self._limit.name} is measured with lisn = "{self._limit.lisn}".'
+        yield from null_warnings(self._frequency, np.abs(self._ports).max(axis=1), self._limit)
         yield from self._filter.warnings(self.band)
         yield from self.design.model.warnings()
 
@@ -131,7 +132,11 @@ class ConductedEmission(Circuit[Design]):
             "they add to as much as 6 dB more.",
         )
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        yield schematic(self._coupling)
+        yield from cross_sections(self.design.stage)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency, ohms = self._sweep.grid, networks.PORT_RESISTANCE
         # Each column is one state of the five ports. At first the far ends are at plus and minus.
         voltage, current = np.zeros((2, len(frequency), 5, 5), complex)
@@ -144,7 +149,7 @@ class ConductedEmission(Circuit[Design]):
             # One incident wave to a state, or a filter's loss would use up the digits.
             to_waves = np.linalg.inv(voltage + ohms * current)
             voltage, current = voltage @ to_waves, current @ to_waves
-        return networks.from_scattering(frequency, np.asarray(voltage - ohms * current, complex))
+        return (frequency, np.asarray(voltage - ohms * current, complex))
 
     def model(self) -> Model:
         def curves(chain: Complex, frequency: Real) -> list[Complex]:
@@ -177,7 +182,10 @@ class ConductedEmission(Circuit[Design]):
         assert run.second
         comparison = self._assessment.comparison("The worse of the two ports", self._modes)
         frequency = self._frequency[: self._count]
-        sources = np.array(self._converter.simulated_noise(run.second, self._count)).T
+        comparison.waveforms += self._converter.noise_waveforms(run.second)
+        sources = np.array(
+            [harmonics(w.time, w.spice, self._count) for w in comparison.waveforms]
+        ).T
         ports = (_transfers(run.ac_linear()) * sources[:, None]).sum(axis=2)
         # Of a mode that symmetry cancels, rounding alone is left.
         least = np.abs(self._ports).max() * 10 ** (-HARMONIC_RANGE_DB / 20)
@@ -214,7 +222,8 @@ class ConductedEmission(Circuit[Design]):
 
     @cached_property
     def _assessment(self) -> Assessment:
-        return Assessment(strongest([self._scan("positive"), self._scan("negative")]), self._limit)
+        ports = zip(self._scan("positive"), self._scan("negative"), strict=True)
+        return Assessment([highest_of(both) for both in ports], self._limit)
 
     @cached_property
     def _margins(self) -> dict[str, tuple[Margin, ...]]:

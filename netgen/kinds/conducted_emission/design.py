@@ -1,8 +1,9 @@
 """The keys of a `conducted_emission` design."""
 
+from functools import cache
 from typing import Annotated, Self
 
-from pydantic import create_model, model_validator
+from pydantic import Field, create_model, model_validator
 
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table, Variants
@@ -20,18 +21,26 @@ from netgen.physics.constants import COPPER
 from netgen.physics.terminations import OPEN
 
 Path = Annotated[str, fields.Choice(("positive", "negative", "both", "across", "common"))]
+_PATH = "Its wire. Default: both for a line, across for a shunt part, else positive."
 
 
 class Pair(stages.StageTable):
     """Two like wires side by side above the ground plane."""
 
     length: fields.Length
+    """Of the cable."""
     radius: fields.Length
+    """Of each wire."""
     spacing: fields.Length
+    """Of their axes."""
     height: fields.Length
+    """Of their axes, above the plane."""
     insulation: fields.LengthOrZero = 0.0
+    """Its thickness."""
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 20.0)] = 3.0
+    """Of the insulation."""
     metal: fields.Metal = COPPER
+    """Of the wires."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -46,8 +55,13 @@ class Pair(stages.StageTable):
         return self
 
 
+@cache
 def _routed(table: type[Table]) -> type[Table]:
-    return create_model(table.__name__, __base__=table, path=(Path | None, None))
+    return create_model(
+        f"Routed{table.__name__}",
+        __base__=table,
+        path=(Path | None, Field(None, description=_PATH)),
+    )
 
 
 # A two-wire line needs its height here, since the common mode runs along it too.
@@ -57,13 +71,9 @@ _TABLES = {sort: _routed(table) for sort, table in stages.STAGES.tables.items()}
 AnyStage = Annotated[stages.StageTable, Variants(**_TABLES)]
 
 
-def is_shunt(stage: stages.StageTable) -> bool:
-    return "shunt" in (stage.type, getattr(stage, "placement", ""))
-
-
 def path_of(stage: stages.StageTable) -> str:
     usual = "both" if isinstance(stage, stages.LineStage | Pair) else "positive"
-    return getattr(stage, "path", None) or ("across" if is_shunt(stage) else usual)
+    return getattr(stage, "path", None) or ("across" if stage.is_shunt else usual)
 
 
 class Buck(buck.Design):
@@ -77,24 +87,35 @@ class Flyback(flyback.Design):
 
 class Stray(Table):
     switch: fields.Capacitance
+    """From the switch node to the ground plane, with any grounded heatsink's."""
     ground: Load = OPEN
+    """From the converter's return to the plane."""
     secondary: Load = OPEN
+    """From a flyback's output to the plane: "short" if it is earthed."""
     y_capacitor: Load = OPEN
+    """From a flyback's output return to the primary's."""
 
 
 class Band(Table):
     start: fields.Frequency | None = None
+    """Default: the limit's."""
     stop: fields.Frequency | None = None
+    """Default: the limit's. The band may hold up to 10,000 harmonics."""
     points: Points = 401
+    """The least number of frequencies."""
 
 
 class Design(Schema):
     limit: fields.Text
+    """One from `netgen list`, or the file of a table, in dBuV."""
     lisn: Annotated[str, fields.Choice(tuple(LISNS))]
+    """The pair of LISNs."""
     buck: Buck | None = None
+    """Give this or the flyback. Neither takes heatsinks, loops or a victim here."""
     flyback: Flyback | None = None
     stray: Stray
     stage: tuple[AnyStage, ...] = ()
+    """Up to 200, from the converter to the LISNs."""
     materials: dict[str, MaterialTable] = {}
     frequency: Band = Band()
     model: Accuracy = Accuracy()
@@ -114,8 +135,8 @@ class Design(Schema):
         for index, stage in enumerate(self.stage):
             sort, allowed = "line", ["positive", "negative", "both"]
             if not isinstance(stage, stages.LineStage):
-                sort = "shunt part" if is_shunt(stage) else "series part"
-                allowed.append("across" if is_shunt(stage) else "common")
+                sort = "shunt part" if stage.is_shunt else "series part"
+                allowed.append("across" if stage.is_shunt else "common")
             if (path := path_of(stage)) not in allowed:
                 raise ConflictError(
                     f'stage.{index}.path is "{path}", but a {sort} takes {", ".join(allowed)}.'

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
+from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.coupled_wires.design import Design
+from netgen.kinds.coupled_wires.drawings import drawings
 from netgen.kinds.coupled_wires.drives import Drives, Ends
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import stretches
@@ -25,9 +26,6 @@ from netgen.spice.run import Plot, Run
 from netgen.synthesis.chain import Element
 from netgen.units import format_quantity
 
-if TYPE_CHECKING:
-    import skrf
-
 FLOOR = 1e-4  # of the source: below it a curve's error is taken relative to this
 
 
@@ -37,6 +35,7 @@ class CoupledWires(Circuit[Design]):
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
+        self.glyph = "cored_cable" if design.ferrite else "cable"
         cores = {f"ferrite.{index}": core for index, core in enumerate(design.ferrite)}
         self._ferrites, self._count = Ferrites(cores, design.materials, source), len(design.wire)
         self._drives = Drives(*zip(*((w.near_load, w.far_load) for w in design.wire), strict=True))
@@ -96,12 +95,13 @@ class CoupledWires(Circuit[Design]):
         yield from self._ferrites.warnings(self.band)
         yield from design.model.warnings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self.design, [(label, line.length) for label, line in self._stretches])
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
         matrix = self._matrix(self._stretches, frequency)
-        return networks.from_scattering(
-            frequency, multiconductor.scattering(matrix, networks.PORT_RESISTANCE)
-        )
+        return (frequency, multiconductor.scattering(matrix, networks.PORT_RESISTANCE))
 
     def model(self) -> Model:
         design, count = self.design, len(self._stretches)

@@ -22,22 +22,32 @@ MAX_WIRES = 16
 
 class Line(Table):
     length: fields.Length
+    """Where the wires run side by side."""
     lead_length: fields.LengthOrZero = 0.0
+    """Uncoupled, at the far end of wire 1 and the near end of the others."""
 
 
 class Insulation(Table):
     thickness: fields.Length
+    """Insulated wires may touch."""
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 30.0)]
+    """Of the insulation."""
 
 
 class Wire(Table):
     radius: fields.Length
+    """Of the metal."""
     offset: fields.Coordinate
+    """Of its axis, sideways."""
     height: fields.Length
+    """Of its axis."""
     metal: fields.Metal = COPPER
+    """Of the wire."""
     insulation: Insulation | None = None
     near_load: Load = FIFTY_OHM
+    """It is in the bench, not in the model."""
     far_load: Load = FIFTY_OHM
+    """Likewise."""
 
     @model_validator(mode="after")
     def _clears_the_plane(self) -> Self:
@@ -61,14 +71,18 @@ class Wire(Table):
 
 class Ferrite(PlacedCore):
     offset: fields.Coordinate | None = None
+    """Of its axis. Default: the middle of the wires."""
     height: fields.Length | None = None
+    """Of its axis. Default: the middle of the wires."""
 
 
 class Design(Schema):
     frequency: Sweep
     line: Line
     wire: tuple[Wire, ...]
+    """2 to 16."""
     ferrite: tuple[Ferrite, ...] = ()
+    """All wires pass through each."""
     materials: dict[str, MaterialTable] = {}
     model: OnePercent = OnePercent()
 

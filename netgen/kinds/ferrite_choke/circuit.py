@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netgen.arrays import Real
+from netgen.arrays import Complex, Real
+from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.ferrite_choke.design import Design, WireOverPlane
+from netgen.kinds.ferrite_choke.drawings import drawings
 from netgen.kinds.ferrite_choke.fixture import Setup
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade
@@ -21,9 +22,6 @@ from netgen.results import Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.spice.run import Run
 
-if TYPE_CHECKING:
-    import skrf
-
 _CATALOGUE_MEGAHERTZ = (1, 10, 25, 100, 250)
 
 
@@ -31,6 +29,7 @@ class FerriteChoke(Circuit[Design]):
     title = "a ferrite core"
     pins = {"a": "one end of the wire through the core", "b": "its other end"}
     schema = Design
+    glyph = "choke"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -95,9 +94,12 @@ class FerriteChoke(Circuit[Design]):
             yield from radiating_height("fixture.height", design.fixture.height, stop)
         yield from design.model.warnings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self._setup)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
-        return networks.from_impedances(frequency, self._part.total(frequency)[:, None, None])
+        return frequency, networks.of_impedances(self._part.total(frequency)[:, None, None])
 
     def model(self) -> Model:
         design = self.design

@@ -20,8 +20,11 @@ from netgen.physics.winding import TEST_WIRE_RADIUS
 
 class Fixture(Table):
     type: fields.Text
+    """What the fixture is. All but the test wire end in a short."""
     shunt_capacitance: fields.CapacitanceOrZero | None = None
+    """At the port. Default: 0, or that of the test wire's loop."""
     series_inductance: fields.InductanceOrZero | None = None
+    """At the port. Default: 0, or that of the test wire's loop."""
 
     @abstractmethod
     def require_fit(self, core: Core) -> None: ...
@@ -32,7 +35,9 @@ class Fixture(Table):
 
 class TestWire(Fixture):
     radius: fields.Length | None = None
+    """Of the short wire of a catalogue measurement. Default: 0.32 mm."""
     clearance: fields.Length | None = None
+    """From its axis to the core. Default: 1 mm."""
 
     def require_fit(self, core: Core) -> None:
         if self.radius:
@@ -46,8 +51,11 @@ class TestWire(Fixture):
 
 class ShortedLine(Fixture):
     length: fields.Length
+    """From the port to the short."""
     position: fields.LengthOrZero | None = None
+    """Of the core's near face, from the port. Default: the middle."""
     metal: fields.Metal = COPPER
+    """Of the fixture."""
 
     @abstractmethod
     def section(self, core: Core) -> cross_sections.CrossSection: ...
@@ -63,7 +71,9 @@ class ShortedLine(Fixture):
 
 class Coax(ShortedLine):
     inner_radius: fields.Length
+    """Of the inner conductor."""
     outer_radius: fields.Length
+    """Inside the outer conductor."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:
         return cross_sections.Coax(self.inner_radius, self.outer_radius, self.metal)
@@ -80,7 +90,9 @@ class Coax(ShortedLine):
 
 class Plates(ShortedLine):
     spacing: fields.Length
+    """Of the plates."""
     width: fields.Length | None = None
+    """Default: the core's mean circumference, since it lies unrolled."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:
         width = self.width or math.pi * (core.inner + core.outer)
@@ -97,7 +109,9 @@ class Plates(ShortedLine):
 
 class WireOverPlane(ShortedLine):
     radius: fields.Length
+    """Of the U fixture's wire."""
     height: fields.Length
+    """Of its axis."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:
         return cross_sections.WireOverPlane(self.radius, self.height, self.metal)

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netgen.arrays import Complex
+from netgen.arrays import Complex, Real
+from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.ferrite_on_tube.design import Design
+from netgen.kinds.ferrite_on_tube.drawings import drawings
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade, Placed, line_stages, shunt_capacitor
 from netgen.kinds.shared.ferrites import Ferrites
@@ -22,9 +23,6 @@ from netgen.results import Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.spice.run import Run
 
-if TYPE_CHECKING:
-    import skrf
-
 
 class FerriteOnTube(Circuit[Design]):
     title = "ferrite cores on a tube above a ground plane"
@@ -33,6 +31,7 @@ class FerriteOnTube(Circuit[Design]):
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
+        self.glyph = "cored_cable" if design.ferrite else "cable"
         tube, cores = design.tube, {f"ferrite.{k}": core for k, core in enumerate(design.ferrite)}
         self._ferrites = Ferrites(cores, design.materials, source)
         self._section = WireOverPlane(tube.radius, tube.height, tube.metal, tube.bore)
@@ -85,8 +84,12 @@ class FerriteOnTube(Circuit[Design]):
         yield from self._ferrites.warnings(self.band)
         yield from design.model.warnings()
 
-    def network(self) -> "skrf.Network":
-        return self._whole.network(self.design.frequency.grid)
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self.design, self._whole, self._end_capacitance)
+
+    def scattering(self) -> tuple[Real, Complex]:
+        frequency = self.design.frequency.grid
+        return frequency, networks.of_chain(self._whole.matrix(frequency))
 
     def model(self) -> Model:
         design = self.design
@@ -150,7 +153,7 @@ class FerriteOnTube(Circuit[Design]):
         return self._with([])
 
     def _with(self, cores: Sequence[Placed]) -> Cascade:
-        capacitance = self.design.ends.capacitance or sum(self._stand_capacitances)
+        capacitance = self._end_capacitance
         return Cascade(
             [
                 *shunt_capacitor("in", "end capacitance", capacitance),
@@ -158,6 +161,10 @@ class FerriteOnTube(Circuit[Design]):
                 *shunt_capacitor("out", "end capacitance", capacitance),
             ]
         )
+
+    @property
+    def _end_capacitance(self) -> float:
+        return self.design.ends.capacitance or sum(self._stand_capacitances)
 
     @property
     def _stand_capacitances(self) -> tuple[float, ...]:

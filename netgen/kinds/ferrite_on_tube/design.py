@@ -18,10 +18,15 @@ from netgen.physics.ring import MIN_CLEARANCE
 
 class Tube(Table):
     radius: Length
+    """Outside."""
     length: Length
+    """From in to out."""
     height: Length
+    """Of the axis above the plane."""
     metal: Metal = COPPER
+    """Of the tube."""
     wall_thickness: Length | None = None
+    """Solid if left out."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -47,13 +52,21 @@ class Stand(Table):
     """The upright plate at each end, with the connector that carries the tube."""
 
     width: Length
+    """Of the plate."""
     height: Length
+    """Of the plate."""
     thickness: Length
+    """Of the plate."""
     connector_radius: Length
+    """Of the connector's flange."""
     connector_gap: Length
+    """From the plate to that flange."""
     pin_radius: Length
+    """Of the pin through the plate."""
     hole_radius: Length
+    """Around that pin."""
     permittivity: RelativeConstant = 2.1
+    """Between pin and hole."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -68,8 +81,11 @@ class Stand(Table):
 
 class Ends(Table):
     capacitance: CapacitanceOrZero | None = None
+    """To the plane, at each end. Default: 0."""
     stand: Stand | None = None
+    """In place of the capacitance: the upright plate that holds each end."""
     load: ResistanceOrOpen = networks.PORT_RESISTANCE
+    """For z_in. It is in the bench, not in the model."""
 
     @model_validator(mode="after")
     def _has_one_capacitance(self) -> Self:
@@ -83,6 +99,7 @@ class Design(Schema):
     tube: Tube
     ends: Ends = Ends()
     ferrite: tuple[PlacedCore, ...] = ()
+    """Up to 200 cores."""
     materials: dict[str, MaterialTable] = {}
     model: Accuracy = Accuracy()
 

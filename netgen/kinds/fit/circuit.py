@@ -8,16 +8,18 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 
-from netgen.arrays import Real, laplace
+from netgen.arrays import Complex, Real, laplace
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.measurements import CONNECTIONS
 from netgen.files.touchstone import REFERENCE, Scattering
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
+from netgen.kinds.fit.drawings import network_schematic, two_pin_schematic
 from netgen.kinds.fit.part import (
     ACCEPTABLE_ERROR,
     ACTIVE_GAIN,
@@ -36,9 +38,6 @@ from netgen.signals.measured import resampled, rms
 from netgen.spice.run import Run
 from netgen.synthesis.multiport import RationalModel, fit_scattering
 from netgen.units import format_band, format_percent, format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 _OPEN = 1e9
 _DEEPEST_HELD = 1e-5  # about an analyser's noise
@@ -94,6 +93,7 @@ class _Fitted(Circuit[Options]):
 class TwoPinFit(_Fitted):
     title = "a measured part"
     pins = {"a": "one terminal", "b": "the other"}
+    glyph = "part"
 
     def __init__(self, design: Options, source: str, part: MeasuredPart) -> None:
         super().__init__(design, source, part.data.frequency)
@@ -129,8 +129,11 @@ class TwoPinFit(_Fitted):
         yield from self._part.warnings()
         yield from self._missed(self._part.fit_error, self._part.noise)
 
-    def network(self) -> "skrf.Network":
-        return networks.from_impedances(self._data.frequency, self._fitted[:, None, None])
+    def drawings(self) -> Iterator[Drawing]:
+        yield two_pin_schematic(self._part.network)
+
+    def scattering(self) -> tuple[Real, Complex]:
+        return self._data.frequency, networks.of_impedances(self._fitted[:, None, None])
 
     def model(self) -> Model:
         parts = {"network": self._part.network, "model": None}
@@ -203,9 +206,12 @@ class NetworkFit(_Fitted):
                 f"where the data is {20 * np.log10(level[point, to, driven]):.0f} dB."
             )
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        yield network_schematic(self._data.ports, len(self._model.dynamics[1]))
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self._data.frequency
-        return networks.from_scattering(frequency, self._model.scattering(frequency))
+        return (frequency, self._model.scattering(frequency))
 
     def model(self) -> Model:
         (a, b), weights = self._model.dynamics, self._model.coefficients

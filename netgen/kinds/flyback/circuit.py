@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.flyback.design import Design
+from netgen.kinds.flyback.drawings import schematic
 from netgen.kinds.flyback.rig import Rig
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.field_drawings import surroundings
 from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics import flyback
 from netgen.physics.flyback import State
@@ -29,9 +31,6 @@ from netgen.signals.compare import (
 from netgen.signals.harmonics import harmonics, mean, peak_envelope, step_for
 from netgen.spice.run import Plot, Run
 from netgen.units import format_percent, format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 OUTPUT_TOLERANCE = 0.02
 HARMONICS = 20
@@ -58,11 +57,16 @@ class Flyback(Circuit[Design]):
         "s2": "the secondary's other end, at the rectifier",
     }
     schema = Design
+    glyph = "transformer"
 
     def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
         """As a noise source, its bench must get each harmonic right up to `resolved` Hz."""
         super().__init__(design, source)
         self._resolved = resolved
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        return [("p1", "p2"), ("s1", "s2")]
 
     @property
     def band(self) -> tuple[float, float]:
@@ -139,9 +143,13 @@ class Flyback(Circuit[Design]):
     def listings(self) -> Iterator[Listing]:
         yield from self._around.listings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        yield schematic(self._converter)
+        yield from surroundings(self.design)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
-        return networks.from_impedances(frequency, self._windings.impedance_matrix(frequency))
+        return frequency, networks.of_impedances(self._windings.impedance_matrix(frequency))
 
     def model(self) -> Model:
         windings = self._windings
@@ -205,11 +213,18 @@ class Flyback(Circuit[Design]):
         s, parts = laplace(np.arange(1, count + 1) / self._converter.period), self.design.clamp
         return switch, primary - clamp * (1 / parts.resistance + s * parts.capacitance)
 
-    def simulated_noise(self, run: Run, count: int) -> tuple[Complex, Complex]:
-        tran = run.tran(self._rig.stop)
+    def noise_waveforms(self, run: Run) -> list[Waveform]:
+        tran, clamp = run.tran(self._rig.stop), self.design.clamp
         waves = tran["drain"], tran.current("vclamp") - tran.current("vprimary")
-        voltage, current = (harmonics(*self._rig.last_period(tran, x), count) for x in waves)
-        return voltage, current
+        (time, voltage), (_, current) = (self._rig.last_period(tran, x) for x in waves)
+        state = self._steady_state(time).T
+        held = state[State.CLAMP_VOLTAGE]
+        returned = held / clamp.resistance + clamp.capacitance * np.gradient(held, time)
+        switch, drawn = state[State.SWITCH_VOLTAGE], state[State.PRIMARY_CURRENT] - returned
+        return [
+            Waveform("v_switch", "Switch voltage", "V", time, switch, voltage),
+            Waveform("i_drawn", "Current drawn from the supply", "A", time, drawn, current),
+        ]
 
     def _impedances(self, ac: Plot) -> Iterator[Pair]:
         frequency = ac["frequency"]

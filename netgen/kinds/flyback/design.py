@@ -13,15 +13,22 @@ from netgen.physics import flyback
 
 class Converter(Table):
     input_voltage: Annotated[float, fields.Quantity("a voltage", "V", 0.5, 1e4)]
+    """DC."""
     switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    """Fixed."""
     duty: Annotated[float, fields.Quantity("a fraction", "", 0.01, 0.99)]
+    """Fixed."""
 
 
 class Transformer(Magnetizing):
     leakage_inductance: fields.Inductance
+    """In all, seen from the primary."""
     primary_resistance: fields.Resistance
+    """At DC."""
     secondary_resistance: fields.Resistance
+    """At DC."""
     interwinding_capacitance: fields.CapacitanceOrZero = 0.0
+    """Half from each end of the primary to s1."""
 
     def windings(self) -> flyback.Transformer:
         return flyback.Transformer(
@@ -36,23 +43,32 @@ class Transformer(Magnetizing):
 
 class Switch(Table):
     on_resistance: fields.Resistance
+    """Constant."""
     output_capacitance: fields.Capacitance
+    """Constant."""
     body_diode_voltage: fields.Voltage = 0.7
+    """Its forward drop."""
 
 
 class Clamp(Table):
     resistance: fields.Resistance
+    """Of an RCD clamp to the supply."""
     capacitance: fields.Capacitance
+    """Across that resistor."""
     forward_voltage: fields.VoltageOrZero = 0.7
+    """Of its diode."""
 
 
 class Rectifier(Table):
     forward_voltage: fields.VoltageOrZero
+    """Constant."""
 
 
 class Output(Table):
     capacitance: fields.Capacitance
+    """Without ESR."""
     load: fields.Resistance
+    """Across it."""
 
 
 class Band(Sweep):

@@ -39,8 +39,9 @@ class Rig:
         # What the bench has beyond the ideal circuit shifts the ringing's phase. Only the high
         # harmonics show that, so for them it is made smaller, at the cost of time.
         trace = 1.0 if math.isinf(longest_step) else 0.02
-        # The diodes are so sharp that a source in series sets their drop.
-        self.emission = max(0.05 * trace, 0.003)
+        # The diodes are so sharp that a source in series sets their drop. Sharper still, they
+        # would fill the currents with the solver's noise.
+        self.emission = 0.05 if math.isinf(longest_step) else 0.01
         self.periods, self.max_step = _length_and_step(converter, steady.decay, longest_step)
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
 from netgen.kinds.half_bridge.design import Design
+from netgen.kinds.half_bridge.drawings import schematic
 from netgen.kinds.half_bridge.equivalents import Equivalents
 from netgen.kinds.half_bridge.spectra import Signal, density_chart, density_csv
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.field_drawings import surroundings
 from netgen.kinds.shared.surroundings import Surroundings
 from netgen.physics.rational import Impedance
 from netgen.results import Check, Value, Waveform
@@ -25,9 +27,6 @@ from netgen.signals.soft_start import settling_periods, soft_started
 from netgen.signals.trapezoid import Alternating, Trapezoid
 from netgen.spice.run import Plot, Run
 from netgen.units import format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 HARMONIC_TOLERANCE_DB = 0.5
 HARMONIC_RANGE_DB = 60.0
@@ -47,6 +46,7 @@ class HalfBridge(Circuit[Design]):
         "ref": "the return of all three",
     }
     schema = Design
+    glyph = "ringing"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -115,10 +115,14 @@ class HalfBridge(Circuit[Design]):
     def listings(self) -> Iterator[Listing]:
         yield from self._around.listings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        yield schematic(self._loops)
+        yield from surroundings(self.design)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
         own = np.column_stack([self._impedance(port, frequency) for port in _PORTS])
-        return networks.from_impedances(frequency, own[:, :, None] * np.eye(len(_PORTS)))
+        return frequency, networks.of_impedances(own[:, :, None] * np.eye(len(_PORTS)))
 
     def model(self) -> Model:
         design, ratio = self.design, self._loops.reflection

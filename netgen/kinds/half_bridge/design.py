@@ -17,13 +17,19 @@ Current = Annotated[float, fields.Quantity("a current", "A", 1e-6, 1e4)]
 
 class Converter(Table):
     input_voltage: fields.Voltage
+    """The primary sees pulses of half of it, of alternating sign."""
     switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)] | None = (
         None
     )
+    """Of one positive and one negative pulse."""
     period: Annotated[float, fields.Quantity("a time", "s", 1e-8, 1e-3)] | None = None
+    """In place of the frequency."""
     pulse_width: fields.Duration
+    """At half height."""
     rise_time: fields.Duration
+    """From 0 to 100 %."""
     fall_time: fields.Duration
+    """From 100 to 0 %."""
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -54,8 +60,11 @@ class Converter(Table):
 
 class Transistor(Table):
     saturation_voltage: fields.Voltage | None = None
+    """Give the current too."""
     current: Current | None = None
+    """At that voltage."""
     on_resistance: fields.ResistanceOrZero | None = None
+    """In place of those two."""
 
     @model_validator(mode="after")
     def _has_one_resistance(self) -> Self:
@@ -69,8 +78,11 @@ class Transistor(Table):
 
 class Rectifier(Table):
     forward_voltage: fields.Voltage | None = None
+    """Give the current too."""
     current: Current | None = None
+    """At that voltage."""
     resistance: fields.ResistanceOrZero | None = None
+    """In place of those two."""
 
     @model_validator(mode="after")
     def _has_one_resistance(self) -> Self:
@@ -84,12 +96,17 @@ class Rectifier(Table):
 
 class Transformer(Magnetizing):
     leakage_inductance: fields.InductanceOrZero = 0.0
+    """At the primary."""
     primary_resistance: fields.Resistance | None = None
+    """Or give the primary's wire."""
     primary_wire: Conductor | None = None
     secondary_resistance: fields.ResistanceOrZero | None = None
+    """Or give the secondary's wire."""
     secondary_wire: Conductor | None = None
     winding_capacitance: fields.CapacitanceOrZero = 0.0
+    """Across the magnetizing inductance."""
     core_loss_resistance: fields.Resistance | None = None
+    """Across the magnetizing inductance. Default: none."""
 
     @model_validator(mode="after")
     def _has_one_resistance(self) -> Self:
@@ -111,7 +128,9 @@ class Wiring(Table):
     """What lies in series in a loop, besides the devices."""
 
     conductor: tuple[Conductor, ...] = ()
+    """Wires and traces in series."""
     capacitance: fields.Capacitance | None = None
+    """In series: on the primary, the blocking or divider capacitors."""
 
     @property
     def ohms(self) -> float:
@@ -124,13 +143,18 @@ class Wiring(Table):
 
 class Primary(Wiring):
     equivalent: Annotated[str, fields.Choice(("simplified", "full"))] = "simplified"
+    """Whose current drives the primary's loop."""
 
 
 class Output(Table):
     inductance: fields.InductanceOrZero
+    """Of the output inductor."""
     inductor_resistance: fields.ResistanceOrZero = 0.0
+    """Of that inductor."""
     load: fields.Resistance
+    """At the output."""
     capacitance: fields.Capacitance | None = None
+    """Across the load. The dissertation has none there."""
 
 
 class Band(Sweep):

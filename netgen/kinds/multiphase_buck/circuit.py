@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netgen.arrays import Real, laplace
+from netgen.arrays import Complex, Real, laplace
 from netgen.charts import BoardMap, Listing, MapPanel
+from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.files.writing import csv_text
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.multiphase_buck.design import Design
+from netgen.kinds.multiphase_buck.drawings import drawings
 from netgen.kinds.multiphase_buck.layout import Layout, places
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.spread import Spread
@@ -26,9 +27,6 @@ from netgen.signals.harmonics import one_period
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 CURRENT_TOLERANCE = 0.05
 LEAST_SHARE = 0.02
@@ -43,6 +41,7 @@ _MAP_PIXELS = 160
 class MultiphaseBuck(Circuit[Design]):
     title = "the supply plane of a multiphase buck converter"
     schema = Design
+    glyph = "plane"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -52,6 +51,10 @@ class MultiphaseBuck(Circuit[Design]):
             self.pins[f"on{index}"] = f"{site.name}: the upper side of its high-side switch"
             self.pins[f"sw{index}"] = "its switch node"
         self.pins["ref"] = "the return plane"
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        return [(f"sw{k + 1}", f"on{k + 1}") for k in self._phases]
 
     @property
     def band(self) -> tuple[float, float]:
@@ -86,15 +89,16 @@ class MultiphaseBuck(Circuit[Design]):
         if max(pole.imag for pole in self._poles) > math.tau * self.band[1]:
             yield "The ringing lies above frequency.stop, beyond which the plane's model is coarse."
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self._layout)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
         rows = [
             self._board.admittances(k, laplace(frequency))[: len(self._phases)]
             for k in self._phases
         ]
-        return networks.from_impedances(
-            frequency, np.linalg.inv(np.moveaxis(np.array(rows), -1, 0))
-        )
+        return frequency, networks.of_impedances(np.linalg.inv(np.moveaxis(np.array(rows), -1, 0)))
 
     def model(self) -> Model:
         from netgen.synthesis.plane_mesh import mesh_model
@@ -207,9 +211,8 @@ class MultiphaseBuck(Circuit[Design]):
             time, simulated = windows[index]
             exact = self._edge_currents(0, time)[len(self._phases) + index]
             title = f"Current in {self._layout.capacitors[index].name}"
-            yield Waveform(
-                name, title, "A", time, exact, simulated, (), "Gated by the first phase's edge."
-            )
+            caption = "Gated by the first phase's edge."
+            yield Waveform(name, title, "A", time, exact, simulated, (), caption, is_source=False)
 
     def _field_map(self) -> tuple[BoardMap, str]:
         layout, level = self._layout, self.design.scan.height

@@ -17,32 +17,48 @@ Degrees = Annotated[float, fields.Quantity("an angle in degrees", "", -360.0, 36
 
 class Plane(Table):
     length: Annotated[float, fields.Quantity("a length", "m", 3e-3, 2.0)]
+    """Along x."""
     width: Annotated[float, fields.Quantity("a length", "m", 3e-3, 2.0)]
+    """Along y."""
     spacing: Annotated[float, fields.Quantity("a length", "m", 1e-5, 0.01)]
+    """From the supply plane to its return."""
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 100.0)] = 4.4
+    """Between the planes."""
     loss_tangent: Annotated[float, fields.Quantity("a number", "", 1e-3, 0.3)] = 0.02
+    """Between the planes."""
 
 
 class Snubber(buck.Snubber):
     inductance: fields.Inductance = 1e-9
+    """Of its loop."""
 
 
 class Loop(Table):
     """The copper from a phase's supply through its switches, and from that supply to the plane."""
 
     length: fields.Length
+    """Of a phase's copper, above the return plane."""
     width: fields.Length
+    """Of that copper."""
     feed_inductance: fields.InductanceOrZero = 0.0
+    """From there to the supply plane."""
     via_radius: fields.Length = 1e-3
+    """Of that feed."""
 
 
 class Phase(Table):
     name: fields.Text = ""
+    """Without x and y, the phase takes the placement file's row of this name."""
     x: fields.Coordinate | None = None
+    """From the plane's lower left corner."""
     y: fields.Coordinate | None = None
+    """Likewise."""
     rotation: Degrees = 0.0
+    """Of its current, for the field map."""
     local: fields.Names = fields.Texts()
+    """Capacitors on this phase's own copper, ahead of its feed."""
     loop: Loop | None = None
+    """In place of the one for all phases, as are the next three."""
     high_side: buck.HighSide | None = None
     low_side: buck.LowSide | None = None
     snubber: Snubber | None = None
@@ -50,31 +66,48 @@ class Phase(Table):
 
 class Part(Table):
     capacitance: fields.Capacitance
+    """Of one part."""
     esl: fields.Inductance
+    """As mounted."""
     esr: fields.Resistance
+    """Of one part."""
     via_radius: fields.Length = 0.3e-3
+    """To the planes."""
     length: fields.Length = 2e-3
+    """For the field map."""
     height: fields.Length = 0.6e-3
+    """Of its current, for the field map."""
     match: fields.Names = fields.Texts()
+    """Placement rows with such a name, value or footprint are this part. * matches anything."""
 
 
 class Capacitor(Table):
     name: fields.Text = ""
+    """Default: C1, C2 and so on."""
     part: fields.Text
+    """One of the `[parts.NAME]` tables."""
     x: fields.Coordinate
+    """From the plane's lower left corner."""
     y: fields.Coordinate
+    """Likewise."""
     rotation: Degrees = 0.0
+    """For the field map."""
 
 
 class PlacementFile(Table):
     file: fields.Text
+    """A pick-and-place file."""
     unit: Annotated[str, fields.Choice(tuple(LENGTH_UNITS))] | None = None
+    """If the file states none."""
     origin_x: fields.Coordinate = 0.0
+    """The plane's lower left corner, in that file."""
     origin_y: fields.Coordinate = 0.0
+    """Likewise."""
 
 
 class Scan(Table):
     height: fields.Length = 5e-3
+    """Of the field map, above the board."""
 
 
 class Band(Sweep):
@@ -90,11 +123,14 @@ class Design(Schema):
     low_side: buck.LowSide | None = None
     snubber: Snubber | None = None
     parts: dict[str, Part]
+    """The sorts of capacitor."""
     phase: tuple[Phase, ...]
+    """Up to 24."""
     capacitor: tuple[Capacitor, ...] = ()
     placement: PlacementFile | None = None
     scan: Scan = Scan()
     frequency: Band = Band()
+    """The plane's resonances are kept up to five times its stop, 60 at most."""
 
     @model_validator(mode="after")
     def _phases_are_whole(self) -> Self:

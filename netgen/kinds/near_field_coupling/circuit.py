@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netgen.arrays import Complex, Real
+from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
 from netgen.kinds.near_field_coupling.design import Design
 from netgen.kinds.near_field_coupling.paths import Electric, Magnetic
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.field_drawings import electric_path, field_sketch, magnetic_path
+from netgen.kinds.shared.ladder import Ladder, rlc
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.results import Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 _WEAK_WITHIN_DB = 0.5
 
@@ -30,6 +30,7 @@ class NearFieldCoupling(Circuit[Design]):
         "ref": "the return of both",
     }
     schema = Design
+    glyph = "loops"
 
     @property
     def band(self) -> tuple[float, float]:
@@ -77,9 +78,21 @@ class NearFieldCoupling(Circuit[Design]):
             {"heatsink": design.heatsink} if design.heatsink else {},
         )
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        loop, body, victim = self.design.loop, self.design.heatsink, self.design.receiver
+        ladder = Ladder().pin("in")
+        if loop:
+            magnetic_path(ladder.series(rlc(loop.resistance)), "loop", loop, victim)
+        if body:
+            electric_path(ladder, "heatsink", body, victim)
+        yield ladder.schematic("The load is the bench's.")
+        yield field_sketch(
+            victim, {"loop": loop} if loop else {}, {"heatsink": body} if body else {}
+        )
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
-        return networks.from_impedances(frequency, self._path.impedances(frequency))
+        return frequency, networks.of_impedances(self._path.impedances(frequency))
 
     def model(self) -> Model:
         return Model(

@@ -13,19 +13,26 @@ from netgen.kinds.shared.victims import Antenna, OnePort, couplings
 
 class DrivenLoop(Loop):
     resistance: fields.ResistanceOrZero = 0.0
+    """Of the loop."""
     source_resistance: fields.Resistance = 50.0
+    """In the bench."""
 
 
 class DrivenBody(Body):
     source_resistance: fields.ResistanceOrZero = 0.0
+    """In the bench. The dissertation measured with 50 ohm."""
     termination: fields.Resistance | None = None
+    """From the heatsink to ground. The dissertation had 47 ohm."""
 
 
 class Design(Schema):
     frequency: Sweep
     antenna: Antenna | None = None
+    """Give this or the victim."""
     victim: OnePort | None = None
+    """Any one-port. The source must then give its mutual inductance or capacitance."""
     loop: DrivenLoop | None = None
+    """Give this or the heatsink."""
     heatsink: DrivenBody | None = None
 
     @model_validator(mode="after")

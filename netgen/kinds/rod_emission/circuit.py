@@ -4,22 +4,23 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Chart, Listing, Panel, Series
+from netgen.drawings import Drawing
 from netgen.files.writing import csv_text
 from netgen.kinds.base import Circuit, Comparison, Model
 from netgen.kinds.rod_emission.design import Design
+from netgen.kinds.rod_emission.drawings import drawings
 from netgen.kinds.rod_emission.pickup import COMMON_MODE, Pickup
-from netgen.kinds.shared import networks
 from netgen.kinds.shared.compliance import (
     ESTIMATE,
     Assessment,
     find_factor,
     find_limit,
+    null_warnings,
     tuned,
 )
 from netgen.kinds.shared.warnings import beyond_data
@@ -31,9 +32,6 @@ from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, 
 from netgen.signals.limits import FIELD
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-
-if TYPE_CHECKING:
-    import skrf
 
 HARMONIC_TOLERANCE_DB = 1.0
 _SETTLED_NEPERS = 9.0
@@ -49,6 +47,7 @@ class RodEmission(Circuit[Design]):
         "ref": "the converter's ground",
     }
     schema = Design
+    glyph = "chamber"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -119,17 +118,21 @@ class RodEmission(Circuit[Design]):
                 f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
                 "and the static field no longer describes it."
             )
+        yield from null_warnings(self._harmonics, np.abs(self._field), self._limit)
         yield from self._pickup.conductor.warnings()
         yield from design.model.warnings()
 
     def listings(self) -> Iterator[Listing]:
         yield from self._assessment.listings()
 
-    def network(self) -> "skrf.Network":
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self.design, self._pickup)
+
+    def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
         s = np.tile(np.diag([1.0 + 0j, -1.0]), (len(frequency), 1, 1))
         s[:, 1, 0] = 2 * self._pickup.direct * self._gain(frequency)
-        return networks.from_scattering(frequency, s)
+        return (frequency, s)
 
     def model(self) -> Model:
         pickup, conductor = self._pickup, self._pickup.conductor

@@ -1,6 +1,6 @@
 """The keys of a `rod_emission` design."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -16,10 +16,15 @@ _MOST_HARMONICS = 10_000
 
 class Converter(Table):
     switch_voltage: fields.Voltage
+    """The switch node's whole swing."""
     switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    """Fixed."""
     duty: Annotated[float, fields.Quantity("a fraction", "", 0.001, 0.999)]
+    """At half height."""
     rise_time: fields.Duration
+    """From 0 to 100 %."""
     fall_time: fields.Duration
+    """From 100 to 0 %."""
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -39,12 +44,17 @@ class Converter(Table):
 
 class Inductor(Table):
     length: fields.Length | None = None
+    """Its size is not needed if both the dipole moment and the capacitance are given."""
     width: fields.Length | None = None
+    """Of its body."""
     height: fields.Length | None = None
+    """Of its body."""
     dipole_moment: Annotated[float, fields.Quantity("a number of C m", "", 1e-22, 1e-6)] | None = (
         None
     )
+    """While the switch node is high. Estimated if left out."""
     capacitance: Annotated[float, fields.Quantity("a capacitance", "F", 1e-17, 1e-9)] | None = None
+    """To the chamber's walls. Estimated if left out."""
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
@@ -66,22 +76,34 @@ class Decibels(fields.Field):
             raise ValueError
         return str(value)
 
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["number", "string"]}
+
 
 class Rod(Place):
     distance: fields.Length = 1.0
+    """From the converter."""
     length: fields.Length = 1.0
+    """Of the rod."""
     foot: fields.Coordinate = 0.0
+    """Its height above the inductor."""
     counterpoise: fields.Length = 0.6
+    """The side of the square."""
     antenna_factor: Annotated[str, Decibels()]
+    """In dB/m. It changes the antenna's output, not the field."""
 
 
 class Correction(Table):
     quality_factor: Annotated[float, fields.Quantity("a number", "", 1.0, 100.0)] = 10.0
+    """Of the chamber's resonance. It stands for the absorbers."""
     dip_frequency: fields.Frequency | None = None
+    """As measured; or give the counterpoise's field."""
     counterpoise_field: (
         Annotated[float, fields.Quantity("V/m for a volt", "", 1e-6, 1e3)] | None
     ) = None
+    """Along the rod, for a volt on the counterpoise. Estimated if left out."""
     gain: Annotated[str, Decibels()] | None = None
+    """As measured. The margins then use it, while the netlist keeps the computed one."""
 
     @model_validator(mode="after")
     def _has_one_strength(self) -> Self:
@@ -102,6 +124,7 @@ class Ladders(Accuracy):
 
 class Design(Layout):
     limit: fields.Text = "cispr25-rod-5"
+    """One from `netgen list`, or the file of a table, in dBuV/m."""
     converter: Converter
     inductor: Inductor
     rod: Rod

@@ -29,8 +29,11 @@ Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
 
 class Accuracy(Table):
     tolerance: Tolerance = 0.005
+    """The model's largest error. Above 1.1 % it widens the check's limits, with a warning."""
     max_elements: Annotated[int, Count(3, 300_000)] = 20_000
+    """The most elements to spend on lines."""
     delay_elements: Annotated[bool, Switch()] = True
+    """Whether a line of over three wavelengths uses delays, where the dialect has them."""
 
     def warnings(self) -> Iterator[str]:
         decibels, degrees = sweep_tolerances(self.tolerance)

@@ -12,10 +12,15 @@ from netgen.units import format_quantity
 
 class Switching(Table):
     input_voltage: fields.Voltage
+    """The switch node's swing."""
     output_voltage: fields.Voltage
+    """Over the input voltage, it gives the duty."""
     switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    """Of each phase."""
     rise_time: fields.Duration
+    """From 0 to 100 %."""
     fall_time: fields.Duration
+    """From 100 to 0 %."""
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -48,17 +53,26 @@ class Switching(Table):
 
 class HighSide(Table):
     on_resistance: fields.Resistance
+    """Of one device."""
     package_inductance: fields.InductanceOrZero
+    """Of one device."""
     count: fields.PartCount = 1
+    """Like devices in parallel."""
 
 
 class LowSide(Table):
     output_capacitance: fields.Capacitance
+    """Coss of one device."""
     output_resistance: fields.ResistanceOrZero
+    """In series with Coss. It sets most of the damping."""
     package_inductance: fields.InductanceOrZero
+    """Of one device."""
     count: fields.PartCount = 1
+    """Like devices in parallel."""
 
 
 class Snubber(Table):
     resistance: fields.Resistance
+    """In series with the capacitance."""
     capacitance: fields.Capacitance
+    """From the switch node to its return."""

@@ -15,6 +15,7 @@ from netgen.files.levels import Factor, read_factor, read_limit
 from netgen.files.schema import as_written
 from netgen.kinds.base import Comparison
 from netgen.results import Margin, Value
+from netgen.signals.harmonics import reading
 from netgen.signals.limits import LIMITS, VOLTAGE, Limit
 from netgen.signals.margins import margins, offenders
 from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
@@ -25,6 +26,7 @@ ESTIMATE = (
     "laboratory's measurement shows that a product passes."
 )
 _SHOWN_DB = 100
+_NULL_DB = 20
 
 
 def find_limit(text: str, folder: Path, where: str, unit: str | None = None) -> Limit:
@@ -49,12 +51,12 @@ def find_limit(text: str, folder: Path, where: str, unit: str | None = None) -> 
 def find_factor(given: str | float, folder: Path) -> Factor:
     """Return a number of decibels, or else the table in that file."""
     try:
-        number = float(str(given).strip().removesuffix("/m").removesuffix("dB"))
+        number = float((text := str(given).strip().lower()).removesuffix("/m").removesuffix("db"))
     except ValueError:
         return read_factor(folder / str(given))
     if not abs(number) < 1e3:
         raise InputError(f"The factor {as_written(given)} is not within 1000 dB.")
-    return Factor(np.array([number]))
+    return Factor(np.array([number]), None, text.endswith("/m"))
 
 
 def corrected(scan: Sequence[Readings], factor: Factor) -> list[Readings]:
@@ -74,19 +76,19 @@ def tuned(
     return [receive_harmonics(amplitudes, fundamental, band) for band in cut if band]
 
 
-def strongest(scans: Sequence[Sequence[Readings]]) -> list[Readings]:
-    """Return the highest of several ports' readings."""
-    return [
-        Readings(
-            alike[0].band,
-            np.choose(
-                np.argmax([r.levels["peak"] for r in alike], axis=0), [r.frequency for r in alike]
-            ),
-            {key: np.max([r.levels[key] for r in alike], axis=0) for key in DETECTORS},
-            alike[0].span,
-        )
-        for alike in zip(*scans, strict=True)
-    ]
+def null_warnings(frequency: Real, amplitudes: Real, limit: Limit) -> Iterator[str]:
+    """A round duty cancels some harmonics exactly, and no real converter holds it so well."""
+    levels = reading(amplitudes)
+    beside = np.minimum(levels[:-2], levels[2:])
+    for segment in limit.segments:
+        at, allowed = frequency[1:-1], segment(frequency[1:-1])
+        is_hidden = (levels[1:-1] < np.minimum(beside - _NULL_DB, allowed)) & (beside > allowed)
+        if (is_hidden := is_hidden & (at >= segment.start) & (at <= segment.stop)).any():
+            yield (
+                f"The harmonic at {format_quantity(at[is_hidden][0], 'Hz')} is under the limit "
+                "only because this exact duty cancels it. A small change may put it over."
+            )
+            return
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,14 +34,23 @@ class Core(Table):
     """A ring, by radii or, as datasheets give it, by diameters."""
 
     material: Text
+    """A `[materials.NAME]` table of the design, or else a built-in one (`netgen list`)."""
     inner_radius: Length | None = None
+    """Of the hole."""
     inner_diameter: Length | None = None
+    """In place of the radius."""
     outer_radius: Length | None = None
+    """Of the ring."""
     outer_diameter: Length | None = None
+    """In place of the radius."""
     length: Length
+    """Along its axis."""
     gap: LengthOrZero = 0.0
+    """All the air in the flux's path: both joints of a clamp-on core. Fringing is left out."""
     fill_factor: Annotated[float, Quantity("a fraction", "", 0.05, 1.0)] = 1.0
+    """The magnetic share of the section: about 0.75 for a tape-wound core."""
     field: Annotated[str, Choice(tuple(core.FieldForm))] = core.FieldForm.INHOMOGENEOUS.value
+    """Whether the field enters from four sides, from two, or fills the section evenly."""
 
     @model_validator(mode="after")
     def _is_a_ring(self) -> Self:
@@ -96,9 +105,13 @@ class Core(Table):
 
 class WoundCore(Core):
     turns: PartCount = 1
+    """How often the wire passes through."""
     wire_diameter: Length | None = None
+    """With several turns. Default: 0.64 mm, or thinner if one layer needs it."""
     wire_clearance: Length | None = None
+    """From the copper to the core, as if in air. Default: 0.2 mm."""
     winding_capacitance: CapacitanceOrZero | None = None
+    """Across the winding. Estimated if left out."""
 
     @model_validator(mode="after")
     def _wire_fits(self) -> Self:
@@ -139,6 +152,7 @@ class WoundCore(Core):
 
 class PlacedCore(Core):
     position: LengthOrZero
+    """Of its near face, from the line's start. Cores may touch, but not overlap."""
 
     @property
     def end(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 import numpy as np
 from pydantic import model_validator
@@ -72,23 +72,38 @@ class OutlineField(fields.Field):
             f"({_COORDINATE.show(p.real)}, {_COORDINATE.show(p.imag)})" for p in value.points
         )
 
+    def schema(self) -> dict[str, Any]:
+        corner = {"type": "array", "items": _COORDINATE.schema(), "minItems": 2, "maxItems": 2}
+        return {"type": "array", "items": corner, "minItems": 3}
+
 
 class Loop(Table):
     """A flat loop, parallel to the antenna's. `criterion` chooses how its shape is taken."""
 
     area: WideArea | None = None
+    """Enclosed. Give the perimeter too; or else the outline."""
     perimeter: fields.Length | None = None
+    """Along the conductor."""
     outline: Annotated[Outline, OutlineField()] | None = None
+    """The trace's centre line, in any frame."""
     width: fields.Length | None = None
+    """Of a trace."""
     wire_diameter: fields.Length | None = None
+    """In place of the width."""
     turns: fields.PartCount = 1
+    """Of the loop."""
     criterion: Annotated[str, fields.Choice(("area", "perimeter", "outline"))] | None = None
+    """A ring of equal area or perimeter, or the real shape. Default: the outline, if given."""
     distance: fields.LengthOrZero = 0.0
+    """Of its centre, from the antenna's plane."""
     offset: fields.Coordinate = 0.0
+    """Of its centre, from the antenna's axis along x."""
     inductance: fields.Inductance | None = None
+    """In place of the computed one."""
     mutual_inductance: Annotated[float, fields.Quantity("an inductance", "H", 1e-18, 1)] | None = (
         None
     )
+    """To the victim, in place of the computed one."""
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
@@ -169,12 +184,17 @@ class Body(Table):
     """A piece of metal, taken as the sphere of equal surface or of equal volume."""
 
     surface: WideArea | None = None
+    """Of its envelope, since fins shield each other."""
     volume: Annotated[float, fields.Quantity("a volume", "m^3", 1e-12, 1e3)] | None = None
+    """Give this, the surface or both."""
     criterion: Annotated[str, fields.Choice(("surface", "volume"))] | None = None
+    """The sphere at the antenna's centre that stands for it. Default: of equal surface."""
     capacitance: fields.Capacitance | None = None
+    """To ground, in place of the sphere's."""
     mutual_capacitance: Annotated[float, fields.Quantity("a capacitance", "F", 1e-18, 1)] | None = (
         None
     )
+    """To the victim, in place of the sphere's."""
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:

@@ -1,6 +1,6 @@
 """The keys that hold a load or a source's impedance."""
 
-from typing import Annotated, get_args
+from typing import Annotated, Any, get_args
 
 from netgen.files import fields
 from netgen.files.schema import suggest
@@ -47,6 +47,15 @@ class LoadField(fields.Field):
         return (" || " if value.parallel else " + ").join(parts) or (
             "open" if value.parallel else "short"
         )
+
+    def schema(self) -> dict[str, Any]:
+        keys = {key: field.schema() for key, field in _ELEMENTS.items()}
+        plain: fields.Quantity = get_args(fields.ResistanceOrOpen)[1]
+        return plain.schema() | {
+            "type": ["number", "string", "object"],
+            "properties": keys | {"arrangement": ARRANGEMENT.schema()},
+            "additionalProperties": False,
+        }
 
 
 Load = Annotated[Termination, LoadField()]

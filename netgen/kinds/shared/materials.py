@@ -18,15 +18,22 @@ Susceptibility = Annotated[float, Quantity("a number", "", 1e-6, 1e7)]
 
 class SpinTerm(Table):
     susceptibility: Susceptibility
+    """K in K ws (ws + jwa) / ((ws + jwa)^2 - w^2)."""
     resonance: AngularFrequency
+    """ws."""
     damping: Annotated[float, Quantity("a number", "", 1e-2, 1e4)]
+    """a."""
 
 
 class WallTerm(Table):
     susceptibility: Susceptibility
+    """K in K wd^2 / (wd^2 - w^2 / (1 + jwt) + jbw)."""
     resonance: AngularFrequency
+    """wd."""
     damping: Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e15, zero=True)] = 0.0
+    """b. It or the lag must be above 0."""
     lag: Annotated[float, Quantity("a time", "s", 1e-16, 1.0, zero=True)] = 0.0
+    """t."""
 
     @model_validator(mode="after")
     def _has_loss(self) -> Self:
@@ -37,34 +44,51 @@ class WallTerm(Table):
 
 class RelaxationTerm(Table):
     susceptibility: Susceptibility
+    """K in K / (1 + jw / wc)."""
     corner: AngularFrequency
+    """wc."""
 
 
 class Band(Table):
     start: fields.Frequency
+    """Of the material's data."""
     stop: fields.Frequency
+    """Of that data."""
 
 
 class Sample(Table):
     thickness: fields.Length
+    """Of the ring's wall."""
     length: fields.Length
+    """Of the ring."""
 
 
 class MaterialTable(Table):
     source: fields.Text = ""
+    """A note, for the record."""
     band: Band | None = None
+    """Using the material outside it warns. A table has its own."""
     table_error: Annotated[float, Quantity("a fraction", "", 0.0, 10.0)] | None = None
+    """A fit's distance from its table, for the record."""
     sample: Sample | None = None
+    """The ring on which the permeability was measured."""
     table: fields.Text | None = None
+    """A file of frequency, mu' and mu''."""
     permeability: RelativeConstant | None = None
+    """A constant. Give this, or a table, or dispersion terms."""
     base_permeability: Annotated[float, Quantity("a number", "", 0.0, 1e7)] | None = None
+    """What the terms add to. Default: 1."""
     spin: SpinTerm | None = None
     wall: WallTerm | None = None
     relaxation: tuple[RelaxationTerm, ...] = ()
     resonance: tuple[WallTerm, ...] = ()
+    """Further terms like the wall's."""
     permittivity: RelativeConstant = 1.0
+    """Above all relaxation. NiZn has about 12, and MnZn about 100,000."""
     dielectric_relaxation: tuple[RelaxationTerm, ...] = ()
+    """Terms that add to the permittivity."""
     conductivity: Annotated[float, Quantity("a conductivity", "S/m", 1e-12, 1e7, zero=True)] = 0.0
+    """At DC."""
 
     @model_validator(mode="after")
     def _has_one_permeability(self) -> Self:

@@ -21,21 +21,23 @@ def from_scattering(frequency: Real, s: Complex) -> "skrf.Network":
     return skrf.Network(frequency=skrf.Frequency.from_f(frequency, "Hz"), s=s, z0=PORT_RESISTANCE)
 
 
-def from_impedances(frequency: Real, z: Complex) -> "skrf.Network":
-    """Return the network of a stack of Z matrices."""
+def of_impedances(z: Complex) -> Complex:
+    """Return the S matrices of a stack of Z matrices."""
     ports = PORT_RESISTANCE * np.eye(z.shape[-1])
-    return from_scattering(frequency, np.linalg.solve(z + ports, z - ports))
+    return np.asarray(np.linalg.solve(z + ports, z - ports), complex)
+
+
+def of_chain(matrix: Complex) -> Complex:
+    """Return the S matrices of a reciprocal two-port's chain matrices."""
+    s11, s21, s22 = scattering(matrix, PORT_RESISTANCE)
+    return np.moveaxis(np.array([[s11, s21], [s21, s22]]), -1, 0)
 
 
 def cascaded(frequency: Real, matrices: Iterable[Complex]) -> "skrf.Network":
     """Return the cascade of reciprocal two-ports, each given by its chain matrix."""
-
-    def two_port(s11: Complex, s21: Complex, s22: Complex) -> "skrf.Network":
-        return from_scattering(frequency, np.moveaxis(np.array([[s11, s21], [s21, s22]]), -1, 0))
-
-    nothing = np.zeros(len(frequency), dtype=complex)
-    stages = (two_port(*scattering(matrix, PORT_RESISTANCE)) for matrix in matrices)
-    return reduce(lambda near, far: near**far, stages, two_port(nothing, nothing + 1, nothing))
+    through = np.tile(np.eye(2, dtype=complex), (len(frequency), 1, 1))
+    stages = (from_scattering(frequency, of_chain(matrix)) for matrix in (through, *matrices))
+    return reduce(lambda near, far: near**far, stages)
 
 
 def input_impedance(two_port: "skrf.Network", load: float) -> Complex:

@@ -23,11 +23,18 @@ Placement = Annotated[str, fields.Choice(CONNECTIONS)]
 
 class StageTable(Table):
     type: fields.Text
+    """What the stage is."""
     name: fields.Text = ""
+    """For the netlist's comments."""
+
+    @property
+    def is_shunt(self) -> bool:
+        return "shunt" in (self.type, getattr(self, "placement", ""))
 
 
 class LineStage(StageTable):
     length: fields.Length
+    """Of the line."""
 
     @abstractmethod
     def medium(self) -> lines.Medium: ...
@@ -45,8 +52,11 @@ class LineStage(StageTable):
 
 class WireOverPlane(LineStage):
     radius: fields.Length
+    """Of the wire."""
     height: fields.Length
+    """Of its axis."""
     metal: fields.Metal = COPPER
+    """Of the wire."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -62,7 +72,9 @@ class WireOverPlane(LineStage):
 
 class _Lossy(LineStage):
     loss_tangent: Annotated[float, fields.Quantity("a number", "", 1e-6, 0.1, zero=True)] = 0.0
+    """Of the dielectric."""
     reference_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e5, 1e11)] = 1e9
+    """Where permittivity, capacitance, loss tangent and skin resistance hold."""
 
     def dielectric(self, value: float) -> media.Dielectric:
         return media.Dielectric(value, self.loss_tangent, self.reference_frequency)
@@ -70,12 +82,16 @@ class _Lossy(LineStage):
 
 class _Insulated(_Lossy):
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 1e3)] = 1.0
+    """Of the dielectric. For two wires, the effective one."""
     metal: fields.Metal = COPPER
+    """Of the conductors."""
 
 
 class Coax(_Insulated):
     inner_radius: fields.Length
+    """Of the wire."""
     outer_radius: fields.Length
+    """Inside the shield."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -91,7 +107,9 @@ class Coax(_Insulated):
 
 class TwoWire(_Insulated):
     radius: fields.Length
+    """Of each wire."""
     spacing: fields.Length
+    """Of their axes."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -108,8 +126,11 @@ class TwoWire(_Insulated):
 
 class Microstrip(_Insulated):
     width: fields.Length
+    """Of the strip."""
     height: fields.Length
+    """Of the dielectric."""
     thickness: fields.Length = 35e-6
+    """Of the strip."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -132,10 +153,15 @@ class Microstrip(_Insulated):
 
 class Rlgc(_Lossy):
     resistance: fields.ResistancePerLength = 0.0
+    """At DC."""
     skin_resistance: fields.ResistancePerLength = 0.0
+    """At the reference frequency. It grows with the root of frequency."""
     inductance: fields.InductancePerLength
+    """External."""
     conductance: fields.ConductancePerLength = 0.0
+    """At DC."""
     capacitance: fields.CapacitancePerLength
+    """At the reference frequency."""
 
     def medium(self) -> lines.Medium:
         series = self.resistance, self.skin_resistance, self.inductance
@@ -146,9 +172,13 @@ class Elements(StageTable):
     """The types "series" and "shunt"."""
 
     resistance: fields.Resistance | None = None
+    """Give any of the three elements."""
     inductance: fields.Inductance | None = None
+    """Ideal."""
     capacitance: fields.Capacitance | None = None
+    """Ideal."""
     arrangement: Annotated[str, ARRANGEMENT] = "series"
+    """How the three are joined."""
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -161,10 +191,15 @@ class Elements(StageTable):
 
 class Capacitor(StageTable):
     capacitance: fields.Capacitance
+    """Of one part."""
     esl: fields.InductanceOrZero
+    """Of one part, as mounted."""
     esr: fields.ResistanceOrZero
+    """Of one part."""
     count: fields.PartCount = 1
+    """Like parts in parallel."""
     placement: Placement = "shunt"
+    """Across the line, or in it."""
 
 
 class CoreStage(WoundCore, StageTable):
@@ -173,9 +208,13 @@ class CoreStage(WoundCore, StageTable):
 
 class Measured(StageTable):
     file: fields.Text
+    """A Touchstone file, or a table of impedance."""
     dc_resistance: fields.ResistanceOrOpen | None = None
+    """As for `netgen fit`. Inferred if left out."""
     connection: Placement | None = None
+    """How the part lay in a two-port measurement. Found from the data if left out."""
     placement: Placement = "series"
+    """In the line, or across it."""
 
 
 STAGES = Variants(

@@ -20,9 +20,13 @@ _MOST_SOURCES = 8
 
 class Insulator(Table):
     area: fields.Area | None = None
+    """Of the pad. Give its thickness and permittivity too."""
     thickness: fields.Length | None = None
+    """Of the pad."""
     permittivity: fields.RelativeConstant | None = None
+    """Of the pad."""
     capacitance: fields.Capacitance | None = None
+    """In place of those three."""
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -38,8 +42,11 @@ class Insulator(Table):
 
 class Facing(Table):
     area: fields.Area | None = None
+    """Of the faces. Give their distance too."""
     distance: fields.Length | None = None
+    """Between the faces."""
     capacitance: fields.Capacitance | None = None
+    """In place of those two."""
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -55,6 +62,7 @@ class Facing(Table):
 
 class GroundWire(Conductor):
     quality_factor: Annotated[float, fields.Quantity("a number", "", 1.0, 100.0)] = 10.0
+    """Of its resonance with the heatsink, for radiation and skin loss: an estimate."""
 
     @model_validator(mode="after")
     def _has_an_impedance(self) -> Self:
@@ -65,10 +73,15 @@ class GroundWire(Conductor):
 
 class Heatsink(Body):
     name: fields.Text = ""
+    """For the report."""
     node: fields.Text
+    """The converter's node that drives it."""
     insulator: Insulator | None = None
+    """Without it, the heatsink is at the node's voltage."""
     wire: GroundWire | None = None
+    """What grounds it. Without it, the heatsink floats."""
     facing: Facing | None = None
+    """Its capacitance to the heatsink before it in the list."""
 
     @model_validator(mode="after")
     def _is_no_short(self) -> Self:
@@ -91,8 +104,11 @@ class Heatsink(Body):
 
 class CurrentLoop(Loop):
     name: fields.Text = ""
+    """For the report."""
     current: fields.Text
+    """The converter's current that flows in it."""
     reversed: Annotated[bool, fields.Switch()] = False
+    """Whether it is wound the other way."""
 
 
 class Surrounded(Schema):
@@ -104,7 +120,9 @@ class Surrounded(Schema):
     heatsink: tuple[Heatsink, ...] = ()
     current_loop: tuple[CurrentLoop, ...] = ()
     antenna: Antenna | None = None
+    """One loop of a triple-loop antenna, or any round loop."""
     victim: OnePort | None = None
+    """In place of the antenna. Each source must then give its mutual inductance or capacitance."""
 
     @model_validator(mode="after")
     def _is_wired(self) -> Self:

@@ -18,8 +18,11 @@ class Sweep(Table):
     """A logarithmic sweep."""
 
     start: Frequency
+    """Of the band in which the model is built and checked."""
     stop: Frequency
+    """Of that band."""
     points: Points = 401
+    """The least number of frequencies. SPICE takes a whole number per decade."""
 
     @model_validator(mode="after")
     def _ascends(self) -> Self:

@@ -22,7 +22,9 @@ _USABLE = 2 / 3
 
 class _Loaded(Table):
     resistance: fields.ResistanceOrZero = 0.0
+    """Its own, in series."""
     load: Load = FIFTY_OHM
+    """Across its port."""
 
     @model_validator(mode="after")
     def _has_a_voltage(self) -> Self:
@@ -67,9 +69,13 @@ class _Loaded(Table):
 
 class Antenna(_Loaded):
     radius: fields.Length
+    """Of the loop."""
     tube_diameter: fields.Length
+    """Of its conductor."""
     capacitance: fields.Capacitance | None = None
+    """To ground. Default: the dissertation's (3.13), a quarter of an isolated ring's."""
     grounded: Annotated[bool, fields.Switch()] = False
+    """That halves its first resonance."""
 
     @model_validator(mode="after")
     def _is_a_ring(self) -> Self:
@@ -144,8 +150,11 @@ class OnePort(_Loaded):
     """Any circuit, seen from its load. Each source gives its own coupling to it."""
 
     inductance: fields.InductanceOrZero = 0.0
+    """Of its loop."""
     capacitance: fields.CapacitanceOrZero = 0.0
+    """Of its body, to ground."""
     impedance: Load = SHORT
+    """What else lies in series."""
 
     @model_validator(mode="after")
     def _is_closed(self) -> Self:

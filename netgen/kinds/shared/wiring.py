@@ -18,12 +18,19 @@ class Conductor(Table):
     """A straight wire or trace; or, with no length, a part of known resistance and inductance."""
 
     length: fields.Length | None = None
+    """Give a diameter or a width too."""
     diameter: fields.Length | None = None
+    """Of a wire."""
     width: fields.Length | None = None
+    """Of a trace."""
     thickness: fields.Length | None = None
+    """Of a trace. Default: 35 um."""
     metal: fields.Metal | None = None
+    """Default: copper."""
     resistance: fields.ResistanceOrZero | None = None
+    """In place of the computed one, or by itself."""
     inductance: fields.InductanceOrZero | None = None
+    """In place of the computed one, or by itself."""
 
     @model_validator(mode="after")
     def _has_a_section(self) -> Self:
@@ -56,17 +63,24 @@ class Conductor(Table):
 
 class Core(Table):
     path: fields.Length
+    """The effective magnetic length."""
     area: fields.Area
+    """The effective cross-section."""
     permeability: fields.RelativeConstant
+    """Of the material."""
     gap: fields.LengthOrZero = 0.0
+    """In all. Fringing is left out."""
 
 
 class Magnetizing(Table):
     """The keys that every transformer starts with."""
 
     turns_ratio: Annotated[float, fields.Quantity("a number", "", 1e-3, 1e3)]
+    """Primary to secondary."""
     magnetizing_inductance: fields.Inductance | None = None
+    """At the primary; or give the turns and the core."""
     turns: Annotated[float, fields.Quantity("a number", "", 1.0, 1e5)] | None = None
+    """Of the primary."""
     core: Core | None = None
 
     @model_validator(mode="after")

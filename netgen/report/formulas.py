@@ -1,0 +1,22 @@
+"""Where each value comes from."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def _table() -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def formula_of(kind: str, name: str) -> str:
+    """Look `stage.2.delay` up as `stage.delay`, then as `delay`: in its kind, then in all.
+
+    >>> formula_of("chain", "stage.2.delay")
+    'Im(γ) l / ω, with γ = √(Z′ Y′)'
+    """
+    first, last = name.partition(".")[0], name.rpartition(".")[2]
+    sections = [_table().get(kind, {}), _table()["shared"]]
+    keys = (f"{first}.{last}", last)
+    return next((own[key] for key in keys for own in sections if key in own), "")
