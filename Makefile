@@ -11,7 +11,7 @@ demo: setup
 
 test: setup
 	@sh scripts/system.sh tools
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .
@@ -29,5 +29,5 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	@PYTHON="$(PYTHON)" sh scripts/system.sh venv
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[dev]"
 	@touch $@

@@ -1,9 +1,15 @@
+import atexit
 import os
+import tempfile
 
 import pytest
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+if "NETGEN_TEST_CACHE" not in os.environ:
+    _cache = tempfile.TemporaryDirectory()
+    os.environ["NETGEN_TEST_CACHE"] = _cache.name
+    atexit.register(_cache.cleanup)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -1,6 +1,7 @@
 """What the tests share."""
 
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import netgen
+from netgen.files.atomic import write_files
 from netgen.spice.engine import ENGINE
 
 ROOT = Path(__file__).parents[1]
@@ -25,14 +27,22 @@ def load(kind, overrides=None):
     return netgen.load(example(kind), overrides)
 
 
-@cache
-def built(kind):
-    return netgen.build(example(kind))
+def shared(work):
+    """Keep each result for the whole run, also for pytest's other processes."""
+
+    @cache
+    def cached(kind):
+        path = Path(os.environ["NETGEN_TEST_CACHE"], f"{work.__name__}.{kind}")
+        if path.exists():
+            return pickle.loads(path.read_bytes())
+        result = work(example(kind))
+        write_files(path.parent, {path.name: pickle.dumps(result)})
+        return result
+
+    return cached
 
 
-@cache
-def checked(kind):
-    return netgen.check(example(kind))
+built, checked = shared(netgen.build), shared(netgen.check)
 
 
 def command(*arguments, cwd=None, **environment):

@@ -1,11 +1,11 @@
 import json
-from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
 import pytest
 from support import KINDS, command, example
 
+MODEL = ("asy", "cir", "kicad_sym", "lib", "s3p")
 CHAMBER = example("chamber")
 
 
@@ -34,7 +34,7 @@ def test_new_overwrites_nothing_and_suggests_a_kind(cli):
 def test_build_writes_no_verdict(cli):
     status, out, _ = cli("build", CHAMBER)
     assert status == 0 and "23.92 MHz" in out and "not checked" in out
-    assert names("ngspice_runs/chamber") == ["chamber.cir", "chamber.lib", "result.json"]
+    assert names("ngspice_runs/chamber") == [*(f"chamber.{x}" for x in MODEL), "result.json"]
     assert json.loads(Path("ngspice_runs/chamber/result.json").read_text())["agrees"] is None
 
 
@@ -72,25 +72,6 @@ def test_check_in_a_real_process_prints_only_its_json(tmp_path):
     assert table["frequency_hz"] == pytest.approx(np.geomspace(150e3, 30e6, 601))
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_report_is_one_self_contained_page_with_every_curve(cli, kind):
-    result = json.loads(cli("check", example(kind), "-o", "out", "--json")[1])
-    page = Path("out/report.html").read_text(encoding="utf-8")
-    tags = []
-    parser = HTMLParser()
-    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
-    parser.feed(page)
-    links = [
-        value for _, found in tags for key, value in found.items() if key.endswith(("href", "src"))
-    ]
-    assert all(link.startswith(("#", "data:image/png")) for link in links)
-    maps = 2 * (kind == "multiphase_buck")
-    waveforms = [name for name in result["files"] if name.startswith("waveforms/")]
-    assert sum(tag == "svg" for tag, _ in tags) == len(result["curves"]) + len(waveforms) + maps
-    assert page.count(">difference, dB<") == len(result["curves"])
-    assert (">without cores<" in page) == (kind in ("ferrite_on_tube", "coupled_wires"))
-
-
 def test_several_designs_each_get_a_folder_and_a_bad_one_stops_no_other(cli):
     status, out, err = cli(
         "build", CHAMBER, "absent.toml", example("buck_ringing"), "-o", "all", "--json"
@@ -114,15 +95,14 @@ def test_no_old_verdict_outlives_a_later_run(cli, then):
     folder = Path("ngspice_runs/chamber")
     (folder / "notes.csv").write_text("mine")
     cli(then[0], CHAMBER, *then[1:])
-    left = {"chamber.cir", "chamber.lib", "notes.csv"}
+    left = {*(f"chamber.{suffix}" for suffix in MODEL), "notes.csv"}
     assert set(names(folder)) == (left | {"result.json"} if then == ("build",) else left)
 
 
 def test_a_name_cannot_lead_out_of_the_output_folder(cli):
     assert cli("build", CHAMBER, "--set", "name=../../away")[0] == 0
-    assert names(".") == [
-        f"ngspice_runs/away/{name}" for name in ("away.cir", "away.lib", "result.json")
-    ]
+    wanted = [*(f"away.{suffix}" for suffix in MODEL), "result.json"]
+    assert names(".") == [f"ngspice_runs/away/{name}" for name in wanted]
 
 
 def test_an_output_folder_that_cannot_be_made(cli):

@@ -95,7 +95,8 @@ def test_the_envelope_covers_the_spectrum_to_30_mhz():
 
 
 def started_at(result, volts):
-    return replace(result, bench=re.sub(r"\.ic v\(out\)=\S+", f".ic v(out)={volts}", result.bench))
+    bench = re.sub(r"\.ic v\(out\)=\S+", f".ic v(out)={volts}", result.bench)
+    return replace(result, _for_ngspice=(result.library, {result.bench_file: bench}))
 
 
 def test_from_an_empty_output_capacitor_ngspice_arrives_at_the_same_state():

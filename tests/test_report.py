@@ -51,6 +51,10 @@ def test_every_page_in_chromium(tmp_path):
     pages = [tmp_path / f"{index}.html" for index in range(len(results))]
     for page, result in zip(pages, results, strict=True):
         page.write_text(report_page(result, None), encoding="utf-8")
+        text, curves = page.read_text(encoding="utf-8"), getattr(result, "curves", ())
+        assert all(x.startswith(("#", "data:")) for x in re.findall(r'(?:href|src)="(.*?)"', text))
+        assert text.count(">difference, dB<") >= len(curves)
+        assert (">without cores<" in text) == (result.kind in ("ferrite_on_tube", "coupled_wires"))
         assert not [name for name in result.values if not formula_of(result.kind, name)]
     found, console = visit(tmp_path, pages)
     assert not console

@@ -121,10 +121,10 @@ def test_a_simulators_long_steps_read_right_or_cover_nothing(cli, step, is_cover
 
 
 def test_a_few_short_steps_do_not_vouch_for_the_long_ones(cli):
-    time = np.r_[0:20e-6:1e-9, 20e-6:2e-3:200e-9]
+    time = np.r_[0:4e-6:1e-9, 4e-6:4e-4:200e-9]
     rows = np.column_stack([time, 1e-5 * np.sin(math.tau * 1.1e6 * time)])
     np.savetxt("a.csv", rows, delimiter=",", header="time (s),v (V)", comments="")
-    assert netgen.scan("a.csv").values["highest_frequency"].value < 2.5e6
+    assert netgen.scan("a.csv", band="B").values["highest_frequency"].value < 2.5e6
 
 
 def trapezoid_level(order):

@@ -77,7 +77,7 @@ class _Source:
 def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | float]) -> Scan:
     options = validate(Options, {k: v for k, v in given.items() if v is not None}, str(path))
     limit = find_limit(options.limit, Path(), "--limit") if options.limit else None
-    factors = [find_factor(transducer, Path()) for transducer in transducers]
+    factors = [find_factor(transducer, Path(), "--transducer") for transducer in transducers]
     bands = _bands(options.band, limit)
     if not is_raw(path) and is_by_frequency(path):
         source = _from_trace(path, read_trace(path), options, bands)

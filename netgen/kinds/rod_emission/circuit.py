@@ -53,8 +53,12 @@ class RodEmission(Circuit[Design]):
         super().__init__(design, source)
         folder, gain = Path(source).parent, design.correction.gain
         self._limit = find_limit(design.limit, folder, f"{source}: limit", FIELD)
-        self._factor = find_factor(design.rod.antenna_factor, folder)
-        self._measured = None if gain is None else find_factor(gain, folder)
+        self._factor = find_factor(
+            design.rod.antenna_factor, folder, f"{source}: rod.antenna_factor"
+        )
+        self._measured = (
+            None if gain is None else find_factor(gain, folder, f"{source}: correction.gain")
+        )
         self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
 
     @property

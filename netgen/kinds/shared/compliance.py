@@ -48,14 +48,17 @@ def find_limit(text: str, folder: Path, where: str, unit: str | None = None) -> 
     )
 
 
-def find_factor(given: str | float, folder: Path) -> Factor:
+def find_factor(given: str | float, folder: Path, where: str) -> Factor:
     """Return a number of decibels, or else the table in that file."""
     try:
         number = float((text := str(given).strip().lower()).removesuffix("/m").removesuffix("db"))
     except ValueError:
-        return read_factor(folder / str(given))
+        try:
+            return read_factor(folder / str(given))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
     if not abs(number) < 1e3:
-        raise InputError(f"The factor {as_written(given)} is not within 1000 dB.")
+        raise InputError(f"{where} is {as_written(given)}, which is not within 1000 dB.")
     return Factor(np.array([number]), None, text.endswith("/m"))
 
 
