@@ -4,8 +4,8 @@ python benchmarks/speed.py [--runs N]    (Linux)
 """
 
 import argparse
-import compileall
 import contextlib
+import os
 import statistics
 import subprocess
 import sys
@@ -54,14 +54,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=5)
     runs = parser.parse_args().runs
-    compileall.compile_dir(CIRCUITS.parent / "netgen", quiet=1)  # as installing a wheel does
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as folder:
         commands = [BASELINE] + [
             ["-m", "netgen", verb, str(CIRCUITS / f"{kind}.toml"), "-o", folder]
             for verb, kind, _, _ in CASES
         ]
-        # In turn, so that a slow spell of the machine falls on all alike.
-        rounds = [[measure(command) for command in commands] for _ in range(runs)]
+        # In turn, so that a slow spell of the machine falls on all alike. The first round compiles.
+        _, *rounds = ([measure(command) for command in commands] for _ in range(runs + 1))
     (baseline, _), *medians = (
         (statistics.median(s for s, _ in samples), max(mb for _, mb in samples))
         for samples in zip(*rounds, strict=True)

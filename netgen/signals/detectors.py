@@ -18,6 +18,7 @@ from netgen.signals.filter_bank import gaussian_top
 Stream = Callable[[], Iterable[Real]]
 _ROWS_PER_METER = 12
 _MOST_PASSES = 12
+_GUESSED_FRAMES = 32
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,25 @@ class Detectors:
         return (peak, *self._metered(held, run.means, count, True)), start
 
     def first_guess(self, frames: Real) -> Real:
-        """The voltage for pulses of each channel's peak, with the duty that gives its mean."""
-        peak, level = frames.max(axis=0), np.linspace(0, self._sine, 200)
-        duty = level / (self._constants.discharge * self._rate * _conduction(1 - level))
-        guess = peak * np.interp(frames.mean(axis=0) / (peak + 1e-30), duty, level)
-        return np.asarray(guess, np.float32)
+        """The voltage, without ripple, at which the frames' charge makes up for the leak.
+
+        Only the tops of the envelope charge, so the highest of every few frames stands for them.
+        """
+        few = max(1, len(frames) // _GUESSED_FRAMES)
+        groups = frames[: len(frames) // few * few].reshape(-1, few, frames.shape[1])
+        tops = groups.max(axis=1) + np.float32(1e-30)
+        # A flat envelope charges in every frame of a group, and a pulse in one.
+        flatness = np.square(np.square(groups.mean(axis=1) / tops))
+        share = (flatness + (1 - flatness) / few) * (self._rate * self._constants.discharge)
+        share /= len(tops)
+        voltage = tops.mean(axis=0) * 0.7
+        for _ in range(5):
+            excess = np.maximum(tops - voltage, 0)
+            root = share * np.sqrt(excess / tops)
+            voltage += (0.95 * (excess * root).sum(axis=0) - voltage) / (
+                1.45 * root.sum(axis=0) + 1
+            )
+        return np.asarray(voltage, np.float32)
 
     def _metered(self, held: Real, means: Real, count: int, repeats: bool) -> tuple[Real, Real]:
         """Return the highest swing of the critically damped meter behind each detector."""
@@ -128,19 +143,24 @@ class _Pass:
             if with_peak:
                 recent = np.concatenate([recent[-2:], batch])
                 self._raise_peak(recent, owner._bend)
+            voltage, excess, gap, root = np.empty((4, batch.shape[1]), np.float32)
             for envelope in batch:
                 # The gain is kept apart from the start, beside which one frame's would round away.
-                voltage = origin + self.gained
+                np.add(origin, self.gained, out=voltage)
                 self.held[row] += voltage
                 self.means[row] += envelope
-                excess = np.maximum(envelope - voltage, 0)
-                gap = excess / (envelope + np.float32(1e-30))
-                root = np.sqrt(gap)
-                opened += root
+                np.maximum(envelope, voltage, out=gap)
+                np.subtract(gap, voltage, out=excess)
+                gap += 1e-30
+                np.divide(excess, gap, out=gap)
+                opened += np.sqrt(gap, out=root)
+                gap *= 0.057 * charge
+                gap += 0.943 * charge
                 excess *= root
-                excess *= 0.943 * charge + 0.057 * charge * gap
+                excess *= gap
+                voltage *= leak
+                excess -= voltage
                 self.gained += excess
-                self.gained -= leak * voltage
                 if (done := done + 1) == ends[row + 1]:
                     row += 1
                     self.forgotten[row] = 1.45 * charge * opened + leak * done
