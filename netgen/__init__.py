@@ -21,16 +21,20 @@ if TYPE_CHECKING:
         list_materials,
         locate,
         new,
+        optimize,
         ring,
         scan,
         schema,
+        sweep,
     )
     from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
     from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
     from netgen.workflows.locate import Location
+    from netgen.workflows.optimize import Optimum
     from netgen.workflows.ring import Ringing
     from netgen.workflows.scan import Scan
+    from netgen.workflows.sweep import Sweep
 
 __all__ = [
     "Check",
@@ -41,10 +45,12 @@ __all__ = [
     "Location",
     "Margin",
     "NetgenError",
+    "Optimum",
     "Result",
     "Ringing",
     "Scan",
     "SimulatorError",
+    "Sweep",
     "ToleranceError",
     "Trace",
     "Value",
@@ -60,9 +66,11 @@ __all__ = [
     "load",
     "locate",
     "new",
+    "optimize",
     "ring",
     "scan",
     "schema",
+    "sweep",
 ]
 
 
@@ -73,6 +81,8 @@ _HOMES = (
     "workflows.ring",
     "workflows.locate",
     "workflows.scan",
+    "workflows.sweep",
+    "workflows.optimize",
 )
 
 

@@ -1,6 +1,6 @@
 """The Python API. It stands above the workflows because a check also writes the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,8 +25,10 @@ from netgen.workflows.starters import starter, summaries
 if TYPE_CHECKING:
     from netgen.workflows.extract import Extraction
     from netgen.workflows.locate import Location
+    from netgen.workflows.optimize import Optimum
     from netgen.workflows.ring import Ringing
     from netgen.workflows.scan import Scan
+    from netgen.workflows.sweep import Sweep
 
 
 def new(kind: str) -> str:
@@ -103,6 +105,85 @@ def check(
 
         result = overlaid(result, Path(measured), curve)
     return writer.saved(result)
+
+
+def sweep(
+    design: Design | FilePath,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    vary: Mapping[str, object] | None = None,
+    tolerance: Mapping[str, str | float] | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    distribution: str = "uniform",
+    metrics: Sequence[str] = (),
+    require: Sequence[str] = (),
+    spice: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    output: FilePath | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    templates: FilePath | None = None,
+    plots: str | None = None,
+) -> "Sweep":
+    """Return every combination of the values in `vary`, each within its tolerances.
+
+    `vary` gives each key a list, or text as on the command line. With `output`, a call resumes.
+    """
+    from netgen.workflows.exploring.plan import DEFAULT_SAMPLES, Sampling
+    from netgen.workflows.exploring.runner import Means
+    from netgen.workflows.exploring.subject import Subject
+    from netgen.workflows.sweep import sweep
+
+    writer = _Writer(output, templates, plots)
+    if spice:
+        _prepare_check(timeout)
+    found = sweep(
+        Subject.of(design, overrides),
+        vary or {},
+        tolerance or {},
+        Sampling(
+            DEFAULT_SAMPLES * bool(tolerance) if samples is None else samples, seed, distribution
+        ),
+        (metrics, require),
+        timeout if spice else None,
+        Means(writer.folder, jobs, scheduler, progress),
+    )
+    return writer.saved(found)
+
+
+def optimize(
+    design: Design | FilePath,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    vary: Mapping[str, object],
+    minimize: str | None = None,
+    maximize: str | None = None,
+    require: Sequence[str] = (),
+    budget: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    output: FilePath | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    templates: FilePath | None = None,
+    plots: str | None = None,
+) -> "Optimum":
+    """Return the best variant within the bounds or lists in `vary`, checked in ngspice."""
+    from netgen.workflows.exploring.runner import Means
+    from netgen.workflows.exploring.subject import Subject
+    from netgen.workflows.optimize import optimize
+
+    writer = _Writer(output, templates, plots)
+    inner = _Writer(writer.folder and writer.folder / "best", templates, plots)
+    _prepare_check(timeout)
+    goals = {"minimize": minimize, "maximize": maximize}
+    means = Means(writer.folder, jobs, scheduler, progress)
+    found = optimize(Subject.of(design, overrides), vary, goals, require, budget, seed, means)
+    result = inner.saved(_checked(found.design, None, inner, "ngspice", timeout))
+    return writer.saved(replace(found, result=result, checks=result.checks))
 
 
 def fit(
@@ -251,7 +332,7 @@ class _Writer:
         if self._plots:
             drawn = self._presenter.plots(result, self._plots)
             files |= {f"plots/{name}": data for name, data in drawn.items()}
-        if result.checks or result.charts or result.maps or result.margins:
+        if result.checks or result.charts or result.maps or result.margins or result._written:
             files[REPORT_FILE] = self._presenter.html(result, "page")
         return save(result, self.folder, files)
 

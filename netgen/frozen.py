@@ -1,12 +1,16 @@
-"""A mapping that cannot be changed and, unlike MappingProxyType, can go to another process."""
+"""Mappings and arrays that cannot be changed."""
 
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
+
+import numpy as np
 
 ValueT = TypeVar("ValueT")
 
 
 class Frozen(Mapping[str, ValueT]):
+    """Unlike MappingProxyType, it can go to another process."""
+
     def __init__(self, entries: Mapping[str, ValueT] | None = None) -> None:
         self._entries = dict(entries or {})
 
@@ -21,3 +25,9 @@ class Frozen(Mapping[str, ValueT]):
 
     def __repr__(self) -> str:
         return repr(self._entries)
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    view = array.view()
+    view.flags.writeable = False
+    return view

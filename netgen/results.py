@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 
 from netgen.arrays import Complex, Real
-from netgen.charts import BoardMap, Chart, Listing
+from netgen.charts import AnyChart, BoardMap, Listing
 from netgen.drawings import Drawing
-from netgen.frozen import Frozen
+from netgen.frozen import Frozen, read_only
 from netgen.units import format_band, format_percent, format_quantity
 
 if TYPE_CHECKING:
@@ -103,8 +103,8 @@ class Margin:
         return f"{self.detector}{stand_in}".replace("_", "-")
 
     def to_dict(self) -> dict[str, object]:
-        numbers = {key: _finite(getattr(self, key)) for key in ("frequency", "level", "limit")}
-        return asdict(self) | numbers | {"margin": _finite(self.margin), "verdict": self.verdict}
+        numbers = {key: finite(getattr(self, key)) for key in ("frequency", "level", "limit")}
+        return asdict(self) | numbers | {"margin": finite(self.margin), "verdict": self.verdict}
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +112,7 @@ class _HoldsArrays:
     def __post_init__(self) -> None:
         for entry in fields(self):
             if isinstance(array := getattr(self, entry.name), np.ndarray):
-                view = array.view()
-                view.flags.writeable = False
-                object.__setattr__(self, entry.name, view)
+                object.__setattr__(self, entry.name, read_only(array))
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +182,7 @@ class Findings(_HoldsArrays, ABC):
     assumptions: tuple[str, ...] = field(default=(), repr=False)
     checks: tuple[Check, ...] = ()
     listings: tuple[Listing, ...] = field(default=(), repr=False)
-    charts: tuple[Chart, ...] = field(default=(), repr=False)
+    charts: tuple[AnyChart, ...] = field(default=(), repr=False)
     maps: tuple[BoardMap, ...] = field(default=(), repr=False)
     drawings: tuple[Drawing, ...] = field(default=(), repr=False)
     documents: Mapping[str, str] = field(default_factory=Frozen, repr=False)
@@ -192,6 +190,7 @@ class Findings(_HoldsArrays, ABC):
     margins: tuple[Margin, ...] = field(default=(), repr=False)
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json
+    _written: tuple[str, ...] = field(default=(), repr=False)  # by the workflow, as it ran
     _tables: Mapping[str, Any] = field(default_factory=dict, repr=False)  # of its design
     _presenter: Presenter | None = field(default=None, repr=False)
 
@@ -261,13 +260,13 @@ class Findings(_HoldsArrays, ABC):
             "name": self.name,
             "agrees": self.agrees,
             "values": {
-                name: {"value": _finite(entry.value), "unit": entry.unit}
+                name: {"value": finite(entry.value), "unit": entry.unit}
                 for name, entry in self.values.items()
             },
             "checks": [
                 {
                     "name": check.name,
-                    "worst_error": _finite(check.worst_error),
+                    "worst_error": finite(check.worst_error),
                     "frequency": check.frequency,
                     "tolerance": check.tolerance,
                     "unit": check.unit,
@@ -360,5 +359,5 @@ class Result(Findings):
         return {"model": model, "curves": list(self.curves), "simulator": self.simulator}
 
 
-def _finite(number: float) -> float | None:
+def finite(number: float) -> float | None:
     return float(number) if np.isfinite(number) else None

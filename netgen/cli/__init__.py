@@ -11,6 +11,7 @@ import typer
 
 from netgen.cli.build import build
 from netgen.cli.check import check
+from netgen.cli.exploring import optimize, sweep
 from netgen.cli.extract import extract
 from netgen.cli.fit import fit
 from netgen.cli.listing import listing
@@ -37,6 +38,8 @@ app.command()(new)
 app.command("list")(listing)
 app.command()(build)
 app.command()(check)
+app.command()(sweep)
+app.command()(optimize)
 app.command()(fit)
 app.command()(extract)
 app.command()(ring)

@@ -82,7 +82,7 @@ def run_each(
     from netgen.workflows.output import json_text
 
     overrides = parse_overrides(assignments or ())
-    status, folders = 0, _folders(designs, output, overrides)
+    status, folders = 0, folders_for(designs, output, overrides)
     if len(designs) > 1:
         clear_index(folders[0].parent)
     printed: list[dict[str, Any]] = []
@@ -110,7 +110,7 @@ def run_each(
     raise typer.Exit(status)
 
 
-def _folders(
+def folders_for(
     designs: Sequence[Path], output: Path | None, overrides: Mapping[str, object]
 ) -> list[Path]:
     from netgen.workflows.load import design_name

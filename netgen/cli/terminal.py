@@ -63,7 +63,7 @@ def show_result(result: "Findings") -> None:
     if result.folder:
         if isinstance(result, Result):
             say(f"  Library: {result.folder / result.library_file}")
-        for name in result.documents:
+        for name in (*result._written, *result.documents):
             say(f"  File:    {result.folder / name}")
         if "report.html" in result.files:
             say(f"  Report:  {result.folder / 'report.html'}")
@@ -77,7 +77,7 @@ def show_result(result: "Findings") -> None:
 
 def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
-    if result.complies is False or (result.failed and not result.checks):
+    if result.complies is False or (result.failed and result.agrees is not False):
         say(f"{path}: {result.limit_verdict or result.verdict}", err=True, fg="red")
     for check in result.checks:
         if not check.passed:

@@ -2,13 +2,13 @@
 
 import contextlib
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from netgen.errors import InputError
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
+def write_files(folder: Path, contents: Mapping[str, Iterable[str] | bytes]) -> None:
     """Write all to temporary names, then move them into place in order.
 
     A full disk therefore stops the run before any file has been replaced.
@@ -20,7 +20,9 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
             staged[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
-            staged[target].write_bytes(text.encode() if isinstance(text, str) else text)
+            with staged[target].open("wb") as file:
+                for piece in [text] if isinstance(text, str | bytes) else text:
+                    file.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
         for target, temporary in staged.items():
             temporary.replace(target)
     except OSError as error:

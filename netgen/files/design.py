@@ -47,11 +47,16 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:
         if not (key and equals):
             raise InputError(f'--set got "{assignment}". Write key=value, as in tube.height=5cm.')
         overrides.pop(key, None)  # a repeated key takes effect at its last place in the order
-        try:
-            (overrides[key],) = tomllib.loads(f"value = {text}").values()
-        except (ValueError, RecursionError):
-            overrides[key] = text
+        overrides[key] = parse_value(text)
     return overrides
+
+
+def parse_value(text: str) -> object:
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        return text
+    return value
 
 
 def _assign(tables: dict[str, Any], keys: list[str], value: object) -> None:

@@ -35,6 +35,15 @@ class Field(ABC):
         """Return what JSON Schema can say of it. `parse` has the last word."""
         return {}
 
+    @property
+    def quantity(self) -> "Quantity | None":
+        """What a bare number is to this key, if it takes one."""
+        return None
+
+    def parts(self) -> "Mapping[str, Field]":
+        """Return its own keys, if it may be written as a table."""
+        return {}
+
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
@@ -49,6 +58,10 @@ class Quantity(Field):
     high: float
     zero: bool = False
     names: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def quantity(self) -> "Quantity":
+        return self
 
     @property
     def allowed(self) -> str:
@@ -97,14 +110,18 @@ class Count(Field):
     def allowed(self) -> str:
         return f"a whole number from {self.low} to {self.high}"
 
+    @property
+    def quantity(self) -> Quantity:
+        return Quantity("", "", self.low, self.high)
+
     def parse(self, value: object) -> int:
-        number = Quantity("", "", self.low, self.high).parse(value)
+        number = self.quantity.parse(value)
         if not number.is_integer():
             raise ValueError
         return int(number)
 
     def schema(self) -> dict[str, Any]:
-        return Quantity("", "", self.low, self.high).schema() | {"type": ["integer", "string"]}
+        return self.quantity.schema() | {"type": ["integer", "string"]}
 
 
 @dataclass(frozen=True)
@@ -122,6 +139,10 @@ class Words(Field):
 
     def schema(self) -> dict[str, Any]:
         return {"type": ["string", "integer"], "maxLength": self.longest}
+
+
+class FileName(Words):
+    """Text that may name a file, from the design's folder."""
 
 
 @dataclass(frozen=True)
@@ -174,6 +195,7 @@ class Switch(Field):
 
 
 Text = Annotated[str, Words()]
+File = Annotated[str, FileName()]
 Names = Annotated[Texts, WordList()]
 Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
 LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]

@@ -2,7 +2,8 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -37,6 +38,18 @@ class Table(BaseModel):
                     yield from table.entries(f"{prefix}{key}.{name}.")
             elif value not in (None, "", frozenset()):
                 yield f"{prefix}{key}", self.shown(key)
+
+    def value_at(self, key: str) -> Any:
+        """Return the value of a dotted key, or None if it is not in use."""
+        found: Any = self
+        try:
+            for part in key.split("."):
+                is_indexed = isinstance(found, tuple | dict)
+                slot = int(part) if isinstance(found, tuple) else part
+                found = found[slot] if is_indexed else getattr(found, part)
+        except (AttributeError, LookupError, ValueError):
+            return None
+        return found
 
     def require_one_of(self, *groups: tuple[str, ...]) -> None:
         """Require all the keys of exactly one group, and none of the others."""
@@ -116,20 +129,37 @@ def _explain(schema: type[Table], tables: Mapping[str, Any], error: ErrorDetails
     return f"{key} is {received}{f': {cause}' if str(cause) else ''}. Allowed: {allowed}."
 
 
-def _find(
-    schema: type[Table], data: Any, path: tuple[int | str, ...], resolve: bool = False
-) -> Any:
+def field_at(schema: type[Table], tables: Mapping[str, Any], key: str) -> Field | None:
+    """Return a dotted key's Field, or None for a table or a list. Raises LookupError."""
+    found = _find(schema, tables, key.split("."))
+    return found if isinstance(found, Field) else None
+
+
+def _find(schema: type[Table], data: Any, path: Sequence[int | str], resolve: bool = False) -> Any:
     """Return the Field, Table or collection type at a key's path; or a Variants' own Table."""
     found: Any = schema
-    for part in path:
-        found = found.tables[data["type"]] if isinstance(found, Variants) else found
+    for depth, part in enumerate(map(str, path), start=1):
+        found, key = _resolved(found, data), ".".join(map(str, path[:depth]))
         if get_origin(found) in (tuple, dict):
+            if get_origin(found) is tuple and not re.fullmatch("[0-9]{1,9}", part):
+                raise LookupError(f"{key} is not a known key. A list takes an index from 0.")
             found = get_args(found)[get_origin(found) is dict]
             found = get_args(found)[1] if get_origin(found) is Annotated else found
-        elif isinstance(found, type) and issubclass(found, Table):
-            found = annotation_of(found.model_fields[str(part)])
-        data = data.get(part) if isinstance(data, dict) else data[part]
-    return found.tables[data["type"]] if resolve and isinstance(found, Variants) else found
+        else:
+            known: Any = found.parts() if isinstance(found, Field) else found.model_fields
+            if part not in known:
+                raise LookupError(f"{key} is not a known key. {suggest(part, known) * bool(known)}")
+            found = known[part] if isinstance(found, Field) else annotation_of(known[part])
+        entries = (
+            {str(k): x for k, x in enumerate(data)} if isinstance(data, list | tuple) else data
+        )
+        data = entries.get(part) if isinstance(entries, Mapping) else None
+    return _resolved(found, data) if resolve else found
+
+
+def _resolved(found: Any, data: Any) -> Any:
+    is_typed = isinstance(found, Variants) and isinstance(data, dict)
+    return found.tables.get(str(data.get("type")), found) if is_typed else found
 
 
 def annotation_of(info: FieldInfo) -> Any:

@@ -1,6 +1,10 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TextIO
 
@@ -13,11 +17,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_SERVED: ContextVar[Mapping[str, bytes] | None] = ContextVar("served", default=None)
+
+
+@contextmanager
+def served(files: Mapping[str, bytes]) -> Iterator[None]:
+    """Let `read_bytes` and `read_text` see these files, by their POSIX paths, and no others."""
+    token = _SERVED.set(files)
+    try:
+        yield
+    finally:
+        _SERVED.reset(token)
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
+    if (files := _SERVED.get()) is not None and path.as_posix() not in files:
+        raise InputError(f"{path}: cannot be read: it is missing, unreadable or too large.")
     try:
-        with path.open("rb") as file:
+        with io.BytesIO(files[path.as_posix()]) if files else path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except (OSError, ValueError) as error:  # the latter for a null character in the path
         raise _unreadable(path, error) from None

@@ -1,5 +1,7 @@
 """Columns of numbers as CSV, Touchstone or a PWL source."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,6 +13,20 @@ _PAIRS_PER_LINE = 4
 
 def csv_text(columns: Mapping[str, Real]) -> str:
     return ",".join(columns) + "\n" + _rows(",".join(["%.12g"] * len(columns)), *columns.values())
+
+
+def csv_cell(value: object) -> str:
+    """A spreadsheet would run text that starts with one of =+-@ as a formula.
+
+    >>> [csv_cell(x) for x in (-1.5, float("nan"), True, "=A1", "a,b")]
+    ['-1.5', '', 'true', "'=A1", '"a,b"']
+    """
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return "" if math.isnan(value) else f"{value:.12g}"
+    text = "'" * str(value).startswith((*"=+-@\t\r",)) + str(value)
+    return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 
 
 def pwl_text(time: Real, values: Real) -> str:

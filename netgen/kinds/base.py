@@ -10,8 +10,10 @@ from netgen.charts import BoardMap, Chart, Listing
 from netgen.drawings import Drawing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
+from netgen.kinds.shared.sweep import Sweep
 from netgen.results import Check, Curve, Margin, Value, Waveform
 from netgen.signals.compare import Compared
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 
 DC_TOLERANCE = 1e-3
@@ -86,6 +88,10 @@ class Circuit(ABC, Generic[SchemaT]):
     pins: Mapping[str, str]  # in order, each with what it is
     schema: type[SchemaT]
     glyph = "box"  # its symbol, from `spice/glyphs.py`
+    metrics: ClassVar[tuple[str, ...]] = ()  # what a sweep shows unless asked for others
+    # A key that no value or warning depends on and no other key constrains, so that one circuit
+    # can stand for many variants.
+    broadcast: ClassVar[str] = ""
 
     def __init__(self, design: SchemaT, source: str) -> None:
         self.design, self.source = design, source
@@ -98,8 +104,12 @@ class Circuit(ABC, Generic[SchemaT]):
 
     @property
     @abstractmethod
+    def sweep(self) -> Sweep:
+        """The frequencies at which the model is checked."""
+
+    @property
     def band(self) -> tuple[float, float]:
-        """The lowest and highest frequency at which the model is checked."""
+        return self.sweep.band
 
     @abstractmethod
     def values(self) -> dict[str, Value]:
@@ -112,6 +122,18 @@ class Circuit(ABC, Generic[SchemaT]):
     @abstractmethod
     def warnings(self) -> Iterator[str]:
         """Yield each assumption that this design strains."""
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        """Yield the analytic curves, the most telling first. Only spectra ignore `frequency`."""
+        yield from ()
+
+    def responses_for(self, frequency: Real, settings: Real) -> Iterator[Response]:
+        """Yield them for a column of values of the key `broadcast`: a row for each, if it acts."""
+        return self.responses(frequency)
+
+    def margins(self) -> tuple[Margin, ...]:
+        """Return the margins to its emission limit, if it has one."""
+        return ()
 
     def listings(self) -> Iterator[Listing]:
         """Yield further tables for the report."""

@@ -3,11 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Complex, Real, laplace, remembered
 from netgen.physics import conductors
 from netgen.physics.constants import COPPER, EPS0, MU0
 from netgen.physics.core import Core
@@ -16,6 +16,7 @@ from netgen.physics.ring import RingOverPlane
 
 # Of a fixture's walls. It matters only below about 10 kHz, where the skin is as deep.
 _WALL_THICKNESS = 1e-3
+_MEDIA_KEPT = 32
 
 
 class CrossSection(ABC):
@@ -39,20 +40,33 @@ class CrossSection(ABC):
     @abstractmethod
     def capacitance_in(self, core: Core, frequency: Real) -> Complex: ...
 
-    @cached_property
+    @property
     def bare(self) -> Medium:
-        return Medium(
-            lambda f: self.metal_impedance(f) + laplace(f) * self.inductance,
-            lambda f: laplace(f) * (MU0 * EPS0 / self.inductance),
-            self.dc_resistance,
-        )
+        return _bare(self)
 
     def through(self, core: Core) -> Medium:
-        return Medium(
-            lambda f: self.metal_impedance(f) + laplace(f) * self.inductance_in(core, f),
-            lambda f: laplace(f) * self.capacitance_in(core, f),
-            self.dc_resistance,
-        )
+        return _through(self, core)
+
+
+# Variants of a design share their media, and with them the curves and fits that cost the most.
+@lru_cache(_MEDIA_KEPT)
+def _bare(section: CrossSection) -> Medium:
+    return Medium(
+        remembered(lambda f: section.metal_impedance(f) + laplace(f) * section.inductance),
+        lambda f: laplace(f) * (MU0 * EPS0 / section.inductance),
+        section.dc_resistance,
+    )
+
+
+@lru_cache(_MEDIA_KEPT)
+def _through(section: CrossSection, core: Core) -> Medium:
+    return Medium(
+        remembered(
+            lambda f: section.metal_impedance(f) + laplace(f) * section.inductance_in(core, f)
+        ),
+        remembered(lambda f: laplace(f) * section.capacitance_in(core, f)),
+        section.dc_resistance,
+    )
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,19 @@ def shunt_matrix(admittance: Complex) -> Complex:
 
 def cascade(matrices: Iterable[Complex]) -> Complex:
     """Return the chain matrix of two-ports in order; of none, a direct connection."""
-    return reduce(np.matmul, list(matrices) or [np.eye(2, dtype=complex)[None]])
+    return reduce(_product, list(matrices) or [np.eye(2, dtype=complex)[None]])
+
+
+def _product(near: Complex, far: Complex) -> Complex:
+    if near.shape[-1] != 2:
+        return np.asarray(near @ far)
+    # Written out, since NumPy calls BLAS once for each tiny matrix.
+    a, b, c, d = (
+        near[:, row, 0] * far[:, 0, column] + near[:, row, 1] * far[:, 1, column]
+        for row in (0, 1)
+        for column in (0, 1)
+    )
+    return chain_matrix(a, b, c, d)
 
 
 def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Complex, ...]:
@@ -129,10 +141,15 @@ def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Comp
     return (a - d + b - c) / total, 2 / total, (d - a + b - c) / total
 
 
-def input_impedance(matrix: Complex, load: float) -> Complex:
-    """Return the impedance at port 1 with a resistance, which may be infinite, at port 2."""
-    voltage, current = (matrix @ ([1.0, 0.0] if math.isinf(load) else [load, 1.0])).T
-    return np.asarray(voltage / current)
+def input_impedance(matrix: Complex, load: Real | float) -> Complex:
+    """Return the impedance at port 1 with a resistance, which may be infinite, at port 2.
+
+    A column of loads gives a row for each.
+    """
+    is_open = np.isinf(load)
+    voltage, current = np.where(is_open, 1.0, load), np.where(is_open, 0.0, 1.0)
+    (a, b), (c, d) = np.ascontiguousarray(matrix.transpose(1, 2, 0))
+    return np.asarray((a * voltage + b * current) / (c * voltage + d * current))
 
 
 def first_resonance(sections: Sequence[tuple[float, float, float]]) -> float:

@@ -4,7 +4,7 @@ The dispersion terms are those of Munoz Manterola et al., "Impedance Modeling of
 Ferrite Chokes Using Transmission Line Theory", in complex form. Rates are in rad/s.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,6 +80,14 @@ class Material:
         s = laplace(frequency)
         constant = np.full_like(s, self.base_permeability)
         return sum((term(s) for term in self.magnetic_terms), constant)
+
+    def scaled(self, factor: float) -> "Material":
+        """Return it with mu - 1 multiplied, and its corners where they were."""
+        if factor == 1:
+            return self
+        terms = (replace(x, susceptibility=factor * x.susceptibility) for x in self.magnetic_terms)
+        base = max(0.0, 1 + factor * (self.base_permeability - 1))
+        return replace(self, base_permeability=base, magnetic_terms=tuple(terms))
 
     def permittivity(self, frequency: Real) -> Complex:
         """Return the relative permittivity, conduction included: eps - j sigma / (w eps0)."""

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex
+from netgen.physics.preferred import preferred_values
 
-_E12 = (1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2)
 # More capacitance damps only a little better, and its loss grows in proportion.
 _SNUBBER_CAPACITANCE_RATIO = 3.0
 
@@ -116,6 +116,5 @@ class RingingLoop:
 
 def _e12_around(value: float) -> list[float]:
     """Return the E12 values within a decade either side, the nearest first."""
-    decade = math.floor(math.log10(value))
-    series = [float(f"{step}e{power}") for power in range(decade - 1, decade + 2) for step in _E12]
-    return sorted(series, key=lambda option: abs(math.log(option / value)))[:24]
+    series = preferred_values("E12", value / 10, value * 10)
+    return sorted(series, key=lambda option: abs(math.log(option / value)))

@@ -26,6 +26,10 @@ class Termination:
         return self == OPEN
 
     @property
+    def is_resistor(self) -> bool:
+        return bool(self.resistance and not self.inductance and not self.capacitance)
+
+    @property
     def dc_resistance(self) -> float:
         if self.parallel:
             return 0.0 if self.inductance else self.resistance or math.inf

@@ -15,11 +15,14 @@ import matplotlib
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from netgen.arrays import Real
+from netgen.charts import Scale
+from netgen.units import format_quantity
 
 Style = dict[str, Any]
 Exported = TypeVar("Exported")
@@ -34,6 +37,7 @@ MARGINS = {"left": 0.09, "right": 0.965}
 WIDTH = 9.0  # inches
 
 _BINS = 900
+_MOST_TICKS = 10
 _STYLE = {
     "font.size": 9.5,
     "svg.fonttype": "none",
@@ -117,6 +121,34 @@ def time_axis(axes: Axes, start: float, stop: float, labelled: bool = True) -> N
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(EngFormatter("s"))
     axes.tick_params(labelbottom=labelled)
+
+
+def scale_axis(
+    axis: Axis, scale: Scale, ends: tuple[float, float] | None = None, places: Real | None = None
+) -> None:
+    """`places` are those that have a value. If they are few, each gets a tick."""
+    axes, letter = axis.axes, "x" if axis is axis.axes.xaxis else "y"
+    if scale.is_logarithmic:
+        axes.set(**{f"{letter}scale": "log"})
+    if ends:
+        axes.set(**{f"{letter}lim": ends})
+    low, high = axis.get_view_interval()
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(scale.label)
+    if scale.names:
+        steps = range(0, len(scale.names), 1 + (len(scale.names) - 1) // _MOST_TICKS)
+        axis.set_ticks(steps, [scale.names[step][:14] for step in steps])
+        return
+    if places is not None and len(places) <= _MOST_TICKS:
+        axis.set_major_locator(FixedLocator(places.tolist()))
+    elif scale.is_logarithmic and high > 8 * low:
+        axis.set_major_locator(LogLocator(subs=[1] if high > 500 * low else [1, 2, 5]))
+    else:
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    digits = int(np.clip(2 + np.log10(max(abs(low), abs(high)) / abs(high - low)), 3, 9))
+    axis.set_major_formatter(
+        lambda x, _: format_quantity(x * (abs(x) > 1e-9 * abs(high - low)), scale.unit, digits)
+    )
 
 
 def logarithmic_y(axes: Axes, span: tuple[float, float] | None = None) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import tomli_w
 
+from netgen.charts import AnyChart, HeatMap, Ranking
 from netgen.drawings import Schematic
 from netgen.report.charts import chart_plot
 from netgen.report.figures import FORMATS, as_element
@@ -19,6 +20,7 @@ from netgen.report.formulas import formula_of
 from netgen.report.maps import map_plot
 from netgen.report.plots import curve_plot, waveform_plot
 from netgen.report.sketches import sketch_plot
+from netgen.report.variants import heat_map_plot, ranking_plot
 from netgen.results import Findings, Result
 from netgen.spice.text import safe_name
 from netgen.templating import blamed_on, loader
@@ -56,7 +58,7 @@ def pictures(result: Findings) -> dict[str, list[Picture]]:
     return {
         "drawings": titled(result.drawings, _drawing_plot),
         "maps": titled(result.maps, map_plot),
-        "charts": titled(result.charts, chart_plot),
+        "charts": titled(result.charts, _chart_plot),
         "curves": [
             Picture(
                 c.name,
@@ -102,6 +104,12 @@ def render(template: str, templates: Path | None, **context: object) -> str:
         environment = (_environment.__wrapped__ if templates else _environment)(templates)
         page = environment.get_template(f"report/{template}.html.j2")
         return page.render(context, version=__version__)
+
+
+def _chart_plot(chart: AnyChart, export: Any) -> Any:
+    if isinstance(chart, HeatMap):
+        return heat_map_plot(chart, export)
+    return ranking_plot(chart, export) if isinstance(chart, Ranking) else chart_plot(chart, export)
 
 
 def _drawing_plot(drawing: Any, export: Any) -> Any:

@@ -15,6 +15,7 @@ from typing import Any
 
 from netgen.errors import SimulatorError
 from netgen.files.atomic import write_files
+from netgen.spice import DEFAULT_TIMEOUT
 from netgen.spice.run import Plot, Run
 
 # The parent's search path, so that the worker finds this very netgen however it was imported.
@@ -53,6 +54,10 @@ class Engine:
         if process and self._owner == os.getpid():  # after a fork, the worker is the parent's
             with contextlib.suppress(OSError), process:
                 process.kill()
+
+    def require(self) -> None:
+        """Raise SimulatorError unless there is an ngspice that works."""
+        self.simulate("* probe\nV1 a 0 1\nR1 a 0 1\n.op\n.end\n", {}, DEFAULT_TIMEOUT)
 
     def simulate(self, deck: str, includes: Mapping[str, str], timeout: float) -> Run:
         """Run every analysis of `deck`, in a folder that holds the files it includes."""

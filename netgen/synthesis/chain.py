@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from threading import get_ident
 
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.physics.lines import Line, Lumped
+from netgen.physics.lines import Line, Lumped, Medium
 from netgen.physics.multiconductor import CoupledLine
 from netgen.signals.floors import error_scale
 from netgen.synthesis.arms import TwoPin
@@ -73,14 +75,21 @@ def synthesize_chain(
     return chain
 
 
+@lru_cache(maxsize=8)
+def _sampled(medium: Medium, start: float, stop: float, thread: int) -> SampledMedium:
+    """Its fits serve the next variant of a design too. They grow, so each thread has its own."""
+    return SampledMedium(medium, start, stop)
+
+
 class _ChainSearch:
     def __init__(
         self, lines: Sequence[Element], frequency: Real, response: Response, limits: Limits
     ) -> None:
         self._lines, self._response, self._max_size = lines, response, limits.max_size
         self._frequency, self._s = frequency, laplace(frequency)
+        band = frequency[0], frequency[-1]
         media = {line.medium for line in lines if isinstance(line, Line)}
-        sampled = {medium: SampledMedium(medium, frequency[0], frequency[-1]) for medium in media}
+        sampled = {medium: _sampled(medium, *band, get_ident()) for medium in media}
         roomy = _UNGATHERED_EXCESS * limits.max_size
 
         def synthesizer(line: Element) -> LineSynthesizer | CoupledSynthesizer | PartSynthesizer:

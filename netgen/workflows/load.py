@@ -59,7 +59,7 @@ class Design:
         return self._circuit.scattering()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _validated, (self._tables, self.path)
+        return validated, (self._tables, self.path)
 
 
 def load(design: Design | FilePath, overrides: Mapping[str, object] | None = None) -> Design:
@@ -69,7 +69,7 @@ def load(design: Design | FilePath, overrides: Mapping[str, object] | None = Non
     """
     if isinstance(design, Design) and not overrides:
         return design
-    return _validated(*tables_of(design, overrides))
+    return validated(*tables_of(design, overrides))
 
 
 def tables_of(
@@ -83,14 +83,18 @@ def tables_of(
     return with_overrides(tables, overrides or {}, str(path)), path
 
 
-def _validated(tables: Mapping[str, Any], path: Path) -> Design:
+def class_of(tables: Mapping[str, Any], path: Path) -> type[Circuit[Any]]:
     kind = tables.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "is missing" if kind is None else f"is {as_written(kind)}"
         raise InputError(f"{path}: kind {problem}. {suggest(str(kind or ''), KINDS)}")
-    circuit = circuit_class(kind)
+    return circuit_class(kind)
+
+
+def validated(tables: Mapping[str, Any], path: Path) -> Design:
+    circuit = class_of(tables, path)
     valid = validate(circuit.schema, tables, str(path))
-    return Design(kind, _name(tables, path), path, tables, circuit(valid, str(path)))
+    return Design(tables["kind"], _name(tables, path), path, tables, circuit(valid, str(path)))
 
 
 def design_name(path: Path, overrides: Mapping[str, object]) -> str:

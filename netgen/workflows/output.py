@@ -17,6 +17,7 @@ from netgen.workflows.exports import exports
 FindingsT = TypeVar("FindingsT", bound=Findings)
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+SWEEP_FILE = "sweep.csv"
 # Only such names are ever deleted, whatever a result.json claims.
 _VERDICT_FILE = re.compile(
     r"((waveforms|traces)/)?\w+\.csv|raw/[\w.]+\.raw|sources/\w+\.pwl|plots/\w+\.(png|svg)"
@@ -34,7 +35,7 @@ def save(result: FindingsT, folder: Path, pictures: Mapping[str, str | bytes]) -
     if isinstance(result, Result):
         files = {**netlists(result), **dict(exports(result, folder)), **dict(_tables(result))}
     files |= {**result.documents, **pictures}
-    saved = replace(result, folder=folder, files=tuple(files))
+    saved = replace(result, folder=folder, files=(*result._written, *files))
     write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())})
     return saved
 
@@ -52,6 +53,7 @@ def clear_verdict(folder: Path) -> None:
     try:
         earlier = json.loads((folder / RESULT_FILE).read_bytes())
         names = [name for name in earlier["files"] if _VERDICT_FILE.fullmatch(name)]
+        names = [name for name in names if name != SWEEP_FILE]  # it may have taken hours
     except (OSError, ValueError, LookupError, TypeError):
         return
     try:

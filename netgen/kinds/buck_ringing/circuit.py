@@ -17,11 +17,13 @@ from netgen.kinds.buck_ringing.design import Design
 from netgen.kinds.buck_ringing.drawings import drawings
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.surroundings import Surroundings
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Check, Trace, Value, Waveform
-from netgen.signals.compare import Pair, compare_number, compare_strong_harmonics, compare_sweep
+from netgen.signals.compare import compare_number, compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, one_period, step_for
+from netgen.signals.responses import Response
 from netgen.signals.ringdown import ringdown_poles
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
@@ -38,6 +40,7 @@ _SETTLED_NEPERS = 10.0
 # Beyond this the swing is gone within half a cycle, and has no frequency to measure.
 _MOST_MEASURABLE_DAMPING = 0.7
 _BOARD_PERMITTIVITY = 4.4
+_VOLTAGE, _CURRENT = ("v_sw", "Switch-node voltage", "V"), ("i_loop", "Loop current", "A")
 
 
 class BuckRinging(Circuit[Design]):
@@ -48,6 +51,7 @@ class BuckRinging(Circuit[Design]):
         "ref": "power ground",
     }
     schema = Design
+    metrics = ("received_level", "peak_voltage", "snubber_loss")
     glyph = "ringing"
 
     def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
@@ -56,8 +60,8 @@ class BuckRinging(Circuit[Design]):
         self._resolved = resolved
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
@@ -94,6 +98,11 @@ class BuckRinging(Circuit[Design]):
             ),
         }
         return values | self._around.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        yield from self._around.responses()
+        yield from self._spectra()
+        yield self._loop_impedance(frequency)
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -179,13 +188,9 @@ class BuckRinging(Circuit[Design]):
 
     def compare(self, run: Run) -> Comparison:
         loop, pulse, ac = self._loop, self._pulse, run.ac(*self.band)
-        s = laplace(ac["frequency"])
-        exact = loop.feed_impedance(s) + loop.node_impedance(s)
-        z = Pair(
-            "z_loop", "Loop impedance", "ohm", ac["frequency"], exact, 1 / ac.current("vdrive")
-        )
         comparison = Comparison()
-        comparison.add(compare_sweep(z))
+        exact = self._loop_impedance(ac["frequency"])
+        comparison.add(compare_sweep(exact.against(1 / ac.current("vdrive"))))
 
         comparison.waveforms += self.noise_waveforms(run)
         time, (voltage, current) = (
@@ -195,12 +200,12 @@ class BuckRinging(Circuit[Design]):
         frequency = np.arange(1, self._harmonic_count + 1) / pulse.period
         sources = pulse, self._load_pulse
         for wave, spectrum, source in zip(
-            comparison.waveforms, self._harmonics(frequency), sources, strict=True
+            comparison.waveforms, self._spectra(), sources, strict=True
         ):
             envelope = Trace("trapezoid envelope", frequency, source.envelope(frequency), True)
             traces = {"envelope": envelope} if source.amplitude else {}
             measured = harmonics(time, wave.spice, len(frequency))
-            pair = Pair(wave.name, wave.title, wave.unit, frequency, spectrum, measured, traces)
+            pair = spectrum.against(measured, traces)
             comparison.add(compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB))
         peak = self._peak(loop, loop.transfer.node)
         comparison.checks += [
@@ -223,9 +228,19 @@ class BuckRinging(Circuit[Design]):
         node = self._response(self._loop, self._loop.transfer.node, time)
         through = self._loop_current(time)
         return [
-            Waveform("v_sw", "Switch-node voltage", "V", time, node, voltage, self._close_ups),
-            Waveform("i_loop", "Loop current", "A", time, through, current, self._close_ups),
+            Waveform(*_VOLTAGE, time, node, voltage, self._close_ups),
+            Waveform(*_CURRENT, time, through, current, self._close_ups),
         ]
+
+    def _spectra(self) -> Iterator[Response]:
+        frequency = np.arange(1, self._harmonic_count + 1) / self._pulse.period
+        for naming, values in zip((_VOLTAGE, _CURRENT), self._harmonics(frequency), strict=True):
+            yield Response(*naming, frequency, values, is_spectrum=True)
+
+    def _loop_impedance(self, frequency: Real) -> Response:
+        loop, s = self._loop, laplace(frequency)
+        exact = loop.feed_impedance(s) + loop.node_impedance(s)
+        return Response("z_loop", "Loop impedance", "ohm", frequency, exact)
 
     def _settled(self, run: Run) -> list[tuple[Real, Real]]:
         period = self._pulse.period

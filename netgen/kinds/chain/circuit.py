@@ -16,11 +16,13 @@ from netgen.kinds.shared.networks import PORT_RESISTANCE
 from netgen.kinds.shared.stage_drawings import LINES, add_stages, cross_sections
 from netgen.kinds.shared.stages import Stages, rlc_stage
 from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import lines
 from netgen.physics.terminations import SHORT
 from netgen.results import Check, Value, Waveform
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.ramp import ramp_response
+from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 
 REFLECTION_FLOOR = (
@@ -40,6 +42,7 @@ class Chain(Circuit[Design]):
     title = "a chain of lines and parts"
     pins = {"in": "the source end", "out": "the load end", "ref": "the return"}
     schema = Design
+    metrics = ("peak_insertion_loss", "least_insertion_loss")
     glyph = "filter"
 
     def __init__(self, design: Design, source: str) -> None:
@@ -57,8 +60,8 @@ class Chain(Circuit[Design]):
         self._cascade = Cascade(stages)
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         frequency = self.design.frequency.dense()
@@ -76,6 +79,11 @@ class Chain(Circuit[Design]):
                 round(through / divider, 12), "ohm", "at in, with out shorted"
             )
         return values | self._stages.values(self.band[1])
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        curves = self._curves(self._cascade.matrix(frequency), frequency)
+        for (name, naming), values in zip(_CURVES.items(), curves, strict=True):
+            yield Response(name, *naming, frequency, values)
 
     def assumptions(self) -> Iterator[str]:
         yield "Each stage is linear, and couples to no other: a real filter's loss ends near 80 dB."

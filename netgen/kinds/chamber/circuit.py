@@ -15,9 +15,11 @@ from netgen.kinds.chamber.drawings import conductor_ladder, conductor_sketch
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.ladder import Ladder
 from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import lines
 from netgen.results import Check, Trace, Value
-from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.compare import compare_number, compare_sweep
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
 
@@ -37,11 +39,12 @@ class Chamber(Circuit[Design]):
         "ref": "the chamber's wall and floor",
     }
     schema = Design
+    metrics = ("resonance_frequency",)
     glyph = "chamber"
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         resonance, quality = self._conductor.resonance
@@ -58,6 +61,14 @@ class Chamber(Circuit[Design]):
             ),
         }
         return values | self._conductor.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        exact = self._conductor.by_skrf(frequency)
+        title = "Transfer impedance: volts at the open end per amp"
+        yield Response("z_transfer", title, "ohm", frequency, exact[:, 0, 2])
+        yield Response(
+            "v_rod", "Volts at the rod per amp injected", "ohm", frequency, exact[:, 0, 1]
+        )
 
     def assumptions(self) -> Iterator[str]:
         yield "Each section is a uniform TEM line whose R, L, G and C do not depend on frequency."
@@ -109,19 +120,15 @@ class Chamber(Circuit[Design]):
     def compare(self, run: Run) -> Comparison:
         ac, op = run.ac(*self.band), run.op()
         frequency = ac["frequency"]
-        exact = self._conductor.by_skrf(frequency)
         lumped = {
             "lumped": Trace(
                 "lumped equivalent", frequency, self._conductor.lumped_impedance(frequency)
             )
         }
         comparison = Comparison()
-        for name, title, node, port, traces in (
-            ("z_transfer", "Transfer impedance: volts at the open end per amp", "end", 2, lumped),
-            ("v_rod", "Volts at the rod per amp injected", "rod", 1, {}),
-        ):
-            simulated = ac[node] / ac.current("vs")
-            pair = Pair(name, title, "ohm", frequency, exact[:, 0, port], simulated, traces)
+        z_transfer, v_rod = self.responses(frequency)
+        for response, node, traces in ((z_transfer, "end", lumped), (v_rod, "rod", {})):
+            pair = response.against(ac[node] / ac.current("vs"), traces)
             comparison.add(compare_sweep(pair, self.design.model.tolerance))
         if self._window:
             comparison.checks.append(self._check_resonance(run, self._window))

@@ -23,10 +23,11 @@ from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, nul
 from netgen.kinds.shared.stage_drawings import cross_sections
 from netgen.kinds.shared.sweep import Sweep
 from netgen.results import Margin, Value
-from netgen.signals.compare import Pair, compare_strong_harmonics, compare_sweep
+from netgen.signals.compare import compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, lobe_tops, reading
 from netgen.signals.limits import VOLTAGE
 from netgen.signals.receiver import Readings, highest_of
+from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 from netgen.units import format_band
 
@@ -60,6 +61,7 @@ class ConductedEmission(Circuit[Design]):
         "ref": "the ground plane",
     }
     schema = Design
+    metrics = ("margin",)
     glyph = "filter"
 
     def __init__(self, design: Design, source: str) -> None:
@@ -83,8 +85,8 @@ class ConductedEmission(Circuit[Design]):
             self._converter = Flyback(design.flyback, f"{source}: flyback", self._sweep.stop)
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self._sweep.band
+    def sweep(self) -> Sweep:
+        return self._sweep
 
     def values(self) -> dict[str, Value]:
         values = self._assessment.values()
@@ -93,6 +95,14 @@ class ConductedEmission(Circuit[Design]):
             key = "attenuation_needed" if name == "ports" else f"{name}_attenuation_needed"
             values[key] = Value(max(0.0, needed), "dB", "in the worst band")
         return values | self._filter.stages.values(self.band[1])
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        yield from self._assessment.responses("The worse of the two ports")
+        yield from self._spectra()
+        yield from self._sensitivities(frequency)
+
+    def margins(self) -> tuple[Margin, ...]:
+        return self._assessment.margins
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -181,7 +191,6 @@ class ConductedEmission(Circuit[Design]):
     def compare(self, run: Run) -> Comparison:
         assert run.second
         comparison = self._assessment.comparison("The worse of the two ports", self._modes)
-        frequency = self._frequency[: self._count]
         comparison.waveforms += self._converter.noise_waveforms(run.second)
         sources = np.array(
             [harmonics(w.time, w.spice, self._count) for w in comparison.waveforms]
@@ -189,18 +198,26 @@ class ConductedEmission(Circuit[Design]):
         ports = (_transfers(run.ac_linear()) * sources[:, None]).sum(axis=2)
         # Of a mode that symmetry cancels, rounding alone is left.
         least = np.abs(self._ports).max() * 10 ** (-HARMONIC_RANGE_DB / 20)
-        for name, (title, weights) in _SPECTRA.items():
-            held = np.asarray(self._ports[: self._count] @ weights, complex)
-            pair = Pair(f"v_{name}", title, "V", frequency, held, ports @ weights)
+        for spectrum, (_, weights) in zip(self._spectra(), _SPECTRA.values(), strict=True):
+            pair = spectrum.against(ports @ weights)
             comparison.add(
                 compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB, least)
             )
         ac = run.ac_logarithmic()
-        exact = self._coupling.transfers(self._filter.matrix(ac["frequency"]), ac["frequency"])
-        for source, naming in enumerate(_TRANSFERS):
-            pair = Pair(*naming, ac["frequency"], exact[:, 0, source], _transfers(ac)[:, 0, source])
+        for source, exact in enumerate(self._sensitivities(ac["frequency"])):
+            pair = exact.against(_transfers(ac)[:, 0, source])
             comparison.add(compare_sweep(pair, self.design.model.tolerance, _FLOOR))
         return comparison
+
+    def _spectra(self) -> Iterator[Response]:
+        for name, (title, weights) in _SPECTRA.items():
+            values = np.asarray(self._ports[: self._count] @ weights, complex)
+            yield Response(f"v_{name}", title, "V", self._frequency[: self._count], values, True)
+
+    def _sensitivities(self, frequency: Real) -> Iterator[Response]:
+        exact = self._coupling.transfers(self._filter.matrix(frequency), frequency)
+        for source, naming in enumerate(_TRANSFERS):
+            yield Response(*naming, frequency, exact[:, 0, source])
 
     @property
     def _source_template(self) -> str:

@@ -106,7 +106,7 @@ class Band(Table):
 
 
 class Design(Schema):
-    limit: fields.Text
+    limit: fields.File
     """One from `netgen list`, or the file of a table, in dBuV."""
     lisn: Annotated[str, fields.Choice(tuple(LISNS))]
     """The pair of LISNs."""

@@ -17,11 +17,13 @@ from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import stretches
 from netgen.kinds.shared.ferrites import Ferrites
 from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.warnings import radiating_height
 from netgen.physics import bundle, lines, multiconductor
 from netgen.physics.multiconductor import CoupledLine, Wires
 from netgen.results import Check, Trace, Value
-from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.compare import compare_number, compare_sweep
+from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 from netgen.synthesis.chain import Element
 from netgen.units import format_quantity
@@ -32,6 +34,7 @@ FLOOR = 1e-4  # of the source: below it a curve's error is taken relative to thi
 class CoupledWires(Circuit[Design]):
     title = "coupled wires above a ground plane"
     schema = Design
+    metrics = ("peak_near_crosstalk", "peak_far_crosstalk")
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -46,8 +49,8 @@ class CoupledWires(Circuit[Design]):
         } | {"ref": "the ground plane"}
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         design, wires = self.design, self._wires
@@ -81,6 +84,11 @@ class CoupledWires(Circuit[Design]):
                 (name, *(f"{x:.4g}" for x in row)) for name, row in zip(names, matrix, strict=True)
             ]
             yield Listing(title, ("", *names), rows, on_terminal=False)
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        matrix = self._matrix(self._stretches, frequency)
+        for name, title, unit, values in self._curves(matrix, frequency):
+            yield Response(name, title, unit, frequency, values)
 
     def assumptions(self) -> Iterator[str]:
         yield "The wires are straight and parallel, the wave is TEM, and the plane is perfect."
@@ -134,17 +142,14 @@ class CoupledWires(Circuit[Design]):
     def compare(self, run: Run) -> Comparison:
         ac, comparison = run.ac(*self.band), Comparison()
         frequency = ac["frequency"]
-        exact = self._curves(self._matrix(self._stretches, frequency), frequency)
         simulated = self._drives.curves(*(self._simulated(ac, tag) for tag in "spj"))
         bare = [("", CoupledLine(self._wires, self.design.line.length))]
         without = self._curves(self._matrix(bare, frequency), frequency)
-        for (name, title, unit, values), spice, plain in zip(
-            exact, simulated, without, strict=True
-        ):
+        for exact, spice, plain in zip(self.responses(frequency), simulated, without, strict=True):
             traces = (
                 {"bare": Trace("without cores", frequency, plain[3])} if self.design.ferrite else {}
             )
-            pair = Pair(name, title, unit, frequency, values, spice[3], traces)
+            pair = exact.against(spice[3], traces)
             comparison.add(compare_sweep(pair, self.design.model.tolerance, FLOOR))
         comparison.checks += [self._check_dc(run.op()), self._step.check(run, "source", "joined")]
         return comparison

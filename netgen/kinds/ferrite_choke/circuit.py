@@ -16,10 +16,12 @@ from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade
 from netgen.kinds.shared.ferrites import Ferrites
 from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.warnings import radiating_height, winding_limit
 from netgen.physics import lines
 from netgen.results import Trace, Value
-from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.compare import compare_number, compare_sweep
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 
 _CATALOGUE_MEGAHERTZ = (1, 10, 25, 100, 250)
@@ -29,6 +31,7 @@ class FerriteChoke(Circuit[Design]):
     title = "a ferrite core"
     pins = {"a": "one end of the wire through the core", "b": "its other end"}
     schema = Design
+    metrics = ("peak_impedance", "peak_frequency")
     glyph = "choke"
 
     def __init__(self, design: Design, source: str) -> None:
@@ -39,8 +42,8 @@ class FerriteChoke(Circuit[Design]):
         self._part = design.core.part(self._core)
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         frequency = self.design.frequency.dense()
@@ -76,6 +79,16 @@ class FerriteChoke(Circuit[Design]):
                 "dc_resistance": Value(winding.dc_resistance, "ohm", "of the winding"),
             }
         return values | self._ferrites.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        alone, fixture = self._part.total(frequency), self.design.fixture
+        yield Response("z_core", "Impedance of the core alone", "ohm", frequency, alone)
+        if fixture:
+            seen = networks.input_impedance(self._whole.network(frequency), 0.0)
+            title = f"Input impedance of the fixture ({fixture.type})"
+            yield Response("z_in", title, "ohm", frequency, seen)
+        else:
+            yield Response("z_in", "Input impedance (no fixture)", "ohm", frequency, alone)
 
     def assumptions(self) -> Iterator[str]:
         yield "The core is linear: no saturation, DC bias or heating. Real parts vary by 20 %."
@@ -127,22 +140,13 @@ class FerriteChoke(Circuit[Design]):
     def compare(self, run: Run) -> Comparison:
         design, ac, op = self.design, run.ac(*self.band), run.op()
         frequency = ac["frequency"]
-        alone, simulated = self._part.total(frequency), ac["z_core"] / ac.current("vs")
-        z_core = Pair("z_core", "Impedance of the core alone", "ohm", frequency, alone, simulated)
+        (z_core, z_in), alone = self.responses(frequency), ac["z_core"] / ac.current("vs")
         if design.fixture:
-            z_in = Pair(
-                "z_in",
-                f"Input impedance of the fixture ({design.fixture.type})",
-                "ohm",
-                frequency,
-                networks.input_impedance(self._whole.network(frequency), 0.0),
-                ac["z_in"] / ac.current("vz"),
-                dict(self._traces(frequency)),
-            )
+            seen = z_in.against(ac["z_in"] / ac.current("vz"), dict(self._traces(frequency)))
         else:
-            z_in = Pair("z_in", "Input impedance (no fixture)", "ohm", frequency, alone, simulated)
+            seen = z_in.against(alone)
         comparison = Comparison()
-        for pair in (z_core, z_in):
+        for pair in (z_core.against(alone), seen):
             comparison.add(compare_sweep(pair, design.model.tolerance))
         resistance = op["z_core"] / op.current("vs")
         comparison.checks += [

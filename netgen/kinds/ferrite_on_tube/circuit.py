@@ -15,19 +15,25 @@ from netgen.kinds.shared import networks
 from netgen.kinds.shared.cascade import Cascade, Placed, line_stages, shunt_capacitor
 from netgen.kinds.shared.ferrites import Ferrites
 from netgen.kinds.shared.step import Step
+from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.warnings import radiating_height
 from netgen.physics import conductors, lines, stand
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.cross_sections import WireOverPlane
 from netgen.results import Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
+
+_S21 = "Transmission between 50 ohm ports"
 
 
 class FerriteOnTube(Circuit[Design]):
     title = "ferrite cores on a tube above a ground plane"
     pins = {"in": "the source end", "out": "the load end", "ref": "the ground plane"}
     schema = Design
+    metrics = ("peak_insertion_loss", "min:s21", "max:z_in")
+    broadcast = "ends.load"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -37,8 +43,8 @@ class FerriteOnTube(Circuit[Design]):
         self._section = WireOverPlane(tube.radius, tube.height, tube.metal, tube.bore)
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         tube = self.design.tube
@@ -61,7 +67,7 @@ class FerriteOnTube(Circuit[Design]):
         if self.design.ferrite:
             frequency = self.design.frequency.dense()
             with_cores, bare = (
-                np.abs(self._curves(cascade.matrix(frequency))[1])
+                np.abs(_transmission(cascade.matrix(frequency)))
                 for cascade in (self._whole, self._bare)
             )
             loss = 20 * np.log10(bare / with_cores)
@@ -72,6 +78,19 @@ class FerriteOnTube(Circuit[Design]):
                 float(frequency[loss.argmax()]), "Hz", "where they do so"
             )
         return values | self._ferrites.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        return self.responses_for(frequency, self.design.ends.load)
+
+    def responses_for(self, frequency: Real, settings: Real | float) -> Iterator[Response]:
+        whole = self._whole.matrix(frequency)
+        s21 = _transmission(whole)
+        yield Response("s21", _S21, "", frequency, s21)
+        z_in = lines.input_impedance(whole, settings)
+        yield Response("z_in", "Input impedance", "ohm", frequency, z_in)
+        loss = _transmission(self._bare.matrix(frequency)) / s21
+        title = "Insertion loss of the cores, between 50 ohm ports"
+        yield Response("insertion_loss", title, "", frequency, loss)
 
     def assumptions(self) -> Iterator[str]:
         yield "The wave is TEM: nothing radiates, and the plane is wide and a perfect conductor."
@@ -126,7 +145,7 @@ class FerriteOnTube(Circuit[Design]):
         )
         s21 = Pair(
             "s21",
-            "Transmission between 50 ohm ports",
+            _S21,
             "",
             frequency,
             full.s[:, 1, 0],
@@ -190,7 +209,8 @@ class FerriteOnTube(Circuit[Design]):
 
     def _curves(self, whole: Complex) -> list[Complex]:
         """Return z_in and s21 for the chain matrix from `in` to `out`."""
-        return [
-            lines.input_impedance(whole, self.design.ends.load),
-            lines.scattering(whole, networks.PORT_RESISTANCE)[1],
-        ]
+        return [lines.input_impedance(whole, self.design.ends.load), _transmission(whole)]
+
+
+def _transmission(whole: Complex) -> Complex:
+    return lines.scattering(whole, networks.PORT_RESISTANCE)[1]

@@ -69,8 +69,8 @@ class _Fitted(Circuit[Options]):
         self._step = Step.across(0.0, stop)
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self._sweep.band
+    def sweep(self) -> Sweep:
+        return self._sweep
 
     def assumptions(self) -> Iterator[str]:
         yield "The part is linear, and as measured: with its fixture, bias and temperature."

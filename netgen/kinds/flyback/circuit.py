@@ -17,6 +17,7 @@ from netgen.kinds.flyback.rig import Rig
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.field_drawings import surroundings
 from netgen.kinds.shared.surroundings import Surroundings
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import flyback
 from netgen.physics.flyback import State
 from netgen.physics.switched import NoSteadyStateError, SteadyState
@@ -29,7 +30,8 @@ from netgen.signals.compare import (
     compare_sweep,
 )
 from netgen.signals.harmonics import harmonics, mean, peak_envelope, step_for
-from netgen.spice.run import Plot, Run
+from netgen.signals.responses import Response
+from netgen.spice.run import Run
 from netgen.units import format_percent, format_quantity
 
 OUTPUT_TOLERANCE = 0.02
@@ -57,6 +59,7 @@ class Flyback(Circuit[Design]):
         "s2": "the secondary's other end, at the rectifier",
     }
     schema = Design
+    metrics = ("received_level", "output_voltage", "peak_switch_voltage")
     glyph = "transformer"
 
     def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
@@ -69,8 +72,8 @@ class Flyback(Circuit[Design]):
         return [("p1", "p2"), ("s1", "s2")]
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         windings, (time, state) = self._windings, self._period
@@ -99,6 +102,11 @@ class Flyback(Circuit[Design]):
         if (density := self._flux_density) is not None:
             values["peak_flux_density"] = Value(density, "T", "in the core")
         return values | self._around.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        yield from self._around.responses()
+        yield from map(self._spectrum, _WAVEFORMS)
+        yield from self._impedances(frequency)
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -169,8 +177,10 @@ class Flyback(Circuit[Design]):
 
     def compare(self, run: Run) -> Comparison:
         comparison, windings, rig = Comparison(), self._windings, self._rig
-        for pair in self._impedances(run.ac(*self.band)):
-            comparison.add(compare_sweep(pair))
+        ac = run.ac(*self.band)
+        for z in self._impedances(ac["frequency"]):
+            seen = 1 / ac.current("vcommon") if z.name == "z_common" else ac[z.name]
+            comparison.add(compare_sweep(z.against(seen)))
         tran, op = run.tran(rig.stop), run.op()
         time, output = rig.last_period(tran, tran["out"])
         exact = self._steady_state(time)
@@ -184,7 +194,7 @@ class Flyback(Circuit[Design]):
             wave = Waveform(name, title, unit, time, exact[:, index], simulated, close_ups)
             comparison.waveforms.append(wave)
             if unit == "A":
-                comparison.add(self._compare_harmonics(name, title, index, time, simulated))
+                comparison.add(self._compare_harmonics(index, time, simulated))
         voltage = self.values()["output_voltage"].value
         primary, secondary = windings.primary_resistance, windings.secondary_resistance
         comparison.checks += [
@@ -226,8 +236,7 @@ class Flyback(Circuit[Design]):
             Waveform("i_drawn", "Current drawn from the supply", "A", time, drawn, current),
         ]
 
-    def _impedances(self, ac: Plot) -> Iterator[Pair]:
-        frequency = ac["frequency"]
+    def _impedances(self, frequency: Real) -> Iterator[Response]:
         z = self._windings.impedance_matrix(frequency)
         shorted = z[:, 0, 0] - z[:, 0, 1] * z[:, 1, 0] / z[:, 1, 1]
         curves = {
@@ -240,25 +249,27 @@ class Flyback(Circuit[Design]):
                 1 / (laplace(frequency) * capacitance),
             )
         for name, (title, exact) in curves.items():
-            simulated = 1 / ac.current("vcommon") if name == "z_common" else ac[name]
-            yield Pair(name, title, "ohm", frequency, exact, simulated)
+            yield Response(name, title, "ohm", frequency, exact)
 
-    def _compare_harmonics(
-        self, name: str, title: str, index: State, time: Real, simulated: Real
-    ) -> Compared:
-        period, duty = self._converter.period, self._converter.duty
+    def _spectrum(self, index: State) -> Response:
+        period = self._converter.period
         count = int(np.clip(self.design.frequency.stop * period, HARMONICS, _MAX_SPECTRUM))
         frequency, exact = (
             np.arange(1, count + 1) / period,
             self._steady_state.harmonics(index, count),
         )
+        return Response(*_WAVEFORMS[index], frequency, exact, is_spectrum=True)
+
+    def _compare_harmonics(self, index: State, time: Real, simulated: Real) -> Compared:
+        spectrum, duty = self._spectrum(index), self._converter.duty
+        frequency, exact = spectrum.frequency, spectrum.values
         envelope = peak_envelope(np.abs(exact), math.ceil(1 / min(duty, 1 - duty)))
         traces = {
             "spectrum": Trace("analytic, beyond those held", frequency, exact),
             "envelope": Trace("envelope", frequency, envelope, is_bound=True),
         }
         measured = harmonics(time, simulated, HARMONICS)
-        pair = Pair(name, title, "A", frequency[:HARMONICS], exact[:HARMONICS], measured, traces)
+        pair = Pair(*_WAVEFORMS[index], frequency[:HARMONICS], exact[:HARMONICS], measured, traces)
         return compare_all_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_SHARE_OF_FIRST)
 
     @cached_property

@@ -19,10 +19,12 @@ from netgen.kinds.half_bridge.spectra import Signal, density_chart, density_csv
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.field_drawings import surroundings
 from netgen.kinds.shared.surroundings import Surroundings
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics.rational import Impedance
 from netgen.results import Check, Value, Waveform
-from netgen.signals.compare import Pair, compare_number, compare_strong_harmonics, compare_sweep
+from netgen.signals.compare import compare_number, compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import blended_period, harmonics
+from netgen.signals.responses import Response
 from netgen.signals.soft_start import settling_periods, soft_started
 from netgen.signals.trapezoid import Alternating, Trapezoid
 from netgen.spice.run import Plot, Run
@@ -46,11 +48,12 @@ class HalfBridge(Circuit[Design]):
         "ref": "the return of all three",
     }
     schema = Design
+    metrics = ("received_level", "peak_primary_current", "secondary_ripple")
     glyph = "ringing"
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         design, loops, signals = self.design, self._loops, self._signals
@@ -83,6 +86,11 @@ class HalfBridge(Circuit[Design]):
         if density := self._flux_density:
             values["peak_flux_density"] = Value(density, "T", "in the core")
         return values | self._around.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        yield from self._around.responses()
+        yield from (signal.response for signal in self._signals.values())
+        yield from self._impedances(frequency)
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -121,7 +129,7 @@ class HalfBridge(Circuit[Design]):
 
     def scattering(self) -> tuple[Real, Complex]:
         frequency = self.design.frequency.grid
-        own = np.column_stack([self._impedance(port, frequency) for port in _PORTS])
+        own = np.column_stack([z.values for z in self._impedances(frequency)])
         return frequency, networks.of_impedances(own[:, :, None] * np.eye(len(_PORTS)))
 
     def model(self) -> Model:
@@ -205,12 +213,8 @@ class HalfBridge(Circuit[Design]):
         currents = {"primary": waves[self._radiating], "secondary": waves["i_secondary"]}
         comparison.extend(self._around.compare(run, voltages, currents))
         comparison.documents["density.csv"] = density_csv(list(self._signals.values()))
-        for port in _PORTS:
-            exact_z, title = self._impedance(port, ac["frequency"]), f"Impedance at {port}"
-            seen = 1 / ac.current(f"v{port}")
-            comparison.add(
-                compare_sweep(Pair(f"z_{port}", title, "ohm", ac["frequency"], exact_z, seen))
-            )
+        for port, z in zip(_PORTS, self._impedances(ac["frequency"]), strict=True):
+            comparison.add(compare_sweep(z.against(1 / ac.current(f"v{port}"))))
         comparison.checks += self._check_resistances(run.op())
         for unit, noun in (("V", "voltages"), ("A", "currents")):
             alike = [signal for signal in self._signals.values() if signal.unit == unit]
@@ -226,10 +230,13 @@ class HalfBridge(Circuit[Design]):
             measured = op["secondary"] / (op.current("vsecondary") or math.nan)
             yield compare_number("secondary dc resistance", ohms, measured, DC_TOLERANCE)
 
-    def _impedance(self, port: str, frequency: Real) -> Complex:
-        impedance = self._signals[f"i_{port}"].impedance
-        assert impedance
-        return impedance(frequency)
+    def _impedances(self, frequency: Real) -> Iterator[Response]:
+        for port in _PORTS:
+            impedance = self._signals[f"i_{port}"].impedance
+            assert impedance
+            yield Response(
+                f"z_{port}", f"Impedance at {port}", "ohm", frequency, impedance(frequency)
+            )
 
     @cached_property
     def _loops(self) -> Equivalents:

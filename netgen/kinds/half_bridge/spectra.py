@@ -12,6 +12,7 @@ from netgen.physics.rational import Impedance
 from netgen.results import Trace
 from netgen.signals.compare import Pair
 from netgen.signals.harmonics import synthesized
+from netgen.signals.responses import Response
 from netgen.signals.trapezoid import Alternating, Trapezoid
 
 _WAVEFORM_HARMONICS = 2**15
@@ -64,10 +65,14 @@ class Signal:
         bound = self.drive.envelope(frequency)
         return bound / np.abs(self.impedance(frequency)) if self.impedance else bound
 
+    @property
+    def response(self) -> Response:
+        present = self.harmonics(self.count)[self._present]
+        return Response(self.name, self.title, self.unit, self.frequency, present, is_spectrum=True)
+
     def pair(self, simulated: Complex) -> Pair:
         bound = Trace("envelope", self.frequency, self.envelope(self.frequency), is_bound=True)
-        found = self.harmonics(self.count)[self._present], simulated[self._present]
-        return Pair(self.name, self.title, self.unit, self.frequency, *found, {"envelope": bound})
+        return self.response.against(simulated[self._present], {"envelope": bound})
 
     def densities(self, frequency: Real) -> tuple[Real, Real]:
         """(1.2): an amplitude times its drive's period, which is 2 A tau for one unipolar pulse."""

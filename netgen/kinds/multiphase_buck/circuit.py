@@ -19,11 +19,13 @@ from netgen.kinds.multiphase_buck.drawings import drawings
 from netgen.kinds.multiphase_buck.layout import Layout, places
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.spread import Spread
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import spreading
 from netgen.physics.cavity import cavity_model
 from netgen.results import Check, Value, Waveform
-from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.compare import compare_number, compare_sweep
 from netgen.signals.harmonics import one_period
+from netgen.signals.responses import Response
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.units import format_quantity
@@ -41,6 +43,7 @@ _MAP_PIXELS = 160
 class MultiphaseBuck(Circuit[Design]):
     title = "the supply plane of a multiphase buck converter"
     schema = Design
+    metrics = ("localization_coefficient", "ringing_frequency")
     glyph = "plane"
 
     def __init__(self, design: Design, source: str) -> None:
@@ -57,8 +60,8 @@ class MultiphaseBuck(Circuit[Design]):
         return [(f"sw{k + 1}", f"on{k + 1}") for k in self._phases]
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         rates = np.array([pole.imag for pole in self._poles])
@@ -71,6 +74,10 @@ class MultiphaseBuck(Circuit[Design]):
 
     def listings(self) -> Iterator[Listing]:
         yield self._spread.listing()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        exact = 1 / self._board.admittances(0, laplace(frequency))[0]
+        yield Response("z_loop", "Loop impedance of the first phase", "ohm", frequency, exact)
 
     def assumptions(self) -> Iterator[str]:
         yield "The planes are whole rectangles of lossless copper, and radiate nothing."
@@ -151,13 +158,8 @@ class MultiphaseBuck(Circuit[Design]):
 
     def compare(self, run: Run) -> Comparison:
         ac, tran, op, comparison = run.ac(*self.band), run.tran(self._stop), run.op(), Comparison()
-        exact = 1 / self._board.admittances(0, laplace(ac["frequency"]))[0]
-        title = "Loop impedance of the first phase"
-        comparison.add(
-            compare_sweep(
-                Pair("z_loop", title, "ohm", ac["frequency"], exact, 1 / ac.current("v1"))
-            )
-        )
+        (z_loop,) = self.responses(ac["frequency"])
+        comparison.add(compare_sweep(z_loop.against(1 / ac.current("v1"))))
         names = [f"l.x1.lc{index + 1}#branch" for index in range(len(self._layout.capacitors))]
         gated = np.zeros_like(self._spread.currents)
         for phase, (site, delay) in enumerate(zip(self._layout.phases, self._delays, strict=True)):

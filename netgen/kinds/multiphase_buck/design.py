@@ -95,7 +95,7 @@ class Capacitor(Table):
 
 
 class PlacementFile(Table):
-    file: fields.Text
+    file: fields.File
     """A pick-and-place file."""
     unit: Annotated[str, fields.Choice(tuple(LENGTH_UNITS))] | None = None
     """If the file states none."""

@@ -13,9 +13,11 @@ from netgen.kinds.near_field_coupling.paths import Electric, Magnetic
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.field_drawings import electric_path, field_sketch, magnetic_path
 from netgen.kinds.shared.ladder import Ladder, rlc
+from netgen.kinds.shared.sweep import Sweep
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.results import Trace, Value
-from netgen.signals.compare import Pair, compare_number, compare_sweep
+from netgen.signals.compare import compare_number, compare_sweep
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
 
@@ -30,11 +32,12 @@ class NearFieldCoupling(Circuit[Design]):
         "ref": "the return of both",
     }
     schema = Design
+    metrics = ("max:transfer",)
     glyph = "loops"
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         receiver, values = self.design.receiver, dict(self._path.values())
@@ -47,6 +50,13 @@ class NearFieldCoupling(Circuit[Design]):
             where = f"the formula less the circuit, at {format_quantity(worst[1], 'Hz', 3)}"
             values["weak_coupling_error"] = Value(worst[0], "dB", where)
         return values
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        path, title = self._path, "The load's voltage over the source's"
+        yield Response("transfer", title, "", frequency, path.transfer(frequency))
+        yield Response(
+            "z_in", "What the source sees", "ohm", frequency, path.input_impedance(frequency)
+        )
 
     def assumptions(self) -> Iterator[str]:
         if self.design.loop:
@@ -115,19 +125,8 @@ class NearFieldCoupling(Circuit[Design]):
         ac, path, comparison = run.ac(*self.band), self._path, Comparison()
         frequency = ac["frequency"]
         traces = {name: Trace(label, frequency, h) for name, label, h in path.formulas(frequency)}
-        title = "The load's voltage over the source's"
-        exact, seen = path.transfer(frequency), ac["in"] / -ac.current("vsense")
-        for pair in (
-            Pair("transfer", title, "", frequency, exact, ac["out"], traces),
-            Pair(
-                "z_in",
-                "What the source sees",
-                "ohm",
-                frequency,
-                path.input_impedance(frequency),
-                seen,
-            ),
-        ):
+        (transfer, z_in), seen = self.responses(frequency), ac["in"] / -ac.current("vsense")
+        for pair in (transfer.against(ac["out"], traces), z_in.against(seen)):
             comparison.add(compare_sweep(pair))
         if loop := self.design.loop:
             measured, floor = run.op()["dc"] / PROBE_CURRENT, SHORT_RESISTANCE

@@ -23,13 +23,15 @@ from netgen.kinds.shared.compliance import (
     null_warnings,
     tuned,
 )
+from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.warnings import beyond_data
 from netgen.physics import lines
 from netgen.physics.constants import SPEED_OF_LIGHT
-from netgen.results import Trace, Value, Waveform
+from netgen.results import Margin, Trace, Value, Waveform
 from netgen.signals.compare import Pair, compare_floored_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, step_for
 from netgen.signals.limits import FIELD
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
 
@@ -47,6 +49,7 @@ class RodEmission(Circuit[Design]):
         "ref": "the converter's ground",
     }
     schema = Design
+    metrics = ("margin",)
     glyph = "chamber"
 
     def __init__(self, design: Design, source: str) -> None:
@@ -62,8 +65,8 @@ class RodEmission(Circuit[Design]):
         self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
 
     @property
-    def band(self) -> tuple[float, float]:
-        return self.design.frequency.band
+    def sweep(self) -> Sweep:
+        return self.design.frequency
 
     def values(self) -> dict[str, Value]:
         pickup, part, correction = self._pickup, self.design.inductor, self.design.correction
@@ -91,6 +94,13 @@ class RodEmission(Circuit[Design]):
         if len(output := self._antenna_output):
             values["antenna_output"] = Value(output.max(), "dBuV", "the strongest harmonic, rms")
         return values | pickup.conductor.values() | self._assessment.values()
+
+    def responses(self, frequency: Real) -> Iterator[Response]:
+        yield from self._assessment.responses("The field at the rod")
+        yield self._correction(frequency)
+
+    def margins(self) -> tuple[Margin, ...]:
+        return self._assessment.margins
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -166,16 +176,13 @@ class RodEmission(Circuit[Design]):
             ac["frequency"],
             self._assessment.comparison("The field at the rod", self._alone),
         )
-        gain = pickup.gain(pickup.conductor.by_skrf(frequency), frequency)
         traces = {}
         if self._measured:
             known = np.clip(frequency, *self._measured.span)
             traces["given"] = Trace(
                 "measured", known, 10 ** (self._measured(known) / 20), is_measured=True
             )
-        pair = Pair(
-            "gain", "Correction gain", "", frequency, gain, ac["field"] / pickup.direct, traces
-        )
+        pair = self._correction(frequency).against(ac["field"] / pickup.direct, traces)
         comparison.add(compare_sweep(pair, self.design.model.tolerance))
         tran, held = (
             run.tran(self._start + period),
@@ -202,6 +209,10 @@ class RodEmission(Circuit[Design]):
         columns |= {"field_dbuv_per_m": self._field_levels, "output_dbuv": self._antenna_output}
         comparison.documents["harmonics.csv"] = csv_text(columns)
         return comparison
+
+    def _correction(self, frequency: Real) -> Response:
+        gain = self._pickup.gain(self._pickup.conductor.by_skrf(frequency), frequency)
+        return Response("gain", "Correction gain", "", frequency, gain)
 
     def _gain(self, frequency: Real) -> Complex:
         return self._pickup.gain(self._pickup.conductor.exact(frequency), frequency)

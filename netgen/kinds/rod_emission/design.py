@@ -68,7 +68,7 @@ class Inductor(Table):
         return self
 
 
-class Decibels(fields.Field):
+class Decibels(fields.FileName):
     allowed = "a number of decibels, or the file of a table"
 
     def parse(self, value: object) -> str:
@@ -123,7 +123,7 @@ class Ladders(Accuracy):
 
 
 class Design(Layout):
-    limit: fields.Text = "cispr25-rod-5"
+    limit: fields.File = "cispr25-rod-5"
     """One from `netgen list`, or the file of a table, in dBuV/m."""
     converter: Converter
     inductor: Inductor

@@ -19,6 +19,7 @@ from netgen.signals.harmonics import reading
 from netgen.signals.limits import LIMITS, VOLTAGE, Limit
 from netgen.signals.margins import margins, offenders
 from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
+from netgen.signals.responses import Response
 from netgen.units import format_band, format_quantity
 
 ESTIMATE = (
@@ -127,6 +128,14 @@ class Assessment:
             values["margin_frequency"] = Value(worst.frequency, "Hz", worst.detector_text)
         return values
 
+    def responses(self, title: str) -> Iterator[Response]:
+        frequency, levels = self.columns
+        for key, level in levels.items():
+            amplitudes = 10 ** ((level - reading(np.ones(1))) / 20) + 0j
+            named = f"{title}, {key.replace('_', '-')} detector"
+            unit = self.unit.removeprefix("dBu")
+            yield Response(key, named, unit, frequency, amplitudes, True, self._limit_lines(key))
+
     def listings(self) -> Iterator[Listing]:
         if not self.limit:
             return
@@ -142,18 +151,21 @@ class Assessment:
             if key in levels:
                 series.append(Series(key.replace("_", "-"), frequency, levels[key], key))
         lowest = highest = max(float(level.max()) for level in levels.values())
-        for key in DETECTORS:
-            own = [s for s in (self.limit.segments if self.limit else ()) if s.detector == key]
-            for index, segment in enumerate(own):
-                ends = np.array([segment.start, segment.stop])
-                label = "" if index else f"{key.replace('_', '-')} limit"
-                series.append(Series(label, ends, segment(ends), f"{key}_limit"))
-                lowest = min(lowest, segment.first, segment.last)
-                highest = max(highest, segment.first, segment.last)
+        for line in (line for key in DETECTORS for line in self._limit_lines(key)):
+            series.append(line)
+            lowest, highest = min(lowest, *line.y), max(highest, *line.y)
         bottom = max(min(float(level.min()) for level in levels.values()), highest - _SHOWN_DB)
         span = min(bottom, lowest - 10) - 2, highest + 8
         panel = Panel(self.unit.replace("u", "µ"), [*series, *others], span=span)
         return Chart(title, [panel], caption=ESTIMATE if self.limit else "")
+
+    def _limit_lines(self, detector: str) -> list[Series]:
+        own = [s for s in (self.limit.segments if self.limit else ()) if s.detector == detector]
+        label, lines = f"{detector.replace('_', '-')} limit", []
+        for index, segment in enumerate(own):
+            ends = np.array([segment.start, segment.stop])
+            lines.append(Series("" if index else label, ends, segment(ends), f"{detector}_limit"))
+        return lines
 
     def comparison(self, title: str, others: Sequence[Series] = ()) -> Comparison:
         return Comparison(

@@ -35,6 +35,8 @@ class Core(Table):
 
     material: Text
     """A `[materials.NAME]` table of the design, or else a built-in one (`netgen list`)."""
+    permeability_factor: Annotated[float, Quantity("a number", "", 0.01, 100.0)] = 1.0
+    """Scales mu - 1 at every frequency: 0.75 is a part 25 % low."""
     inner_radius: Length | None = None
     """Of the hole."""
     inner_diameter: Length | None = None
@@ -69,7 +71,7 @@ class Core(Table):
         return self
 
     def of(self, material: Material) -> core.Core:
-        form = core.FieldForm(self.field)
+        form, material = core.FieldForm(self.field), material.scaled(self.permeability_factor)
         return core.Core(
             material, self.inner, self.outer, self.length, self.gap, self.fill_factor, form
         )

@@ -21,6 +21,13 @@ class LoadField(fields.Field):
         'capacitance = "10 pF", arrangement = "series" or "parallel" }'
     )
 
+    @property
+    def quantity(self) -> fields.Quantity:
+        return _ELEMENTS["resistance"]
+
+    def parts(self) -> dict[str, fields.Field]:
+        return {**_ELEMENTS, "arrangement": ARRANGEMENT}
+
     def parse(self, value: object) -> Termination:
         if isinstance(value, str) and value.strip().lower() in _NAMED:
             return _NAMED[value.strip().lower()]

@@ -72,7 +72,7 @@ class MaterialTable(Table):
     """A fit's distance from its table, for the record."""
     sample: Sample | None = None
     """The ring on which the permeability was measured."""
-    table: fields.Text | None = None
+    table: fields.File | None = None
     """A file of frequency, mu' and mu''."""
     permeability: RelativeConstant | None = None
     """A constant. Give this, or a table, or dispersion terms."""

@@ -1,7 +1,5 @@
 """A phase-by-capacitor matrix of currents as values, a table, a file and a map."""
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +7,7 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import BoardMap, Listing, MapPanel
+from netgen.files.writing import csv_cell
 from netgen.physics.spreading import localization
 from netgen.results import Value
 from netgen.units import format_quantity
@@ -45,16 +44,12 @@ class Spread:
         return Listing(title, ("", *self.phases), rows, on_terminal=False)
 
     def csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["capacitor", "x_m", "y_m", *map(_inert, self.phases)])
+        rows = [["capacitor", "x_m", "y_m", *map(csv_cell, self.phases)]]
         for name, place, column in zip(
             self.capacitors, self.capacitor_places, self.currents.T, strict=True
         ):
-            writer.writerow(
-                [_inert(name), *(f"{x:.6g}" for x in (place.real, place.imag, *column))]
-            )
-        return text.getvalue()
+            rows.append([csv_cell(name), *(f"{x:.6g}" for x in (place.real, place.imag, *column))])
+        return "".join(",".join(row) + "\n" for row in rows)
 
     def map(self, title: str, outline: complex | None = None) -> BoardMap:
         panels = [
@@ -68,8 +63,3 @@ class Spread:
             "The reach is the localization coefficient, drawn as a circle."
         )
         return BoardMap(title, self.phase_places, self.capacitor_places, outline, panels, caption)
-
-
-def _inert(name: str) -> str:
-    """A spreadsheet would run a cell that starts with one of these as a formula."""
-    return f"'{name}" if name[:1] in "=+-@\t\r" else name

@@ -207,7 +207,7 @@ class CoreStage(WoundCore, StageTable):
 
 
 class Measured(StageTable):
-    file: fields.Text
+    file: fields.File
     """A Touchstone file, or a table of impedance."""
     dc_resistance: fields.ResistanceOrOpen | None = None
     """As for `netgen fit`. Inferred if left out."""

@@ -14,8 +14,9 @@ from netgen.kinds.shared.surrounding_tables import Surrounded
 from netgen.kinds.shared.victims import couplings
 from netgen.physics import pickup
 from netgen.results import Value
-from netgen.signals.compare import Pair, compare_floored_harmonics
+from netgen.signals.compare import compare_floored_harmonics
 from netgen.signals.harmonics import harmonics
+from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
 
@@ -70,6 +71,14 @@ class Surroundings:
             values[f"{key}.mutual_inductance"] = Value(mutual, "H", self._labels[key])
             values[f"{key}.self_inductance"] = Value(design.loops[key].self_inductance, "H", "")
         return values | (self.shares.values() if self.shares else {})
+
+    def responses(self) -> Iterator[Response]:
+        if self.shares:
+            total = np.sum(list(self._received.values()), axis=0)
+            yield Response("v_received", "Received voltage", "V", self.frequency, total, True)
+        for index, key in enumerate(self._design.heatsinks):
+            exact, title = self._voltages[:, index].sum(axis=1), f"Voltage of {self._labels[key]}"
+            yield Response(f"v_heatsink{index + 1}", title, "V", self.frequency, exact, True)
 
     def assumptions(self) -> Iterator[str]:
         if self._design.heatsink:
@@ -137,27 +146,28 @@ class Surroundings:
         for index, loop in enumerate(design.current_loop, start=1):
             drives[f"loop{index}"] = harmonics(*currents[loop.current], count)
 
-        def hold(name: str, title: str, exact: Complex, node: str, tags: Iterable[str]) -> None:
+        def hold(exact: Response, node: str, tags: Iterable[str]) -> None:
             simulated = np.sum([ac[f"{tag}_{node}"] * drives[tag] for tag in tags], axis=0)
-            pair = Pair(name, title, "V", self.frequency, exact, simulated)
-            curve, checks = compare_floored_harmonics(pair, TOLERANCE_DB)
+            curve, checks = compare_floored_harmonics(exact.against(simulated), TOLERANCE_DB)
             comparison.checks += checks
-            comparison.curves += [curve] * bool(title)
+            comparison.curves += [curve] * bool(exact.title)
 
+        def hold_share(name: str, exact: Complex, tag: str) -> None:
+            hold(Response(name, "", "V", self.frequency, exact), "received", [tag])
+
+        responses = self.responses()
         if shares := self.shares:
-            total = np.sum(list(self._received.values()), axis=0)
-            hold("v_received", "Received voltage", total, "received", drives)
+            hold(next(responses), "received", drives)
             comparison.charts.append(shares.chart())
             comparison.documents["shares.csv"] = shares.csv()
             # A weak source could hide behind the others in their sum.
             for index, key in enumerate(design.loops, start=1):
-                hold(f"{key} share", "", self._received[key], "received", [f"loop{index}"])
+                hold_share(f"{key} share", self._received[key], f"loop{index}")
             for node in self._nodes:
                 own = [self._received[k] for k, h in design.heatsinks.items() if h.node == node]
-                hold(f"{node} node's share", "", np.sum(own, axis=0), "received", [node])
-        for index, key in enumerate(design.heatsinks):
-            exact, pin = self._voltages[:, index].sum(axis=1), f"heatsink{index + 1}"
-            hold(f"v_{pin}", f"Voltage of {self._labels[key]}", exact, pin, self._nodes)
+                hold_share(f"{node} node's share", np.sum(own, axis=0), node)
+        for heatsink in responses:
+            hold(heatsink, heatsink.name.removeprefix("v_"), self._nodes)
         return comparison
 
     @cached_property
