@@ -7,6 +7,7 @@ rad/s with its 2 pi, and loading pint would take most of the time allowed to `ne
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -57,6 +58,7 @@ _INFIX = re.compile(r"(\d+)([GMkKRmuμnp])(\d+)\s*(\D*)", re.ASCII)
 _FACTOR = re.compile(r"(\D+?)(?:(?:\^|\*\*)?(-?\d))?", re.ASCII)
 
 
+@lru_cache(maxsize=1024)  # a sweep reads the same design again and again
 def parse_quantity(text: str, unit: str) -> float:
     """Return `text` as a number of `unit`, or raise ValueError with the reason.
 

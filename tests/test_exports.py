@@ -23,9 +23,7 @@ def test_symbols_and_touchstone(tmp_path, kind):
     result = save(built(kind), tmp_path, {})
     held = subcircuits(result.library)
     symbols = SymbolLib.from_file(str(tmp_path / f"{kind}.kicad_sym"), "utf-8").symbols
-    assert [symbol.entryName for symbol in symbols] == [
-        n for n in held if not n.endswith("_source")
-    ]
+    assert [symbol.entryName for symbol in symbols] == list(held)
     for symbol in symbols:
         name, fields = symbol.entryName, {field.key: field.value for field in symbol.properties}
         drawn, (*_, unit) = symbol.units[0].graphicItems, symbol.units
@@ -105,3 +103,8 @@ def test_placing_adds_each_library_once_and_refuses_a_clash():
         choke.place(circuit, "3", "a", "b", "c")
     with pytest.raises(netgen.InputError, match="another model named ferrite_choke"):
         netgen.build(load("ferrite_choke", {"core.length": 0.01})).place(circuit, "3", "a", "b")
+
+
+def test_a_trapezoids_pwl_file_is_short(tmp_path):
+    save(checked("half_bridge"), tmp_path, {})
+    assert len(np.loadtxt(tmp_path / "sources" / "v_primary.pwl")) < 50

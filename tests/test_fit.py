@@ -199,3 +199,12 @@ def test_an_lcr_meters_table(tmp_path):
         tmp_path / "a.csv", rows, delimiter=";", header="f (kHz);Ls (µH);Rs (Ω)", encoding="utf-8"
     )
     assert netgen.fit(tmp_path / "a.csv").network.z[:, 0, 0] == approx(BEAD, rel=1e-3)
+
+
+def test_a_wild_first_point_does_not_bend_the_model(tmp_path):
+    frequency = np.linspace(1e5, 3e8, 500)
+    z = 1 / (1 / (2j * np.pi * frequency * 3e-7) + 1 / 30)
+    z[0] = -0.007 + 0.012j
+    result = netgen.fit(write_impedance(tmp_path / "z.csv", frequency, z))
+    assert result.values["inductance"].value == approx(3e-7, rel=0.01) and result.elements <= 3
+    assert "first point" in result.warnings[0]

@@ -54,6 +54,8 @@ def test_every_page_in_chromium(tmp_path):
         text, curves = page.read_text(encoding="utf-8"), getattr(result, "curves", ())
         assert all(x.startswith(("#", "data:")) for x in re.findall(r'(?:href|src)="(.*?)"', text))
         assert text.count(">difference, dB<") >= len(curves)
+        assert (">less measured, dB<" in text) == (">measured<" in text and bool(curves))
+        assert "as given, or" not in text
         assert (">without cores<" in text) == (result.kind in ("ferrite_on_tube", "coupled_wires"))
         assert not [name for name in result.values if not formula_of(result.kind, name)]
     found, console = visit(tmp_path, pages)
@@ -68,6 +70,25 @@ def test_every_page_in_chromium(tmp_path):
         text = views[0]["text"]
         assert result.verdict in text and f"numpy {np.__version__}" in text
         assert getattr(result, "library", "").strip() in text
+
+
+def test_the_pages_of_sweeps_in_chromium(tmp_path):
+    grid = {"ferrite.0.material": ["nizn", "fair-rite-43", HOSTILE], "ends.load": "10:1k:3:log"}
+    tolerances = {"tube.length": "1%", "ferrite.0.position": "5mm"}
+    tube, demand = example("ferrite_on_tube"), ["at:z_in:10MHz>100"]
+    netgen.sweep(tube, vary=grid, require=demand, output=tmp_path / "grid")
+    netgen.sweep(tube, tolerance=tolerances, samples=20, require=demand, output=tmp_path / "spread")
+    netgen.optimize(tube, vary=grid, maximize="max:z_in", output=tmp_path / "best")
+    pages = [tmp_path / name / "report.html" for name in ("grid", "spread", "best")]
+    found, console = visit(tmp_path, pages)
+    assert not console
+    for views, words in zip(found, ("against", "5 to 95 %", "best so far"), strict=True):
+        assert words in views[0]["text"]
+        for view in views:
+            assert not (view["overflows"] or view["loaded"] or view["active"])
+            assert view["drawn"] == view["figures"] >= 2
+    rows = list(csv.reader(io.StringIO((tmp_path / "grid" / "sweep.csv").read_text("utf-8"))))
+    assert rows[-1][1] == f"'{HOSTILE}" and len({len(row) for row in rows}) == 1
 
 
 def test_the_browser_would_see_a_fault(tmp_path):

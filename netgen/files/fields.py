@@ -74,7 +74,7 @@ class Quantity(Field):
             if (name := value.strip().lower()) in self.names:
                 return self.names[name]
             number = parse_quantity(value, self.unit)
-        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        elif isinstance(value, (float, numbers.Real)) and not isinstance(value, bool):
             number = math.nan if isinstance(value, int) and abs(value) > 1e300 else float(value)
         else:
             raise ValueError

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy.optimize import brentq
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Complex, Real, laplace, remembered
 
 # They stand for an open circuit and a short where a simulator needs a path, or a limit, at DC.
 OPEN_RESISTANCE, SHORT_RESISTANCE = 1e12, 1e-6
@@ -39,11 +39,16 @@ class Line:
         )
 
     def matrix(self, frequency: Real) -> Complex:
-        return line_matrix(*self.totals(frequency))
+        return _matrices_of(self)(frequency)
 
     def dc_matrix(self) -> Complex:
         per_metre = self.medium.dc_resistance, self.medium.dc_conductance
         return line_matrix(*(np.array([self.length * value + 1e-30 + 0j]) for value in per_metre))
+
+
+@lru_cache(maxsize=8)  # from one variant of a design to the next, most lines stay as they are
+def _matrices_of(line: Line) -> Callable[[Real], Complex]:
+    return remembered(lambda frequency: line_matrix(*line.totals(frequency)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +102,9 @@ def propagation(impedance: Complex, admittance: Complex) -> tuple[Complex, Compl
 
 def chain_matrix(a: Complex | float, b: Complex, c: Complex, d: Complex | float) -> Complex:
     """Return the stack of matrices [[a, b], [c, d]]."""
-    return np.stack(np.broadcast_arrays(a, b, c, d), axis=-1).reshape(-1, 2, 2)
+    entries = np.empty((2, 2, np.broadcast(a, b, c, d).size), complex)  # each one contiguous
+    entries[0, 0], entries[0, 1], entries[1, 0], entries[1, 1] = a, b, c, d
+    return entries.transpose(2, 0, 1)
 
 
 def line_matrix(impedance: Complex, admittance: Complex) -> Complex:
@@ -136,9 +143,9 @@ def _product(near: Complex, far: Complex) -> Complex:
 def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Complex, ...]:
     """Return S11, S21 and S22 of a reciprocal two-port."""
     a, d = matrix[:, 0, 0], matrix[:, 1, 1]
-    b, c = matrix[:, 0, 1] / reference, matrix[:, 1, 0] * reference
-    total = a + b + c + d
-    return (a - d + b - c) / total, 2 / total, (d - a + b - c) / total
+    b, c = matrix[:, 0, 1] * (1 / reference), matrix[:, 1, 0] * reference
+    share = 1 / (a + b + c + d)
+    return (a - d + b - c) * share, 2 * share, (d - a + b - c) * share
 
 
 def input_impedance(matrix: Complex, load: Real | float) -> Complex:
@@ -147,9 +154,11 @@ def input_impedance(matrix: Complex, load: Real | float) -> Complex:
     A column of loads gives a row for each.
     """
     is_open = np.isinf(load)
-    voltage, current = np.where(is_open, 1.0, load), np.where(is_open, 0.0, 1.0)
-    (a, b), (c, d) = np.ascontiguousarray(matrix.transpose(1, 2, 0))
-    return np.asarray((a * voltage + b * current) / (c * voltage + d * current))
+    voltage = np.where(is_open, 1.0, load) + 0j
+    (a, b), (c, d) = matrix.transpose(1, 2, 0)
+    if is_open.any():
+        b, d = b * ~is_open, d * ~is_open
+    return np.asarray((a * voltage + b) / (c * voltage + d))
 
 
 def first_resonance(sections: Sequence[tuple[float, float, float]]) -> float:

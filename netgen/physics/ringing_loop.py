@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -108,10 +108,14 @@ class RingingLoop:
 
     def recommended_snubber(self) -> Snubber:
         """Return E12 values: about three times the low side's C, with the R that damps best."""
-        wanted = _SNUBBER_CAPACITANCE_RATIO * self.capacitance
-        capacitance = _e12_around(wanted)[0]
-        options = [Snubber(r, capacitance) for r in _e12_around(self.characteristic_impedance)]
-        return max(options, key=lambda option: replace(self, snubber=option).least_damping)
+        return _recommended(replace(self, snubber=None))
+
+
+@lru_cache(maxsize=8)  # a sweep of the snubber asks again and again
+def _recommended(loop: RingingLoop) -> Snubber:
+    capacitance = _e12_around(_SNUBBER_CAPACITANCE_RATIO * loop.capacitance)[0]
+    options = [Snubber(r, capacitance) for r in _e12_around(loop.characteristic_impedance)]
+    return max(options, key=lambda option: replace(loop, snubber=option).least_damping)
 
 
 def _e12_around(value: float) -> list[float]:

@@ -1,8 +1,12 @@
 """Where each value comes from."""
 
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
+
+from netgen.results import Findings
+from netgen.units import format_quantity
 
 
 @cache
@@ -20,3 +24,13 @@ def formula_of(kind: str, name: str) -> str:
     sections = [_table().get(kind, {}), _table()["shared"]]
     keys = (f"{first}.{last}", last)
     return next((own[key] for key in keys for own in sections if key in own), "")
+
+
+def origin_of(result: Findings, name: str) -> str:
+    """Where a value may be given or computed, say which it was."""
+    value, formula = result.values[name], formula_of(result.kind, name)
+    if choice := re.match("as given[,;] or ", formula):
+        if format_quantity(value.value, value.unit, 10) in result.inputs.values():
+            return "as given"
+        formula = formula[choice.end() :]
+    return formula and f"= {formula}"

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -16,7 +17,7 @@ from netgen.charts import AnyChart, HeatMap, Ranking
 from netgen.drawings import Schematic
 from netgen.report.charts import chart_plot
 from netgen.report.figures import FORMATS, as_element
-from netgen.report.formulas import formula_of
+from netgen.report.formulas import origin_of
 from netgen.report.maps import map_plot
 from netgen.report.plots import curve_plot, waveform_plot
 from netgen.report.sketches import sketch_plot
@@ -91,7 +92,7 @@ def report_page(result: Findings, templates: Path | None, template: str = "page"
         result=result,
         model=result if isinstance(result, Result) else None,
         pictures=pictures(result),
-        formula=partial(formula_of, result.kind),
+        formula=partial(origin_of, result),
         design_text=tomli_w.dumps(tables),
         versions=_versions(),
         most_curves=MOST_CURVES,
@@ -122,13 +123,16 @@ def _drawing_plot(drawing: Any, export: Any) -> Any:
 
 @cache
 def _environment(templates: Path | None) -> jinja2.Environment:
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=loader(templates),
         undefined=jinja2.StrictUndefined,
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    # A number stays on the line of its unit.
+    environment.filters["unbroken"] = partial(re.sub, r"(?<=\d) (?!to\b)", "\N{NO-BREAK SPACE}")
+    return environment
 
 
 @cache

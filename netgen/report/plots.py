@@ -34,6 +34,9 @@ _MOST_MARKERS = 60
 def curve_plot(curve: Curve, export: Export[Exported]) -> Exported:
     is_sweep = curve.style == "sweep"
     height, ratios = (5.6, [3, 1.5, 1.5]) if is_sweep else (4.4, [3, 1.2])
+    measured = next((trace for trace in curve.traces.values() if trace.is_measured), None)
+    if measured:
+        height, ratios = height + 1.3, [*ratios, 1.5]
     with figure(f"curve {curve.name}", height) as drawn:
         spacing = {"top": 1 - 0.35 / height, "bottom": 0.3 / height, "hspace": 0.14, **MARGINS}
         panels = drawn.subplots(len(ratios), height_ratios=ratios, gridspec_kw=spacing)
@@ -41,7 +44,9 @@ def curve_plot(curve: Curve, export: Export[Exported]) -> Exported:
             _draw_sweep(panels[0], panels[1], curve)
         else:
             _draw_harmonics(panels[0], curve)
-        _draw_difference(panels[-1], curve)
+        _draw_difference(panels[1 + is_sweep], curve)
+        if measured:
+            _draw_residual(panels[-1], curve, measured)
         legend_above(panels[0])
         shown = [curve.frequency, *(trace.frequency for trace in curve.traces.values())]
         start, stop = min(f[0] for f in shown), max(f[-1] for f in shown)
@@ -131,12 +136,34 @@ def _draw_difference(axes: Axes, curve: Curve) -> None:
         scaled = curve.difference_deg * limit / curve.tolerance_deg
         label = f"phase ({curve.tolerance_deg:.2g} deg as {limit:.2g} dB)"
         axes.plot(*thinned(frequency, scaled, True), color=OTHERS[1], linewidth=0.9, label=label)
-    reach = 1.15 * max(limit, *np.nan_to_num(np.abs(axes.dataLim.intervaly), posinf=0))
     axes.axhline(limit, label="tolerance", **LIMIT)
     axes.axhline(-limit, **LIMIT)
+    _legend_inside(axes, limit)
+    label_y(axes, "difference, dB", ticks=4)
+
+
+def _draw_residual(axes: Axes, curve: Curve, measured: Trace) -> None:
+    """Draw ngspice less the measurement, at the measured points that the curve spans."""
+    inside = (measured.frequency >= curve.frequency[0]) & (
+        measured.frequency <= curve.frequency[-1]
+    )
+    frequency, values = measured.frequency[inside], measured.values[inside]
+    at = np.log(frequency), np.log(curve.frequency)
+    style: Style = {"linewidth": 0.9, "marker": "." * (len(frequency) <= _MOST_MARKERS)}
+    decibels = np.interp(*at, _decibels(curve.spice)) - _decibels(values)
+    axes.plot(*thinned(frequency, decibels, True), color=OTHERS[0], label="magnitude", **style)
+    if np.iscomplexobj(values) and curve.style == "sweep":
+        turned = np.exp(1j * np.interp(*at, np.unwrap(np.angle(curve.spice)))) * values.conj()
+        scaled, label = np.angle(turned, deg=True) / 10, "phase (10 deg as 1 dB)"
+        axes.plot(*thinned(frequency, scaled, True), color=OTHERS[1], label=label, **style)
+    _legend_inside(axes, 0.1)
+    label_y(axes, "less measured, dB", ticks=4)
+
+
+def _legend_inside(axes: Axes, least: float) -> None:
+    reach = 1.15 * max(least, *np.nan_to_num(np.abs(axes.dataLim.intervaly), posinf=0))
     axes.set_ylim(-reach, 1.6 * reach)
     axes.legend(loc="upper left", ncols=3, borderaxespad=0, borderpad=0.1, fontsize=8.5)
-    label_y(axes, "difference, dB", ticks=4)
 
 
 def _draw_span(axes: Axes, wave: Waveform, start: float, stop: float) -> None:

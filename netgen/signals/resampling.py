@@ -88,6 +88,7 @@ def corners(time: Real, values: Real, error: float) -> Rows:
         miss[kept] = 0
         worst = np.repeat(np.maximum.reduceat(miss, kept[:-1]), np.diff(kept))
         added = np.flatnonzero((miss[:-1] == worst) & (worst > error))
+        added = added[np.diff(np.searchsorted(kept, added), prepend=-1) > 0]  # one of those tied
         if not len(added):
             return kept
         # Halving too keeps the rounds few, where a ringing would give up one swing in each.

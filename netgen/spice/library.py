@@ -58,7 +58,7 @@ def _cards(library: str) -> Iterator[tuple[int, list[str]]]:
     """Yield the first line number and the words of each card, continuation lines joined."""
     card: tuple[int, list[str]] | None = None
     for line, text in enumerate(library.split("\n"), start=1):
-        words = re.split(r";|\s\$\s", text)[0].split()
+        words = re.split(r";|\s\$\s|^\s*\$", text)[0].split()
         # ngspice runs a comment that starts with *# as a command, so that one counts as a card.
         if not words or (words[0].startswith("*") and not words[0].startswith("*#")):
             continue

@@ -9,8 +9,12 @@ from netgen.spice import glyphs
 from netgen.spice.library import subcircuits
 from netgen.spice.render import Renderer
 
-# By the end of its name. Any other further subcircuit serves only a bench.
-_FURTHER = {"lisn": ("lisn", "A LISN"), "surroundings": ("loops", "Heatsinks, loops and a victim")}
+# By the end of its name.
+_FURTHER = {
+    "source": ("box", "The converter that makes the noise"),
+    "lisn": ("lisn", "A LISN"),
+    "surroundings": ("loops", "Heatsinks, loops and a victim"),
+}
 
 
 @dataclass(frozen=True)

@@ -81,20 +81,23 @@ def _sampled(medium: Medium, start: float, stop: float, thread: int) -> SampledM
     return SampledMedium(medium, start, stop)
 
 
+_line_synthesizer = lru_cache(maxsize=16)(LineSynthesizer)
+
+
 class _ChainSearch:
     def __init__(
         self, lines: Sequence[Element], frequency: Real, response: Response, limits: Limits
     ) -> None:
         self._lines, self._response, self._max_size = lines, response, limits.max_size
         self._frequency, self._s = frequency, laplace(frequency)
-        band = frequency[0], frequency[-1]
+        band = frequency[0], frequency[-1], get_ident()
         media = {line.medium for line in lines if isinstance(line, Line)}
-        sampled = {medium: _sampled(medium, *band, get_ident()) for medium in media}
+        sampled = {medium: _sampled(medium, *band) for medium in media}
         roomy = _UNGATHERED_EXCESS * limits.max_size
 
         def synthesizer(line: Element) -> LineSynthesizer | CoupledSynthesizer | PartSynthesizer:
             if isinstance(line, Line):
-                return LineSynthesizer(line, sampled[line.medium], roomy, limits.delays)
+                return _line_synthesizer(line, sampled[line.medium], roomy, limits.delays)
             if isinstance(line, CoupledLine):
                 return CoupledSynthesizer(line, frequency, roomy, limits.delays)
             return PartSynthesizer(line, frequency)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -94,8 +94,9 @@ class LineSynthesizer:
             np.abs(self._loss).max(axis=0), _NEGLIGIBLE_LOSS_TANGENT * self._strength
         )
         self._pi_fitters: dict[int, tuple[ArmFitter, ArmFitter]] = {}
+        self.synthesize = lru_cache(maxsize=16)(self._search)
 
-    def synthesize(self, tolerance: float) -> Candidate:
+    def _search(self, tolerance: float) -> Candidate:
         """Return the smallest ladder found within `tolerance`, or failing that the closest."""
         best = self.distributed(tolerance)
         for candidate in self._fitted_pi(tolerance, best):

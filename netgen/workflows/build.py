@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from netgen.drawings import Schematic
 from netgen.files.text import read_text
 from netgen.frozen import Frozen
 from netgen.kinds.base import Circuit, Model
@@ -65,7 +66,7 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
         warnings=design.warnings,
         assumptions=tuple(circuit.assumptions()),
         listings=tuple(circuit.listings()),
-        drawings=tuple(circuit.drawings()),
+        drawings=tuple(x for x in circuit.drawings() if not (netlist and isinstance(x, Schematic))),
         band=circuit.band,
         model_error=library.error,
         elements=count_elements(library.text),

@@ -39,7 +39,7 @@ class Optimum(Findings):
     best: Mapping[str, Any]
     goal: str
     requirements: tuple[str, ...]
-    meets: bool
+    meets: bool | None
     design: Design = field(repr=False)
     columns: Mapping[str, np.ndarray] = field(repr=False)
     result: Result | None = field(default=None, repr=False)
@@ -51,11 +51,11 @@ class Optimum(Findings):
 
     @property
     def failed(self) -> bool:
-        return not self.meets or self.agrees is False
+        return self.meets is False or self.agrees is False
 
     @property
     def outcome(self) -> Literal["passed", "failed", "open"]:
-        return "failed" if self.failed else "passed"
+        return "failed" if self.failed else "passed" if self.meets else "open"
 
     def details(self) -> dict[str, object]:
         asked = {"goal": self.goal, "requirements": list(self.requirements)}
@@ -101,7 +101,7 @@ def optimize(
         description=first._circuit.design.description,
         inputs=Frozen({**design.inputs, **options}),
         values=Frozen(values | {"trials": Value(len(trials), "", how)}),
-        warnings=(*asked.warnings, *best.warnings(), *[_CUT] * (not has_rested), *design.warnings),
+        warnings=(*best.warnings(), *[_CUT] * (not has_rested), *design.warnings),
         assumptions=(*design._circuit.assumptions(), *[_UNPROVED] * (not search.is_exhaustive)),
         listings=(best.listing(),),
         charts=(*best.charts(), *_history(table, sense)),
@@ -109,7 +109,7 @@ def optimize(
         best=Frozen(dict(best.settings)),
         goal=f"{sense} {asked.metrics[0].name}",
         requirements=tuple(map(str, asked.requirements)),
-        meets=bool(table.meets[row]),
+        meets=None if table.caveat else bool(table.meets[row]),
         design=design,
         columns=Frozen({name: read_only(column) for name, column in table.columns.items()}),
         _verdict=verdict,
@@ -146,7 +146,8 @@ def _verdict(table: Table, row: int, sense: str) -> str:
         return f"No variant found meets {demands}. The nearest has {table.where(row)}."
     aim = f"{'most' if sense == 'maximize' else 'least'} {goal.name}"
     reached = goal.show(table.numbers(goal)[row])
-    return f"The {aim} found{demands and ' with '}{demands} is {reached}, at {table.where(row)}."
+    given = f" with {demands}" * bool(demands)
+    return f"The {aim} found{given} is {reached}, at {table.where(row)}.{table.caveat}"
 
 
 def _history(table: Table, sense: str) -> Iterator[Chart]:

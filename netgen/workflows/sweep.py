@@ -52,7 +52,13 @@ class Sweep(Findings):
 
     @property
     def outcome(self) -> Literal["passed", "failed", "open"]:
-        return "failed" if self.failed else "passed" if self.meets or self.agrees else "open"
+        return (
+            "failed"
+            if self.failed
+            else "passed"
+            if (self.meets if self.requirements else self.agrees)
+            else "open"
+        )
 
     def details(self) -> dict[str, object]:
         return {
@@ -102,7 +108,7 @@ def sweep(
         description=design._circuit.design.description,
         inputs=Frozen(dict(design.inputs) | _as_given(vary, tolerances, sampling)),
         values=Frozen(summary.values()),
-        warnings=(*asked.warnings, *summary.warnings()),
+        warnings=tuple(summary.warnings()),
         assumptions=(*design._circuit.assumptions(), *_assumptions(plan, timeout)),
         checks=tuple(summary.checks()),
         listings=tuple(summary.listings()),
@@ -111,7 +117,7 @@ def sweep(
         units=Frozen(table.units),
         metrics=Frozen(dict(_described(summary))),
         requirements=tuple(map(str, asked.requirements)),
-        meets=bool(summary.passes.any()) if asked.requirements else None,
+        meets=bool(summary.passes.any()) if asked.requirements and not table.caveat else None,
         resumed=resumed,
         _verdict=summary.verdict,
         _has_failures=summary.has_failures,

@@ -30,11 +30,13 @@ def schematic(coupling: Coupling) -> Schematic:
     ladder.add("ground", foot - _STUB)
     if not stray.ground.is_open:
         _to_ground(ladder, _APART, load_item("ground", stray.ground))
-    _run(ladder)
+    _pins(_run(ladder, 2.2), "plus", "minus")
+    _run(ladder, 1.2)
     for table in design.stage[:MOST_STAGES]:
         _make_room(ladder)
         _stage(ladder, table)
     _make_room(ladder)
+    _run(_pins(_run(ladder, 1.0), "line_plus", "line_minus"), 1.0)
     for rail in (0j, _APART):
         ladder.add(
             "Z",
@@ -48,7 +50,8 @@ def schematic(coupling: Coupling) -> Schematic:
         len(design.stage) > MOST_STAGES
     )
     return ladder.schematic(
-        f"Each stage is drawn as its main part. A frame couples both wires.{hidden}"
+        f"Each stage is drawn as its main part. A frame couples both wires. The sources and "
+        f"the LISNs lie outside the subcircuit, whose pin switch is at the voltage source.{hidden}"
     )
 
 
@@ -56,10 +59,14 @@ def _run(ladder: Ladder, length: float = STEP) -> Ladder:
     return ladder.add("wire", ladder.at + _APART, ladder.at + _APART + length).run(length)
 
 
+def _pins(ladder: Ladder, upper: str, lower: str) -> Ladder:
+    return ladder.add("pin", ladder.at, label=upper).add("pin", ladder.at + _APART, label=lower)
+
+
 def _make_room(ladder: Ladder) -> None:
     if ladder.at.real + STEP > WIDTH:
         for is_end in (True, False):
-            ladder.add("pin", ladder.at, label="(+)").add("pin", ladder.at + _APART, label="(−)")
+            _pins(ladder, "(+)", "(−)")
             if is_end:
                 ladder.new_row().at -= _STUB
 

@@ -18,7 +18,7 @@ def drawings(setup: Setup) -> Iterator[Drawing]:
     table, part = setup.table, setup.table.part(setup.core)
     own: Item = ("Z", "core" if table.turns == 1 else f"core, {table.turns} turns")
     ladder = Ladder().pin("a").run(0.6).parallel([own, *rlc(capacitance=part.capacitance)]).pin("b")
-    caption = "In the netlist the core is a row of R, L and C sections."
+    caption = "In a netlist the core is a row of R, L and C sections."
     if setup.fixture:
         capacitance, inductance = setup.port
         ladder.new_row().pin("z_in").shunt(rlc(capacitance=capacitance))
@@ -29,7 +29,7 @@ def drawings(setup: Setup) -> Iterator[Drawing]:
             elif stage.tag == "core":
                 ladder.series([own])
         ladder.shunt([("wire", "")])
-        caption += " Below it is the fixture, as the bench has it."
+        caption += " Below it is the fixture."
     yield ladder.schematic(caption)
     face = [core_face(table, 0)]
     if winding := table.winding(setup.core):

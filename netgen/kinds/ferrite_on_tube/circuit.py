@@ -1,12 +1,12 @@
 """A `ferrite_on_tube` design's values, model and check."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Complex, Real, remembered
 from netgen.drawings import Drawing
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
 from netgen.kinds.ferrite_on_tube.design import Design
@@ -66,11 +66,8 @@ class FerriteOnTube(Circuit[Design]):
                 values[f"{name}_capacitance"] = Value(part, "F", f"from the {name} to the stand")
         if self.design.ferrite:
             frequency = self.design.frequency.dense()
-            with_cores, bare = (
-                np.abs(_transmission(cascade.matrix(frequency)))
-                for cascade in (self._whole, self._bare)
-            )
-            loss = 20 * np.log10(bare / with_cores)
+            s21 = _transmission(self._whole.matrix(frequency))
+            loss = 20 * np.log10(np.abs(_without_cores(*self._tube)(frequency) / s21))
             values["peak_insertion_loss"] = Value(
                 float(loss.max()), "dB", "the most that the cores take off s21, in 50 ohm"
             )
@@ -88,7 +85,7 @@ class FerriteOnTube(Circuit[Design]):
         yield Response("s21", _S21, "", frequency, s21)
         z_in = lines.input_impedance(whole, settings)
         yield Response("z_in", "Input impedance", "ohm", frequency, z_in)
-        loss = _transmission(self._bare.matrix(frequency)) / s21
+        loss = _without_cores(*self._tube)(frequency) / s21
         title = "Insertion loss of the cores, between 50 ohm ports"
         yield Response("insertion_loss", title, "", frequency, loss)
 
@@ -129,7 +126,7 @@ class FerriteOnTube(Circuit[Design]):
     def compare(self, run: Run) -> Comparison:
         design, ac, op = self.design, run.ac(*self.band), run.op()
         frequency, load = ac["frequency"], design.ends.load
-        full, bare = self._whole.network(frequency), self._bare.network(frequency)
+        full, bare = self._whole.network(frequency), _cascade(*self._tube).network(frequency)
 
         def without_cores(values: Complex) -> dict[str, Trace]:
             return {"bare": Trace("without cores", frequency, values)} if design.ferrite else {}
@@ -165,21 +162,11 @@ class FerriteOnTube(Circuit[Design]):
 
     @cached_property
     def _whole(self) -> Cascade:
-        return self._with(self._ferrites.placed())
+        return _cascade(*self._tube, self._ferrites.placed())
 
-    @cached_property
-    def _bare(self) -> Cascade:
-        return self._with([])
-
-    def _with(self, cores: Sequence[Placed]) -> Cascade:
-        capacitance = self._end_capacitance
-        return Cascade(
-            [
-                *shunt_capacitor("in", "end capacitance", capacitance),
-                *line_stages("bare tube", self._section, self.design.tube.length, cores),
-                *shunt_capacitor("out", "end capacitance", capacitance),
-            ]
-        )
+    @property
+    def _tube(self) -> tuple[WireOverPlane, float, float]:
+        return self._section, self.design.tube.length, self._end_capacitance
 
     @property
     def _end_capacitance(self) -> float:
@@ -212,5 +199,25 @@ class FerriteOnTube(Circuit[Design]):
         return [lines.input_impedance(whole, self.design.ends.load), _transmission(whole)]
 
 
+def _cascade(
+    section: WireOverPlane, length: float, capacitance: float, cores: Sequence[Placed] = ()
+) -> Cascade:
+    return Cascade(
+        [
+            *shunt_capacitor("in", "end capacitance", capacitance),
+            *line_stages("bare tube", section, length, cores),
+            *shunt_capacitor("out", "end capacitance", capacitance),
+        ]
+    )
+
+
 def _transmission(whole: Complex) -> Complex:
     return lines.scattering(whole, networks.PORT_RESISTANCE)[1]
+
+
+@lru_cache(maxsize=4)  # it is the same wherever a sweep puts the cores
+def _without_cores(
+    section: WireOverPlane, length: float, capacitance: float
+) -> Callable[[Real], Complex]:
+    bare = _cascade(section, length, capacitance)
+    return remembered(lambda frequency: _transmission(bare.matrix(frequency)))

@@ -30,13 +30,13 @@ _ACTIVE_PHASE = 105.0
 @dataclass(frozen=True, eq=False)
 class MeasuredPart:
     path: Path
-    data: Spectrum
+    given: Spectrum
     tolerance: float = DEFAULT_TOLERANCE
     dc_resistance: float | None = None
 
     def __post_init__(self) -> None:
-        require_phase(self.path, self.data, FEWEST_POINTS)
-        frequency, impedance = self.data.frequency, self.data.values
+        require_phase(self.path, self.given, FEWEST_POINTS)
+        frequency, impedance = self.given.frequency, self.given.values
         degrees = np.abs(np.angle(impedance, deg=True))
         if (active := degrees > _ACTIVE_PHASE).mean() > ACTIVE_SHARE:
             worst = int(degrees.argmax())
@@ -55,6 +55,12 @@ class MeasuredPart:
                 f"the sweep starts at only {format_quantity(start, 'ohm', 3)}. "
                 'For a capacitor, give "open".'
             )
+
+    @cached_property
+    def data(self) -> Spectrum:
+        """An analyser's first point is often far off, and a fit would bend to reach it."""
+        is_active = abs(np.angle(self.given.values[0], deg=True)) > _ACTIVE_PHASE
+        return self.given.rows(np.arange(int(is_active), len(self.given.frequency)))
 
     @cached_property
     def network(self) -> TwoPin:
@@ -76,6 +82,8 @@ class MeasuredPart:
         return rms(self._weights * (modelled / self.data.values - 1))
 
     def warnings(self) -> Iterator[str]:
+        if (first := self.given.frequency[0]) < self.data.frequency[0]:
+            yield f"The first point, at {format_quantity(first, 'Hz')}, is active and is left out."
         resistance = self.network.dc_resistance
         if self.dc_resistance is None:
             start = format_quantity(self.data.frequency[0], "Hz", 3)

@@ -18,7 +18,8 @@ def drawings(design: Design, pickup: Pickup) -> Iterator[Drawing]:
     ladder.series([("V", f"{pickup.direct:.3g} v(sw)")]).pin("field")
     yield conductor_ladder(pickup.conductor, ladder.new_row()).schematic(
         "The inductor's current enters the central conductor, and the counterpoise's field adds to "
-        "the dipole's."
+        "the dipole's. The pins are sw, which only steers the sources, field and ref; inject, rod "
+        "and end lie inside."
     )
     rod, foot = design.rod, complex(design.rod.distance, design.rod.foot)
     plate = rod.counterpoise / 2

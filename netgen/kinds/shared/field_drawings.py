@@ -12,27 +12,29 @@ from netgen.kinds.shared.victims import Antenna, OnePort
 Victim = Antenna | OnePort
 
 
-def magnetic_path(ladder: Ladder, key: str, loop: Loop, victim: Victim) -> Ladder:
+def magnetic_path(ladder: Ladder, key: str, loop: Loop, victim: Victim, pin: str = "out") -> Ladder:
     mutual, circuit = victim.mutual_inductance(key, loop), victim.circuit
     own, other = said(loop.self_inductance, "H"), said(circuit.inductance, "H")
     ladder.coupled(f"loop\n{own}", f"M = {said(mutual, 'H')}", f"victim\n{other}")
-    return _port(ladder.series(rlc(circuit.resistance)), victim)
+    return _port(ladder.series(rlc(circuit.resistance)), victim, pin)
 
 
-def electric_path(ladder: Ladder, key: str, body: Body, victim: Victim | None) -> Ladder:
+def electric_path(
+    ladder: Ladder, key: str, body: Body, victim: Victim | None, pin: str = "out"
+) -> Ladder:
     ladder.shunt([("C", f"heatsink\n{said(body.self_capacitance, 'F')}")])
     if not victim:
         return ladder
     circuit = victim.circuit
     ladder.series([("C", f"mutual\n{said(victim.mutual_capacitance(key, body), 'F')}")])
     ladder.shunt(rlc(capacitance=circuit.capacitance, names=("", "", "victim")))
-    return _port(ladder.series(rlc(circuit.resistance, circuit.inductance)), victim)
+    return _port(ladder.series(rlc(circuit.resistance, circuit.inductance)), victim, pin)
 
 
-def _port(ladder: Ladder, victim: Victim) -> Ladder:
+def _port(ladder: Ladder, victim: Victim, pin: str) -> Ladder:
     if not (series := victim.circuit.series).is_short:
         ladder.series([load_item("impedance", series)])
-    return ladder.pin("out").load("load", victim.load)
+    return ladder.pin(pin).load("load", victim.load)
 
 
 def field_sketch(
@@ -66,14 +68,20 @@ def surroundings(design: Surrounded) -> Iterator[Drawing]:
     ladder, victim = Ladder(), design.receiver
     for key, loop in design.loops.items():
         assert victim
-        magnetic_path(ladder.source("I", f"{loop.current}\ncurrent"), key, loop, victim).new_row()
+        magnetic_path(
+            ladder.source("I", f"{loop.current}\ncurrent"), key, loop, victim, "received"
+        ).new_row()
     for key, sink in design.heatsinks.items():
         ladder.source("V", f"{sink.node}\nnode")
         if sink.insulator:
             ladder.series([("C", f"insulator\n{said(sink.insulator.farads, 'F')}")])
         if sink.wire:
             ladder.shunt(rlc(sink.wire.ohms, sink.wire.henries, names=("wire", "wire", "")))
-        electric_path(ladder, key, sink, victim).new_row()
-    caption = "Each source's way by itself. In the netlist they share the victim, and add."
-    yield ladder.schematic(caption if victim else "", "The surroundings' circuit")
+        electric_path(ladder, key, sink, victim, "received").new_row()
+    caption = "Each source's way by itself. In the netlist they share the victim, and add. " * bool(
+        victim
+    )
+    if design.heatsink:
+        caption += "Not drawn: any capacitance between heatsinks, and a ground wire's damping."
+    yield ladder.schematic(caption.strip(), "The surroundings' circuit")
     yield field_sketch(victim, design.loops, design.heatsinks)

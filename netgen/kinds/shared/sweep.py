@@ -1,6 +1,7 @@
 """The `[frequency]` table."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
@@ -9,9 +10,15 @@ from pydantic import model_validator
 from netgen.arrays import Real
 from netgen.files.fields import Count, Frequency
 from netgen.files.schema import ConflictError, Table
+from netgen.frozen import read_only
 
 _NARROWEST_RATIO = 1.01
 Points = Annotated[int, Count(2, 20_001)]
+
+
+@lru_cache(maxsize=8)
+def _spaced(start: float, stop: float, points: int) -> Real:
+    return read_only(np.geomspace(start, stop, points))
 
 
 class Sweep(Table):
@@ -46,11 +53,11 @@ class Sweep(Table):
     def grid(self) -> Real:
         """The frequencies that ngspice gives for it."""
         steps = math.floor(self.per_decade * self._decades + 1e-9)
-        return np.geomspace(self.start, self.stop, steps + 1)
+        return _spaced(self.start, self.stop, steps + 1)
 
     def dense(self, points: int = 2001) -> Real:
         """Return a grid for searches, whose results should not depend on `points`."""
-        return np.geomspace(self.start, self.stop, points)
+        return _spaced(self.start, self.stop, points)
 
     @property
     def _decades(self) -> float:

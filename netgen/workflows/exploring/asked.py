@@ -17,7 +17,6 @@ class Asked:
     metrics: Sequence[Metric]
     requirements: Sequence[Requirement]
     curves: Sequence[Response]
-    warnings: Sequence[str]
 
     @classmethod
     def of(
@@ -26,17 +25,13 @@ class Asked:
         """An emission limit is a requirement, unless the user puts a bound on its margin."""
         chosen = [offer.metric(text) for text in _several(metrics)]
         demands = [offer.requirement(text) for text in _several(require)]
-        margins = design._circuit.margins()
         if "margin" in offer.numbers and all(d.metric.name != "margin" for d in demands):
             demands.append(offer.requirement("margin>=0"))
         if not chosen and not require:
             chosen += _usual(design, offer)
         chosen = list(dict.fromkeys([*chosen, *(demand.metric for demand in demands)]))
         names = [*dict.fromkeys(m.curve for m in chosen if m.curve)] or [*offer.curves][:1]
-        gaps = {(margin.start, margin.stop) for margin in margins if not margin.covered}
-        warning = f"The margin leaves out {len(gaps)} of the limit's bands, so it proves no pass."
-        curves = [offer.curves[name] for name in names[:_MOST_CURVES]]
-        return cls(chosen, demands, curves, [warning] * bool(gaps))
+        return cls(chosen, demands, [offer.curves[name] for name in names[:_MOST_CURVES]])
 
     @property
     def curve_names(self) -> list[str]:

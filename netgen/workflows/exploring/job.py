@@ -5,7 +5,7 @@ import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -23,11 +23,18 @@ from netgen.spice.render import Renderer
 from netgen.workflows.build import build
 from netgen.workflows.check import check
 from netgen.workflows.exploring.metrics import Metric, level
-from netgen.workflows.exploring.outcomes import DISAGREES, FAILED, INVALID, OK, Outcomes
+from netgen.workflows.exploring.outcomes import (
+    DISAGREES,
+    FAILED,
+    INVALID,
+    OK,
+    UNCOVERED,
+    WORST_CHECK,
+    Outcomes,
+)
 from netgen.workflows.exploring.subject import Settings, Subject
 from netgen.workflows.load import Design, class_of
 
-WORST_CHECK = "worst_check"
 # Larger arrays fall out of the processor's cache.
 _VALUES_AT_ONCE = 100_000
 _MOST_POINTS_KEPT = 1000
@@ -111,10 +118,11 @@ class Job:
         key, columns = self.broadcast, task.settings
         numbers = np.full(len(task.rows), np.nan)
         if key in columns and (field := self.subject.field(key)):
+            parse = lru_cache(maxsize=None, typed=True)(field.parse)
             for place, value in enumerate(columns[key]):
                 try:
-                    numbers[place] = field.parse(value)
-                except ValueError:
+                    numbers[place] = parse(value)
+                except (ValueError, TypeError):
                     continue
         others = [column for name, column in columns.items() if name != key]
         is_alone = np.isnan(numbers).tolist()
@@ -138,6 +146,9 @@ class Job:
         values, warnings, circuit = design.values, design.warnings, design._circuit
         for name, value in values.items():
             found.put(name, value.unit, places, value.value)
+        if margins := circuit.margins():
+            gaps = {(margin.start, margin.stop) for margin in margins if not margin.covered}
+            found.put(UNCOVERED, "", places, len(gaps))
         low, high = circuit.band
         marks = [mark for metric in self.metrics for mark in metric.marks if low < mark < high]
         frequency = np.union1d(circuit.sweep.grid, marks)

@@ -8,6 +8,7 @@ import numpy as np
 from netgen.arrays import Real, Rows
 
 OK, INVALID, FAILED, DISAGREES = "ok", "invalid", "failed", "disagrees"
+UNCOVERED, WORST_CHECK = "uncovered_bands", "worst_check"
 TEXTS = ("status", "reason", "warnings", "label")
 
 

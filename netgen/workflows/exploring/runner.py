@@ -23,6 +23,7 @@ _TASK_SECONDS = 0.25
 _MOST_ROWS_PER_TASK = 4000
 # About what a further process takes to start.
 _WORTH_A_PROCESS_SECONDS = 2.0
+_LEAST_SPICE_SECONDS = 0.07
 _TASKS_PER_WORKER = 2
 _TRIES = 3
 
@@ -74,6 +75,7 @@ class Runner:
         if len(pending) and self._means.scheduler:
             self._workers = self._workers or Cluster(self._job, self._means.scheduler)
         elif len(pending) and self._job.timeout:
+            self._start_processes(_LEAST_SPICE_SECONDS)
             ENGINE.require()
         self._report()
         while len(pending) or self._running:
@@ -86,7 +88,9 @@ class Runner:
                 self._submit(task(given), 1)
             if len(own):
                 self._keep(self._job.run(task(own)))
-                self._start_processes()
+                # The first few rows also load libraries and fill caches.
+                if self._last_size * self._seconds_per_row > _TASK_SECONDS / 4 and self._done > 1:
+                    self._start_processes(self._seconds_per_row)
             for future in wait(self._running, 0 if len(own) else 1, FIRST_COMPLETED).done:
                 self._collect(future)
             yield
@@ -101,11 +105,10 @@ class Runner:
         fair = left / (2 * sharing) if sharing > 1 else left
         return max(1, math.floor(min(timely, fair, 8 * self._last_size, _MOST_ROWS_PER_TASK)))
 
-    def _start_processes(self) -> None:
+    def _start_processes(self, seconds_per_row: float) -> None:
         """A run that is over before they could start does without them."""
-        left = (len(self.outcomes.rows) - self._done) * self._seconds_per_row
-        is_measured = self._last_size * self._seconds_per_row > _TASK_SECONDS / 4
-        if not self._workers and is_measured and (worth := int(left / _WORTH_A_PROCESS_SECONDS)):
+        left = (len(self.outcomes.rows) - self._done) * seconds_per_row
+        if not self._workers and (worth := int(left / _WORTH_A_PROCESS_SECONDS)):
             count = min(worth, (self._means.jobs or processor_count()) - 1)
             self._workers = Processes(self._job, count) if count else None
 

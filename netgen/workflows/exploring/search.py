@@ -17,8 +17,8 @@ Judge = Callable[[Real], Real]
 _INFEASIBLE, _INVALID = 1e3, 1e4
 _GLOBAL_SHARE = 0.75
 _MEMBERS_PER_KEY = 10
-_STALLED_GENERATIONS = 12
-_PROGRESS = 1e-3
+_STALLED_GENERATIONS = 10
+_PROGRESS = 5e-3
 _MOST_REFINED = 3
 # COBYLA ends on a bound, from either side; this puts it inside.
 _INSIDE = 2e-5

@@ -11,9 +11,8 @@ from netgen.arrays import Real
 from netgen.charts import Listing
 from netgen.results import Check, Value
 from netgen.workflows.exploring.axes import Tolerance
-from netgen.workflows.exploring.job import WORST_CHECK
 from netgen.workflows.exploring.metrics import Metric
-from netgen.workflows.exploring.outcomes import DISAGREES, FAILED, INVALID, OK
+from netgen.workflows.exploring.outcomes import DISAGREES, FAILED, INVALID, OK, WORST_CHECK
 from netgen.workflows.exploring.plan import Plan
 from netgen.workflows.exploring.table import Table
 
@@ -59,6 +58,7 @@ class Summary:
             text += f" All {'others ' * bool(troubles)}agree with ngspice."
         if not table.requirements:
             return text
+        text += table.caveat
         demands, passing = " and ".join(map(str, table.requirements)), int(self.passes.sum())
         if not self.plan.tolerances:
             return f"{passing:,} of {size:,} meet {demands}. {text}"

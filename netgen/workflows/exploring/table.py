@@ -10,7 +10,7 @@ from netgen.arrays import Real
 from netgen.files.writing import csv_cell
 from netgen.workflows.exploring.axes import shown
 from netgen.workflows.exploring.metrics import Metric, Requirement
-from netgen.workflows.exploring.outcomes import OK, Outcomes
+from netgen.workflows.exploring.outcomes import OK, UNCOVERED, Outcomes
 
 _ROWS_AT_ONCE = 5000
 
@@ -42,6 +42,14 @@ class Table:
     def meets(self) -> np.ndarray:
         met = (demand.is_met(self.numbers(demand.metric)) for demand in self.requirements)
         return np.asarray(np.all([self.status == OK, *met], axis=0))
+
+    @property
+    def caveat(self) -> str:
+        """A sentence, if a variant meets its requirements on only a part of an emission limit."""
+        gaps = np.nan_to_num(self.outcomes.column(UNCOVERED)[: len(self)][self.meets]).max(
+            initial=0
+        )
+        return f" No pass: the margin leaves out {gaps:.0f} of the limit's bands." * bool(gaps)
 
     def where(self, row: int, keys: Sequence[str] | None = None) -> str:
         units = self.input_units

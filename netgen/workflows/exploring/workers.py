@@ -1,5 +1,6 @@
 """Where tasks run beside this process: in local processes, or on a Dask cluster."""
 
+import gc
 import logging
 import os
 import signal
@@ -9,6 +10,7 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any, Protocol
 
 from netgen.errors import InputError, SimulatorError
+from netgen.spice.engine import ENGINE
 from netgen.workflows.exploring.job import Job, Task
 from netgen.workflows.exploring.outcomes import Outcomes
 
@@ -54,12 +56,15 @@ class Processes:
         import loky
 
         alone = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        return loky.ProcessPoolExecutor(
-            self.count, initializer=_follow, initargs=(os.getpid(),), env=alone
+        starting = os.getpid(), self._job.timeout is not None
+        pool = loky.ProcessPoolExecutor(
+            self.count, initializer=_begin, initargs=starting, env=alone
         )
+        pool.submit(int)  # they start with the first task
+        return pool
 
 
-def _follow(parent: int) -> None:
+def _begin(parent: int, simulates: bool) -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
 
     def watch() -> None:
@@ -70,6 +75,9 @@ def _follow(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # elsewhere a launcher may stand between the two
         threading.Thread(target=watch, daemon=True).start()
+    gc.set_threshold(200_000)  # as in the command
+    if simulates:
+        ENGINE.start()
 
 
 class Cluster:
