@@ -7,6 +7,7 @@ import argparse
 import os
 import platform
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -27,7 +28,6 @@ from skrf.vectorFitting import VectorFitting  # noqa: E402
 from speed import measure  # noqa: E402
 
 import netgen  # noqa: E402
-from netgen.spice.engine import ENGINE  # noqa: E402
 
 TUBE = str(ROOT / "circuits" / "ferrite_on_tube.toml")
 
@@ -109,9 +109,10 @@ def simulated(every: int) -> None:
     )
 
 
-def transient(folder: Path) -> None:
+def transient(folder: Path, material: str) -> None:
     """scikit-rf gets the fewest poles with which it is as near the data as netgen's fit."""
-    core = netgen.load(ROOT / "circuits" / "ferrite_choke.toml", {"frequency.points": 201}).network
+    overrides = {"frequency.points": 201, "core.material": material}
+    core = netgen.load(ROOT / "circuits" / "ferrite_choke.toml", overrides).network
     z = core.z[:, 0, 0]
     fitted = netgen.fit(write_impedance(folder / "core.csv", core.f, z))
     goal, fitting = fitted.values["fit_error"].value / 100, VectorFitting(core)
@@ -127,17 +128,17 @@ def transient(folder: Path) -> None:
 
     def run(instance: str) -> None:
         source = "V1 s 0 PULSE(0 1 1n 1n 1n 48n 100n)\nR1 s a 50"
-        deck = f"* step\n.include m.lib\n{source}\nX1 {instance}\n.save a\n.tran 10p 1u\n.end\n"
-        ENGINE.simulate(deck, {"m.lib": models[instance]}, 60)
+        bench = f"{source}\nX1 {instance}\n.save a\n.tran 10p 1u\n.end\n"
+        (folder / "t.cir").write_text(f"* pulses\n{models[instance]}\n{bench}")
+        command = "ngspice", "-b", "-r", "t.raw", "t.cir"
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
-    ours, theirs = np.median(
-        [[seconds(lambda x=x: run(x), 1) for x in models] for _ in range(9)], 0
-    )
+    ours, theirs = np.min([[seconds(lambda x=x: run(x), 1) for x in models] for _ in range(15)], 0)
     cells = (
         f"{ours:.2f} s ({goal:.2%} rms)",
         f"{theirs:.2f} s ({error:.2%} rms, {real + 2 * pairs} poles)",
     )
-    row("1 us of a fitted core", *cells, f"{theirs / ours:.2f}x", "1x", ours <= theirs)
+    row(f"1 us of a fitted core, {material}", *cells, f"{theirs / ours:.2f}x", "1x", ours <= theirs)
 
 
 def main() -> None:
@@ -150,7 +151,8 @@ def main() -> None:
     analytic(11 if is_sampled else 1)
     simulated(13 if is_sampled else 1)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        transient(Path(folder))
+        for material in ("mnzn", "fair-rite-43"):
+            transient(Path(folder), material)
 
 
 if __name__ == "__main__":

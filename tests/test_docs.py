@@ -55,10 +55,9 @@ def test_the_python_examples_print_what_they_say():
     assert run.stdout.splitlines() == re.findall(r"(?m)^print.*  # (.*)", code)
 
 
-def test_the_readmes_commands_run(cli):
-    lines = re.findall(
-        r"(?m)^netgen [a-z]+\b.*", "".join(read(ROOT / "README.md").split("```")[1::2])
-    )
+@pytest.mark.parametrize("page", ["README.md", "docs/sweeps.md"])
+def test_a_pages_commands_run(cli, page):
+    lines = re.findall(r"(?m)^netgen [a-z]+\b.*", "".join(read(ROOT / page).split("```")[1::2]))
     assert len(lines) >= 3
     for line in lines:
         assert cli(*shlex.split(line, comments=True)[1:])[0] == 0, line
