@@ -77,7 +77,8 @@ def show_result(result: "Findings") -> None:
 
 def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
-    if result.complies is False or (result.failed and result.agrees is not False):
+    is_explained = any(not check.passed for check in result.checks)
+    if result.complies is False or (result.failed and not is_explained):
         say(f"{path}: {result.limit_verdict or result.verdict}", err=True, fg="red")
     for check in result.checks:
         if not check.passed:

@@ -11,7 +11,7 @@ from netgen.spice.render import Renderer
 
 # By the end of its name.
 _FURTHER = {
-    "source": ("box", "The converter that makes the noise"),
+    "source": ("ringing", "The converter that makes the noise"),
     "lisn": ("lisn", "A LISN"),
     "surroundings": ("loops", "Heatsinks, loops and a victim"),
 }
