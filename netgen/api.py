@@ -7,19 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from netgen.errors import InputError, SimulatorError
 from netgen.files.atomic import write_files
-from netgen.report.presenting import Presenter, plot_format
+from netgen.report.writer import Writer
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
-from netgen.spice.dialects import find_dialect
 from netgen.spice.engine import ENGINE
-from netgen.spice.render import Renderer
-from netgen.templating import require_overrides
 from netgen.units import format_band
 from netgen.workflows import build as building
 from netgen.workflows import check as checking
 from netgen.workflows.build import for_dialect
 from netgen.workflows.load import Design, FilePath, load, tables_of
-from netgen.workflows.output import REPORT_FILE, FindingsT, clear_verdict, netlists, save
+from netgen.workflows.output import netlists
 from netgen.workflows.starters import starter, summaries
 
 if TYPE_CHECKING:
@@ -72,7 +69,7 @@ def build(
     plots: str | None = None,
 ) -> Result:
     """Return the model and its bench. No simulator is needed; files go to `output` if given."""
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     renderer = writer.renderer(dialect)
     return writer.saved(building.build(for_dialect(load(design, overrides), renderer), renderer))
 
@@ -95,7 +92,7 @@ def check(
     `measured` is a file to lay over `curve`. A model that disagrees is no error: see
     `Result.agrees`. `timeout` is in seconds.
     """
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     _prepare_check(timeout)
     if curve is not None and measured is None:
         raise InputError("--curve chooses the curve for --measured, which is not given.")
@@ -136,7 +133,7 @@ def sweep(
     from netgen.workflows.exploring.subject import Subject
     from netgen.workflows.sweep import sweep
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     if spice:
         _prepare_check(timeout)
     found = sweep(
@@ -176,8 +173,8 @@ def optimize(
     from netgen.workflows.exploring.subject import Subject
     from netgen.workflows.optimize import optimize
 
-    writer = _Writer(output, templates, plots)
-    inner = _Writer(writer.folder and writer.folder / "best", templates, plots)
+    writer = Writer(output, templates, plots)
+    inner = Writer(writer.folder and writer.folder / "best", templates, plots)
     _prepare_check(timeout)
     goals = {"minimize": minimize, "maximize": maximize}
     means = Means(writer.folder, jobs, scheduler, progress)
@@ -204,7 +201,7 @@ def fit(
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     _prepare_check(timeout)
     options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
     options |= {"tolerance": tolerance, "start": start, "stop": stop}
@@ -229,7 +226,7 @@ def extract(
     """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
     from netgen.workflows.extract import extract
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     calibration = None if empty is None else Path(empty)
     found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
     return writer.saved(found)
@@ -253,7 +250,7 @@ def ring(
     """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
     from netgen.workflows.ring import ring
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
     options |= {
         "capacitance": capacitance,
@@ -275,7 +272,7 @@ def locate(
     """Return where each phase's current flows, from the captures that `survey` lists."""
     from netgen.workflows.locate import locate
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     return writer.saved(locate([tables_of(x, overrides) for x in (survey, other) if x is not None]))
 
 
@@ -297,7 +294,7 @@ def scan(
     """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
     from netgen.workflows.scan import scan
 
-    writer = _Writer(output, templates, plots)
+    writer = Writer(output, templates, plots)
     options: dict[str, object] = {
         "name": name,
         "limit": limit and str(limit),
@@ -309,34 +306,6 @@ def scan(
     return writer.saved(scan(Path(file), options, [str(factor) for factor in several]))
 
 
-class _Writer:
-    """Made first, so that not even a kill can leave an old verdict looking current."""
-
-    def __init__(self, output: FilePath | None, templates: FilePath | None, plots: str | None):
-        self.folder = None if output is None else Path(output)
-        if self.folder:
-            clear_verdict(self.folder)
-        self._plots = None if plots is None else plot_format(plots)
-        self._presenter = Presenter(None if templates is None else Path(templates))
-        if self._presenter.templates:
-            require_overrides(self._presenter.templates)
-
-    def renderer(self, dialect: str) -> Renderer:
-        return Renderer(find_dialect(dialect), self._presenter.templates)
-
-    def saved(self, result: FindingsT) -> FindingsT:
-        result = replace(result, _presenter=self._presenter)
-        if self.folder is None:
-            return result
-        files: dict[str, str | bytes] = {}
-        if self._plots:
-            drawn = self._presenter.plots(result, self._plots)
-            files |= {f"plots/{name}": data for name, data in drawn.items()}
-        if result.checks or result.charts or result.maps or result.margins or result._written:
-            files[REPORT_FILE] = self._presenter.html(result, "page")
-        return save(result, self.folder, files)
-
-
 def _prepare_check(timeout: float) -> None:
     if not timeout > 0:
         raise InputError(f"The timeout is {timeout}. Allowed: a number of seconds above 0.")
@@ -344,7 +313,7 @@ def _prepare_check(timeout: float) -> None:
 
 
 def _checked(
-    design: Design, netlist: FilePath | None, writer: _Writer, dialect: str, timeout: float
+    design: Design, netlist: FilePath | None, writer: Writer, dialect: str, timeout: float
 ) -> Result:
     renderer = writer.renderer(dialect)
     design = for_dialect(design, renderer)

@@ -17,7 +17,7 @@ from netgen.files.touchstone import read_scattering
 from netgen.signals.measured import resampled
 
 ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("NETGEN_DATA", ROOT.parent / "shared" / "data"))
+DATA = Path(os.environ.get("NETGEN_DATA", ROOT.parent / "shared" / "data")).resolve()
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="NETGEN_DATA names no outside data")
 CHOKE = ROOT / "circuits" / "ferrite_choke.toml"
 CHAIN = ROOT / "circuits" / "chain.toml"

@@ -1,15 +1,21 @@
 """The figures of docs/validation.md, against data that is not part of the project."""
 
+import warnings
+
 import numpy as np
 import outside
 import pytest
+import skrf
 from outside import CHOKE, DATA, TABLES, needs_data
 from pytest import approx
 from support import failures
 
 import netgen
 from netgen.files.captures import read_channels
+from netgen.files.levels import read_limit, read_trace
+from netgen.files.measurements import read_impedance
 from netgen.files.permeability import read_permeability
+from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.kinds.shared.material_library import find_material
 from netgen.signals.limits import LIMITS
 
@@ -134,3 +140,36 @@ def test_the_analysers_traces():
     assert scan.values["margin"].value == approx(18 - worst) and scan.complies is False
     rod = netgen.scan(DATA / "scans" / "rs-fsh8-rod-antenna.csv", transducers=[10])
     assert (rod.frequency[0], rod.levels["peak"][0]) == approx((150e3, 53.758), abs=1e-3)
+
+
+READERS = {
+    "permeability": read_permeability,
+    "field-solver": read_impedance,
+    "measured": lambda path: (read_scattering if is_touchstone(path) else read_impedance)(path),
+    "touchstone": read_scattering,
+    "scope": lambda path: read_channels(path, sample_rate=1e6),
+    "scans": lambda path: (read_limit if "limits" in path.name else read_trace)(path),
+}
+REFUSED = {
+    "broken_pair.s2p": "line 7",
+    "cispr25-2021-radiated-limits.csv": "no unit of frequency",
+    "permittivity_N30.csv": "unit of frequency",
+    "permittivity_N87.csv": "unit of frequency",
+}
+
+
+def test_every_file_reads_or_is_refused_for_its_reason():
+    paths = [(read, path) for folder, read in READERS.items() for path in (DATA / folder).iterdir()]
+    assert len(paths) >= 40
+    for read, path in paths:
+        if path.name in REFUSED:
+            with pytest.raises(netgen.InputError, match=REFUSED[path.name]):
+                read(path)
+        elif read(path) and is_touchstone(path):
+            ours, theirs = read_scattering(path), skrf.Network()
+            with warnings.catch_warnings(action="ignore"):
+                theirs.read_touchstone(str(path))
+                theirs.renormalize(50)
+            order = np.argsort(theirs.f)[(theirs.f == 0).sum() :]
+            assert ours.frequency == approx(theirs.f[order]), path
+            assert np.abs(ours.s - theirs.s[order]).max() < 1e-9, path

@@ -194,6 +194,21 @@ def test_an_emission_limit_is_a_requirement_and_a_part_of_it_is_no_pass(cli):
     assert cli("sweep", design, "--vary", "stray.switch=10pF")[0] == 1
     part = netgen.sweep(design, {"frequency.stop": "30MHz"}, vary={"stray.switch": "15fF"})
     assert part.meets is None and "No pass" in part.verdict
+    both = netgen.sweep(design, vary={"frequency.stop": "30MHz,108MHz"})
+    assert both.meets and list(both.columns["meets"]) == [False, True]
+
+
+def test_the_receivers_curve_follows_a_harmonic_that_a_tolerance_moves():
+    found = netgen.sweep(
+        example("conducted_emission"),
+        tolerance={"buck.converter.switching_frequency": "10%"},
+        samples=8,
+        require="at:peak:440kHz<=20",
+    )
+    levels, is_sample = found.columns["at:peak:440kHz"], found.columns["case"] == "sample"
+    assert levels == approx(found.columns["highest_peak"]) and found.values["yield"].value == 0
+    assert "margin" not in found.verdict
+    assert found.charts[0].panels[0].series[0].top.max() == approx(levels[is_sample].max())
 
 
 def test_spice_checks_each_variant_and_one_that_cannot_be_built_is_a_row(cli):

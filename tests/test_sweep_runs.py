@@ -210,8 +210,10 @@ def test_a_dask_cluster_gives_the_same_though_a_worker_is_killed(tmp_path, with_
     assert_same(remote, local)
 
 
-def test_a_scheduler_that_is_no_address(cli):
+def test_a_scheduler_that_is_no_address_costs_no_earlier_result(cli):
+    cli("sweep", TUBE, "--vary", "ends.load=5,6,7")
     status, _, err = cli(
         "sweep", TUBE, "--vary", "ends.load=1,2", "--scheduler", "mail://127.0.0.1"
     )
     assert status == 2 and "--scheduler" in err
+    assert lines_in(Path("ngspice_runs/ferrite_on_tube/sweep.csv")) == 4

@@ -11,18 +11,19 @@ import typer
 
 from netgen.cli.build import build
 from netgen.cli.check import check
-from netgen.cli.exploring import optimize, sweep
 from netgen.cli.extract import extract
 from netgen.cli.fit import fit
 from netgen.cli.listing import listing
 from netgen.cli.locate import locate
 from netgen.cli.new import new
+from netgen.cli.optimize import optimize
 from netgen.cli.ring import ring
 from netgen.cli.scan import scan
 from netgen.cli.schema import schema
+from netgen.cli.sweep import sweep
 from netgen.cli.templates import templates
 from netgen.cli.terminal import complain
-from netgen.errors import NetgenError
+from netgen.errors import InputError, NetgenError
 from netgen.version import __version__
 
 app = typer.Typer(
@@ -79,3 +80,6 @@ def main() -> None:
     except NetgenError as error:
         complain(error)
         sys.exit(error.exit_status)
+    except MemoryError:
+        complain(lack := InputError("There is not enough memory for this input."))
+        sys.exit(lack.exit_status)

@@ -49,6 +49,10 @@ Plots = Annotated[
 ]
 
 
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
 def folder_for(file: Path, name: str | None, output: Path | None) -> Path:
     """Return the folder of a command that takes a measurement."""
     from netgen.spice.text import safe_name

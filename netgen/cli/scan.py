@@ -5,12 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for
-
-
-def _option(metavar: str, text: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=text)
-    return option
+from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for, option
 
 
 def scan(
@@ -20,16 +15,16 @@ def scan(
     output: Output = None,
     as_json: Json = False,
     name: Name = None,
-    limit: Annotated[str | None, _option("NAME|FILE", "From `netgen list`, or a table.")] = None,
-    band: Annotated[str | None, _option("A|B|C|D", "Or several. Default: the limit's.")] = None,
+    limit: Annotated[str | None, option("NAME|FILE", "From `netgen list`, or a table.")] = None,
+    band: Annotated[str | None, option("A|B|C|D", "Or several. Default: the limit's.")] = None,
     transducer: Annotated[
-        list[str] | None, _option("DB|FILE", "A factor to add. May be repeated.")
+        list[str] | None, option("DB|FILE", "A factor to add. May be repeated.")
     ] = None,
-    channel: Annotated[str | None, _option("NAME", "Which one, if there are several.")] = None,
-    start: Annotated[str | None, _option("SECONDS", "Leave out what comes before.")] = None,
-    sample_rate: Annotated[str | None, _option("HZ", "For a file with no time base.")] = None,
+    channel: Annotated[str | None, option("NAME", "Which one, if there are several.")] = None,
+    start: Annotated[str | None, option("SECONDS", "Leave out what comes before.")] = None,
+    sample_rate: Annotated[str | None, option("HZ", "For a file with no time base.")] = None,
     detector: Annotated[
-        str | None, _option("peak|quasi-peak|average", "For a trace that names none.")
+        str | None, option("peak|quasi-peak|average", "For a trace that names none.")
     ] = None,
     templates: Templates = None,
     plots: Plots = None,

@@ -17,15 +17,16 @@ from netgen.files.schema import as_written, suggest
 from netgen.files.spectra import words
 from netgen.files.tables import (
     HEAD_LINES,
-    MAX_STREAM_BYTES,
     Row,
+    decimal_mark,
     head_lines,
     head_rows,
     is_number,
     row_of,
     separator_of,
+    streamed,
 )
-from netgen.files.text import open_text, read_text
+from netgen.files.text import read_text
 
 _SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
 _SECONDS |= {"mus": 1e-6, "ns": 1e-9, "ps": 1e-12}
@@ -101,7 +102,8 @@ def _layout(path: Path) -> _Layout:
         raise InputError(f"{path}: no rows of samples start within its first {HEAD_LINES} lines.")
     notes, sampled = rows[:first], rows[first : first + 3]
     width = max(len(row.cells) for row in sampled)
-    comma = any("," in cell and is_number(cell) for row in rows[first:] for cell in row.cells)
+    cells = ((row.line, cell) for row in rows[first:] for cell in row.cells)
+    comma = decimal_mark(path, cells) == ","
     if not notes:
         timed = width > 1  # with no header, the first of several columns is the time in seconds
         channels = {str(k + 1 - timed): (k, "V", 1.0) for k in range(timed, width)}
@@ -117,7 +119,7 @@ def _layout(path: Path) -> _Layout:
     )
     names, units = (notes[-2], notes[-1]) if has_units else (notes[-1], Row(0, []))
     clock, time = _time_base(path, names, units, width)
-    stated = [unit for row in notes for unit in _after(row, "Vertical Units")]
+    stated = [unit for row in notes for unit in _after(row, "vertical units")]
     channels = {}
     # A column of notes is no channel; one of numbers with a fault is, so that it is reported.
     columns = [
@@ -143,13 +145,15 @@ def _time_base(
     path: Path, names: Row, units: Row, width: int
 ) -> tuple[tuple[float, float] | None, tuple[int, float] | None]:
     if units.cell(0).lower() == "sequence":  # Rigol: the first column only counts the samples
+        titles = [cell.lower() for cell in names.cells]
         try:
             start, step = (
-                float(units.cell(names.cells.index(key))) for key in ("Start", "Increment")
+                float(units.cell(titles.index(key)).replace(",", "."))
+                for key in ("start", "increment")
             )
         except ValueError:
             start = step = 0.0
-        if not 0 < step < np.inf:
+        if not (0 < step < np.inf and np.isfinite(start)):
             raise InputError(f'{path}: line {units.line}: "Start" and "Increment" are missing.')
         return (start, step), None
     for column in range(width if width > 1 else 0):
@@ -160,7 +164,7 @@ def _time_base(
 
 
 def _after(row: Row, key: str) -> list[str]:
-    return [row.cell(index + 1) for index, cell in enumerate(row.cells) if cell == key]
+    return [row.cell(index + 1) for index, cell in enumerate(row.cells) if cell.lower() == key]
 
 
 def _settings_beside(path: Path) -> tuple[float, float] | None:
@@ -176,7 +180,7 @@ def _settings_beside(path: Path) -> tuple[float, float] | None:
 
 
 def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
-    with open_text(path, MAX_STREAM_BYTES) as file, warnings.catch_warnings(action="ignore"):
+    with streamed(path) as file, warnings.catch_warnings(action="ignore"):
         body = islice(file, layout.first_line - 1, None)
         lines: Iterator[str] = (line for line in body if line.strip(" \t\n,;"))
         if layout.decimal_comma:
@@ -187,25 +191,27 @@ def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
             )
         delimiter = layout.separator.strip(" ") or None
         try:
-            table = np.loadtxt(lines, delimiter=delimiter, usecols=columns, quotechar='"', ndmin=2)
+            some = islice(lines, MAX_SAMPLES + 1)
+            table = np.loadtxt(some, delimiter=delimiter, usecols=columns, quotechar='"', ndmin=2)
         except ValueError:
             table = None
-    if table is None or not -1e30 < table.min() <= table.max() < 1e30:
+    if table is None or not table.size or not -1e30 < table.min() <= table.max() < 1e30:
         raise _first_fault(path, layout, columns)
     if not FEWEST_SAMPLES <= len(table) <= MAX_SAMPLES:
+        count = f"over {MAX_SAMPLES:,}" if len(table) > MAX_SAMPLES else len(table)
         raise InputError(
-            f"{path}: it has {len(table):,} samples. Allowed: {FEWEST_SAMPLES} to {MAX_SAMPLES:,}."
+            f"{path}: it has {count} samples. Allowed: {FEWEST_SAMPLES} to {MAX_SAMPLES:,}."
         )
     return table.T
 
 
 def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
-    with open_text(path, MAX_STREAM_BYTES) as file:
+    with streamed(path) as file:
         for number, line in islice(enumerate(file, start=1), layout.first_line - 1, None):
             row = row_of(number, line, layout.separator)
             for cell in map(row.cell, columns if row.cells else []):
                 try:
-                    value = float(cell.replace(",", "."))
+                    value = float(cell.replace(",", ".") if layout.decimal_comma else cell)
                 except ValueError:
                     found = f'"{cell[:40]}" is not a number' if cell else "a sample is missing"
                     return InputError(f"{path}: line {number}: {found}.")

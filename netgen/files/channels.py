@@ -13,6 +13,7 @@ from netgen.signals.resampling import Uneven
 from netgen.units import format_quantity
 
 FEWEST_SAMPLES, MAX_SAMPLES = 8, 50_000_000
+_SHORTEST_STEP = 1e-20
 _MOST_RESAMPLED = 12_000_000
 Columns = Mapping[str, tuple[str, Real]]  # each channel's unit and values
 
@@ -43,6 +44,8 @@ def from_clock(
     path: Path, clock: tuple[float, float], columns: Columns, start: float | None
 ) -> list[Channel]:
     (first, step), count = clock, len(next(iter(columns.values()))[1])
+    if not _SHORTEST_STEP < step < 1 / _SHORTEST_STEP:
+        raise InputError(f"{path}: its samples are {step:.3g} s apart. Is the time's unit right?")
     skipped = 0 if start is None else max(0, math.ceil((start - first) / step - 1e-6))
     _require_some(path, count - skipped, first + step * (count - 1))
     return [
@@ -59,7 +62,7 @@ def from_times(path: Path, time: Real, columns: Columns, start: float | None) ->
         clock = float(time[0]), float(time[-1] - time[0]) / (len(time) - 1)
         return from_clock(path, clock, columns, start)
     begin = float(time[0] if start is None else max(start, time[0]))
-    kept = (np.diff(time, append=np.inf) > 0) & (time > begin)
+    kept = (np.diff(time, append=np.inf) > _SHORTEST_STEP) & (time > begin + _SHORTEST_STEP)
     _require_some(path, int(kept.sum()) + 1, float(time[-1]))
     grid = np.insert(time[kept], 0, begin)
     fine = np.quantile(np.diff(grid), 0.3)

@@ -11,12 +11,13 @@ from netgen.errors import InputError
 from netgen.files.text import read_text
 
 MAX_DESIGN_BYTES = 1_000_000
+_NAMED_TABLES = ("materials", "parts", "probe")
 
 
 def read_design(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_DESIGN_BYTES)
     try:
-        return tomllib.loads(text)
+        return dict(_in_lower_case(tomllib.loads(text)))
     except (ValueError, RecursionError) as error:
         line = _offending_line(text, error)
         raise InputError(f"{path}: not valid TOML: {error}.{line}") from None
@@ -43,6 +44,7 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:
     """
     overrides: dict[str, object] = {}
     for assignment in assignments:
+        assignment = assignment.encode(errors="replace").decode()  # a shell may pass any bytes
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
             raise InputError(f'--set got "{assignment}". Write key=value, as in tube.height=5cm.')
@@ -57,6 +59,21 @@ def parse_value(text: str) -> object:
     except (ValueError, RecursionError):
         return text
     return value
+
+
+def _in_lower_case(value: Any, key: str = "") -> Any:
+    """Keys and the words that choose a kind or a type; not the user's own names, nor units."""
+    if isinstance(value, list):
+        return [_in_lower_case(entry) for entry in value]
+    if not isinstance(value, dict):
+        return value.lower() if key in ("kind", "type") and isinstance(value, str) else value
+    if key in _NAMED_TABLES:
+        return {name: _in_lower_case(table) for name, table in value.items()}
+    lowered = {name.lower(): _in_lower_case(entry, name.lower()) for name, entry in value.items()}
+    if len(lowered) < len(value):
+        twice = next(name for name in lowered if sum(x.lower() == name for x in value) > 1)
+        raise ValueError(f"the key {twice} is given twice, in different letter case")
+    return lowered
 
 
 def _assign(tables: dict[str, Any], keys: list[str], value: object) -> None:

@@ -31,6 +31,7 @@ _DETECTORS = {
 _READS_LOW = {"min", "minimum", "negative", "neg", "rms", "sample"}
 _NOT_READINGS = _READS_LOW | {"limit", "margin", "delta", "corr", "correction", "factor"}
 _ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
+_RISING = "a band must rise from above 0 Hz, which a logarithmic axis lacks. Start it at 9 kHz."
 _NO_LIMIT = ("", "-", "--", "n/a")
 
 
@@ -133,7 +134,7 @@ def read_limit(path: Path) -> Limit:
     edges = block.numbers(*ends) * np.array(scales)[:, None]
     if not ((edges > 0) & (edges < 1e13)).all() or (is_by_band and (edges[1] <= edges[0]).any()):
         wrong = ((edges <= 0) | (edges >= 1e13)).any(axis=0) | (np.diff(edges, axis=0) <= 0).any(0)
-        raise block.fault(block.rows[int(wrong.argmax())].line, "a band must rise from above 0 Hz.")
+        raise block.fault(block.rows[int(wrong.argmax())].line, _RISING)
     segments = [
         segment
         for detector, column in columns.items()

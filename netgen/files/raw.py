@@ -11,7 +11,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.text import read_bytes
+from netgen.files.text import read_bytes, read_head
 
 MAX_RAW_BYTES = 2_000_000_000
 _MARK = "Title:"
@@ -26,11 +26,7 @@ class Transient:
 
 
 def is_raw(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            head = file.read(4000).replace(b"\0", b"")
-    except (OSError, ValueError):
-        return False
+    head = read_head(path)[:4000].replace(b"\0", b"")
     return head.lstrip(b"\xff\xfe\xef\xbb\xbf").startswith(_MARK.encode()) and b"Plotname:" in head
 
 
@@ -137,6 +133,6 @@ class _Plot:
             raise _FaultError("its time does not go forward")
         units = ["A" if "current" in sort else "V" for sort in self._sorts]
         vectors = {n: (u, x) for n, u, x in list(zip(self.names, units, columns, strict=True))[1:]}
-        if not vectors or not all(np.isfinite(x).all() for x in columns):
+        if not vectors or not all((np.abs(x) < 1e30).all() for x in columns):
             raise _FaultError("it holds no vector, or one that is not finite")
         return Transient(time, vectors)

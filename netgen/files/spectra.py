@@ -116,8 +116,6 @@ def table_by_frequency(blocks: Sequence[Block], example: str) -> Block:
 
 def is_by_frequency(path: Path) -> bool:
     """Whether a file is a table against frequency, by the header above its first run of rows."""
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return True
     rows = head_rows(path)
     return any(
         any(map(_names_frequency, row.cells))
@@ -197,6 +195,9 @@ def _value_columns(block: Block, vocabulary: Vocabulary, skip: int) -> dict[str,
     found: dict[str, tuple[int, str]] = {}
     for column, cell in enumerate(block.header.cells):
         named = [w if w in units else w.lower() for w in words(cell) if w.lower() != "part"]
+        if "MOHM" in words(cell) or "MOHMS" in words(cell):
+            cause = f'"{cell}" may be milliohms or megohms. Write mohm or Mohm.'
+            raise block.fault(block.header.line, cause)
         unit = next((word for word in named if word in units), "")
         rest = " ".join(w for w in named if w != unit and w not in vocabulary.symbols)
         part = vocabulary.parts.get(rest) or _PARTS.get(rest)

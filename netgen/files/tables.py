@@ -4,11 +4,11 @@ It finds the separator, the decimal mark and the header. What the columns mean i
 """
 
 import csv
-import io
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +17,8 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.text import open_text, read_bytes, read_text
+from netgen.files.text import LONGEST_LINE, open_text, read_lines
+from netgen.files.workbooks import is_workbook, sheet_cells
 
 MAX_TABLE_BYTES = 50_000_000
 MAX_ROWS = 500_000
@@ -73,7 +74,9 @@ class Block:
 
     def numbers(self, *columns: int) -> Real:
         """Return the columns as the rows of an array. Every cell must be a finite number."""
-        mark = self._decimal_mark(columns)
+        mark = decimal_mark(
+            self.path, ((row.line, row.cell(k)) for row in self.rows for k in columns)
+        )
         table = np.empty((len(columns), len(self.rows)))
         widest = len(self.header.cells or self.rows[0].cells)
         for index, row in enumerate(self.rows):
@@ -88,29 +91,28 @@ class Block:
 
     def _number(self, row: Row, column: int, mark: str) -> float:
         cell = row.cell(column)
-        if _NUMBER.fullmatch(cell) and np.isfinite(number := _parse(cell, mark)):
+        if _NUMBER.fullmatch(cell) and abs(number := _parse(cell, mark)) < 1e100:
             return number
         name = self.header.cell(column) or f"column {column + 1}"
         found = f'is "{cell[:40]}", which is not a finite number' if cell else "is missing"
         raise self.fault(row.line, f'the value under "{name}" {found}.')
 
-    def _decimal_mark(self, columns: Sequence[int]) -> str:
-        doubtful: Row | None = None
-        for row in self.rows:
-            for cell in filter(_NUMBER.fullmatch, map(row.cell, columns)):
-                marks = re.findall("[.,]", cell)
-                if _GROUPED.fullmatch(cell):
-                    doubtful = doubtful or (Row(row.line, [cell]) if marks == [","] else None)
-                elif marks:
-                    repeated = marks.count(marks[-1]) > 1
-                    return _other(marks[-1]) if repeated else str(marks[-1])
-        if doubtful:
-            raise self.fault(
-                doubtful.line,
-                f'the comma in "{doubtful.cells[0]}" may be a decimal mark or a thousands '
-                "separator. Save the file with decimal points and no thousands separators.",
-            )
-        return "."
+
+def decimal_mark(path: Path, cells: Iterable[tuple[int, str]]) -> str:
+    """Return the mark that the first telling cell has. Each comes with its line."""
+    doubtful: tuple[int, str] | None = None
+    for line, cell in cells:
+        marks = re.findall("[.,]", cell) if is_number(cell) else []
+        if _GROUPED.fullmatch(cell):
+            doubtful = doubtful or ((line, cell) if marks == [","] else None)
+        elif marks:
+            return _other(marks[-1]) if marks.count(marks[-1]) > 1 else str(marks[-1])
+    if doubtful:
+        raise InputError(
+            f'{path}: line {doubtful[0]}: the comma in "{doubtful[1]}" may be a decimal mark or a '
+            "thousands separator. Save the file with decimal points and no thousands separators."
+        )
+    return "."
 
 
 def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Block]:
@@ -118,12 +120,9 @@ def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Bl
 
     `tidy` is applied to each cell first.
     """
-    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
-    rows = _sheet_rows(path) if is_workbook else _text_rows(path, tidy)
+    rows = _sheet_rows(path) if is_workbook(path) else _text_rows(path, tidy)
     blocks: list[tuple[list[Row], list[Row]]] = [([], [])]
-    for count, row in enumerate(rows):
-        if count >= MAX_ROWS:
-            raise InputError(f"{path}: the table is over the limit of {MAX_ROWS:,} rows.")
+    for row in rows:
         row = _tidied(row, tidy)
         if row.is_data:
             blocks[-1][1].append(row)
@@ -160,8 +159,18 @@ def head_rows(path: Path) -> list[Row]:
 
 
 def head_lines(path: Path) -> list[str]:
-    with open_text(path, MAX_STREAM_BYTES) as file:
-        return list(islice(iter(lambda: file.readline(10_000), ""), HEAD_LINES))
+    with streamed(path) as lines:
+        return list(islice(lines, HEAD_LINES))
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[Iterator[str]]:
+    """Yield the lines of a table that may be too large to hold. An overlong one comes in parts."""
+    if is_workbook(path):
+        yield ("\t".join(cells) for cells in sheet_cells(path, MAX_TABLE_BYTES, MAX_ROWS))
+    else:
+        with open_text(path, MAX_STREAM_BYTES) as file:
+            yield iter(partial(file.readline, LONGEST_LINE), "")
 
 
 def is_number(cell: str) -> bool:
@@ -187,7 +196,7 @@ def _tidied(row: Row, tidy: Callable[[str], str] | None) -> Row:
 
 
 def _text_rows(path: Path, tidy: Callable[[str], str] | None) -> Iterator[Row]:
-    lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+    lines = read_lines(path, MAX_TABLE_BYTES, MAX_ROWS)
     separator = separator_of(lines, tidy)
     for number, line in enumerate(lines, start=1):
         row = row_of(number, line, separator)
@@ -208,16 +217,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _sheet_rows(path: Path) -> Iterator[Row]:
-    import openpyxl
-
-    data = io.BytesIO(read_bytes(path, MAX_TABLE_BYTES))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            sheet = openpyxl.load_workbook(data, read_only=True, data_only=True).worksheets[0]
-            for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                yield _row(number, ("" if value is None else str(value) for value in values))
-    except Exception as error:  # a damaged workbook fails in the ways of zip, XML and openpyxl
-        raise InputError(f"{path}: cannot be read as a workbook: {error}.") from None
+    for number, cells in enumerate(sheet_cells(path, MAX_TABLE_BYTES, MAX_ROWS), start=1):
+        yield _row(number, cells)
 
 
 def _row(line: int, cells: Iterable[str]) -> Row:

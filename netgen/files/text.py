@@ -2,11 +2,13 @@
 
 import codecs
 import io
+import math
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from netgen.errors import InputError
 
@@ -17,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+LONGEST_LINE = 20_000
+_HEAD_BYTES = 65536
 _SERVED: ContextVar[Mapping[str, bytes] | None] = ContextVar("served", default=None)
 
 
@@ -31,16 +35,17 @@ def served(files: Mapping[str, bytes]) -> Iterator[None]:
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
-    if (files := _SERVED.get()) is not None and path.as_posix() not in files:
-        raise InputError(f"{path}: cannot be read: it is missing, unreadable or too large.")
-    try:
-        with io.BytesIO(files[path.as_posix()]) if files else path.open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except (OSError, ValueError) as error:  # the latter for a null character in the path
-        raise _unreadable(path, error) from None
-    if len(data) > max_bytes:
-        raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB.")
-    return data
+    if (files := _SERVED.get()) is not None:
+        if path.as_posix() not in files:
+            raise InputError(f"{path}: cannot be read: it is missing, unreadable or too large.")
+        return files[path.as_posix()]
+    with _opened(path, max_bytes) as file:
+        return file.read()
+
+
+def read_head(path: Path) -> bytes:
+    with _opened(path, math.inf) as file:
+        return file.read(_HEAD_BYTES)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -56,24 +61,42 @@ def read_text(path: Path, max_bytes: int) -> str:
     raise InputError(f"{path}: this is not a text file. Save it as UTF-8.")
 
 
-def open_text(path: Path, max_bytes: int) -> TextIO:
+@contextmanager
+def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
     """Open a file too large to hold as text. Its encoding is judged by its start."""
+    *others, encoding = _encodings(head := read_head(path))
+    for other in others:
+        if "\ufffd" not in head.decode(other, "replace")[:-4]:
+            encoding = other
+    with _opened(path, max_bytes) as file, io.TextIOWrapper(file, encoding, "replace") as text:
+        yield text
+
+
+@contextmanager
+def _opened(path: Path, max_bytes: float) -> Iterator[BinaryIO]:
+    if "\0" in str(path):
+        raise InputError(f"{path}: cannot be read: its name holds a null character.")
     try:
-        with path.open("rb") as file:
-            head, size = file.read(65536), file.seek(0, 2)
-        if size > max_bytes:
+        status = path.stat()
+        if not (stat.S_ISREG(status.st_mode) or path.is_dir()):  # it might never end
+            raise InputError(f"{path}: cannot be read: it is a pipe or a device, not a file.")
+        if status.st_size > max_bytes:
             raise InputError(f"{path}: the file is over the limit of {max_bytes / 1e6:g} MB.")
-        *others, encoding = _encodings(head)
-        for other in others:
-            if "\ufffd" not in head.decode(other, "replace")[:-4]:
-                encoding = other
-        return path.open(encoding=encoding, errors="replace")
-    except (OSError, ValueError) as error:
-        raise _unreadable(path, error) from None
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
-def _unreadable(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.")
+def read_lines(path: Path, max_bytes: int, max_lines: int) -> list[str]:
+    """The limits are tested first, since a list of short lines takes many times their room."""
+    text = read_text(path, max_bytes)
+    if text.count("\n") > max_lines:
+        raise InputError(f"{path}: the file is over the limit of {max_lines:,} lines.")
+    lines = text.split("\n")
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise InputError(f"{path}: a line is over the limit of {LONGEST_LINE:,} characters.")
+    return lines
 
 
 def _encodings(data: bytes) -> list[str]:

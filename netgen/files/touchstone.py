@@ -14,8 +14,8 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
 from netgen.files.spectra import in_order
-from netgen.files.tables import MAX_TABLE_BYTES
-from netgen.files.text import read_text
+from netgen.files.tables import MAX_ROWS, MAX_TABLE_BYTES, decimal_mark, is_number
+from netgen.files.text import read_lines
 
 REFERENCE = 50.0
 MAX_PORTS = 16
@@ -66,32 +66,42 @@ def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """Return the option and keyword lines, and the words of each data line."""
     head: list[str] = []
     data: list[tuple[int, list[str]]] = []
-    for line, raw in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), start=1):
-        text = " ".join(raw.partition("!")[0].split())
-        has_options = any(entry.startswith("#") for entry in head)
-        in_keywords = _keyword(head, "version") and _keyword(head, "network data") is None
+    has_options = in_keywords = False
+    for line, raw in enumerate(read_lines(path, MAX_TABLE_BYTES, MAX_ROWS), start=1):
+        # A spreadsheet leaves its separators in the line, and after it.
+        text = " ".join(raw.partition("!")[0].replace(";", " ").split()).strip(' ,"')
         if re.match(r"\[(noise data|end)\]", text, re.IGNORECASE):
             break
         if text.startswith("#"):
             head += [] if has_options else [_options(path, line, text)]  # only the first counts
+            has_options = True
         elif text.startswith("[") or (text and in_keywords):
             head.append(text)
-        elif text and not has_options:
+            in_keywords |= text.lower().startswith("[version]")
+            in_keywords &= not text.lower().startswith("[network data]")
+        elif has_options and text:
+            data.append((line, _words(text)))
+        elif text and all(map(is_number, _words(text))):  # any other text up here is a title
             raise InputError(
                 f"{path}: line {line}: the data starts with no option line before it, so its units "
                 'and form are not known. Add one, such as "# Hz S RI R 50".'
             )
-        elif text:
-            data.append((line, text.split()))
     if not data:
-        raise InputError(f"{path}: the file holds no data.")
+        raise InputError(f"{path}: the file holds no Touchstone data.")
     return head, data
+
+
+def _words(text: str) -> list[str]:
+    """Commas part the numbers where no space does, or where a space follows them."""
+    return re.split(", ?| " if " " not in text or ", " in text else " ", text)
 
 
 def _options(path: Path, line: int, text: str) -> str:
     """Return the option line in full and in order; the format allows any order, and defaults."""
     choices = [("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db", "ri")]
-    match = re.fullmatch(r"#(.*?)(?:\br (\S+)(.*))?", text.lower())
+    match = re.fullmatch(
+        r"#(.*?)(?:\br (\S+)(.*))?", re.sub(r",(?!\d+$)|(?<!\d),", " ", text.lower())
+    )
     assert match
     given = f"{match[1]} {match[3] or ''}".split()
     if unknown := [word for word in given if not any(word in group for group in choices)]:
@@ -130,8 +140,9 @@ def _records(
 ) -> list[tuple[int, list[str]]]:
     """Return the first line and the numbers of each frequency."""
     records: list[tuple[int, list[str]]] = []
+    mark = decimal_mark(path, ((line, word) for line, written in data for word in written))
     for line, written in data:
-        numbers = [_number(path, line, word) for word in written]
+        numbers = [_number(path, line, word, mark) for word in written]
         if records and len(records[-1][1]) < width:
             records[-1][1].extend(numbers)
             if len(records[-1][1]) > width:
@@ -155,9 +166,9 @@ def _records(
     return records
 
 
-def _number(path: Path, line: int, word: str) -> str:
+def _number(path: Path, line: int, word: str, mark: str) -> str:
     # Analysers set to a European language write decimal commas.
-    text = word.replace(",", ".") if not re.fullmatch(r"[1-9]\d{0,2},\d{3}", word) else word
+    text = word.replace(",", ".") if mark == "," else word
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", text, re.ASCII):
         raise InputError(f'{path}: line {line}: "{word[:40]}" is not a plain, finite number.')
     return text

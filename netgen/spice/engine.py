@@ -61,7 +61,11 @@ class Engine:
 
     def simulate(self, deck: str, includes: Mapping[str, str], timeout: float) -> Run:
         """Run every analysis of `deck`, in a folder that holds the files it includes."""
-        with self._lock, tempfile.TemporaryDirectory(prefix="netgen-") as folder:
+        try:
+            scratch = tempfile.TemporaryDirectory(prefix="netgen-")
+        except OSError as error:
+            raise SimulatorError(f"ngspice needs a temporary folder: {error}.") from None
+        with self._lock, scratch as folder:
             write_files(Path(folder), includes)
             try:
                 simulator, plots = self._ask(folder, deck, timeout)

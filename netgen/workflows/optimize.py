@@ -22,8 +22,8 @@ from netgen.workflows.exploring.subject import Subject
 from netgen.workflows.exploring.table import Table
 from netgen.workflows.exploring.trials import Trials, settings_at
 from netgen.workflows.load import Design
+from netgen.workflows.output import TRIALS_FILE
 
-TRIALS_FILE = "trials.csv"
 _BUDGET_PER_KEY = 400
 _FEWEST_TRIALS, _MOST_TRIALS = 20, 100_000
 _MOST_KEYS = 100

@@ -5,11 +5,12 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from netgen.errors import InputError
-from netgen.files.atomic import write_files
+from netgen.files.atomic import exclusive, write_files
 from netgen.files.writing import csv_text
 from netgen.results import Findings, Result
 from netgen.workflows.exports import exports
@@ -17,7 +18,8 @@ from netgen.workflows.exports import exports
 FindingsT = TypeVar("FindingsT", bound=Findings)
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
-SWEEP_FILE = "sweep.csv"
+# These may have taken hours, so only their own command replaces them.
+SWEEP_FILE, TRIALS_FILE = "sweep.csv", "trials.csv"
 # Only such names are ever deleted, whatever a result.json claims.
 _VERDICT_FILE = re.compile(
     r"((waveforms|traces)/)?\w+\.csv|raw/[\w.]+\.raw|sources/\w+\.pwl|plots/\w+\.(png|svg)"
@@ -36,7 +38,9 @@ def save(result: FindingsT, folder: Path, pictures: Mapping[str, str | bytes]) -
         files = {**netlists(result), **dict(exports(result, folder)), **dict(_tables(result))}
     files |= {**result.documents, **pictures}
     saved = replace(result, folder=folder, files=(*result._written, *files))
-    write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())})
+    # Another run may have ended here since this one began.
+    make_room = partial(_remove_verdict, folder)
+    write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())}, make_room)
     return saved
 
 
@@ -50,10 +54,15 @@ def netlists(result: Result) -> dict[str, str]:
 
 def clear_verdict(folder: Path) -> None:
     """Remove an earlier run's verdict, report and curves. Netlists and other files stay."""
+    with exclusive(folder):
+        _remove_verdict(folder)
+
+
+def _remove_verdict(folder: Path) -> None:
     try:
         earlier = json.loads((folder / RESULT_FILE).read_bytes())
         names = [name for name in earlier["files"] if _VERDICT_FILE.fullmatch(name)]
-        names = [name for name in names if name != SWEEP_FILE]  # it may have taken hours
+        names = [name for name in names if name not in (SWEEP_FILE, TRIALS_FILE)]
     except (OSError, ValueError, LookupError, TypeError):
         return
     try:

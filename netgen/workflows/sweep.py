@@ -135,7 +135,7 @@ def _run(plan: Plan, job: Job, asked: Asked, means: Means) -> tuple[Table, int]:
         def write() -> float:
             """Return when to write again, so that the file grows at little cost."""
             start = time.monotonic()
-            if means.folder:
+            if means.folder and (runner.outcomes.status != "").any():
                 write_files(means.folder, {SWEEP_FILE: Table(*parts).csv()})
             taken = time.monotonic() - start
             return start + max(_LEAST_SECONDS_BETWEEN_WRITES, taken / _WRITING_SHARE)

@@ -97,7 +97,7 @@ class ConductedEmission(Circuit[Design]):
         return values | self._filter.stages.values(self.band[1])
 
     def responses(self, frequency: Real) -> Iterator[Response]:
-        yield from self._assessment.responses("The worse of the two ports")
+        yield from self._assessment.responses("The worse of the two ports", self._rate)
         yield from self._spectra()
         yield from self._sensitivities(frequency)
 

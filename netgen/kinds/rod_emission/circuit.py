@@ -96,7 +96,7 @@ class RodEmission(Circuit[Design]):
         return values | pickup.conductor.values() | self._assessment.values()
 
     def responses(self, frequency: Real) -> Iterator[Response]:
-        yield from self._assessment.responses("The field at the rod")
+        yield from self._assessment.responses("The field at the rod", 1 / self._pulse.period)
         yield self._correction(frequency)
 
     def margins(self) -> tuple[Margin, ...]:

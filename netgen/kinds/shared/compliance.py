@@ -128,13 +128,20 @@ class Assessment:
             values["margin_frequency"] = Value(worst.frequency, "Hz", worst.detector_text)
         return values
 
-    def responses(self, title: str) -> Iterator[Response]:
-        frequency, levels = self.columns
-        for key, level in levels.items():
-            amplitudes = 10 ** ((level - reading(np.ones(1))) / 20) + 0j
+    def responses(self, title: str, fundamental: float) -> Iterator[Response]:
+        """Yield each detector's highest reading around each harmonic in the scan."""
+        channels, levels = self.columns
+        orders, starts = np.unique(np.rint(channels / fundamental), return_index=True)
+        frequency = orders * fundamental
+        inside = np.isclose(np.interp(frequency, channels, channels), frequency) if levels else []
+        for key, level in levels.items() if np.any(inside) else ():
+            tops = np.maximum.reduceat(level, starts)[inside]
+            amplitudes = 10 ** ((tops - reading(np.ones(1))) / 20) + 0j
             named = f"{title}, {key.replace('_', '-')} detector"
             unit = self.unit.removeprefix("dBu")
-            yield Response(key, named, unit, frequency, amplitudes, True, self._limit_lines(key))
+            yield Response(
+                key, named, unit, frequency[inside], amplitudes, True, self._limit_lines(key)
+            )
 
     def listings(self) -> Iterator[Listing]:
         if not self.limit:

@@ -13,6 +13,8 @@ from netgen.workflows.exploring.sweep_summary import Summary
 
 _MOST_METRICS = 4
 _SHOWN_DB = 100
+_MOST_SPECTRA = 200
+_COLUMNS = 1000
 
 
 def charts(summary: Summary, curves: Sequence[Response]) -> Iterator[AnyChart]:
@@ -123,11 +125,23 @@ def _bands(summary: Summary, response: Response) -> Iterator[Chart]:
     if len(curves) < 3 or rows[0] not in kept or not all(curve.size for curve in curves):
         return
     (frequency, nominal), *samples = curves
-    levels = [np.interp(np.log(frequency), np.log(x), y) for x, y in samples]
-    least, low, high, most = np.percentile(levels, (0, 5, 95, 100), axis=0)
+    samples = samples[:_MOST_SPECTRA] if response.is_spectrum else samples
+    # On every sample's own frequencies, since a tolerance may move the peaks.
+    grid = np.unique(np.concatenate([x for x, _ in samples]))
+    levels = [np.interp(np.log(grid), np.log(x), y, np.nan, np.nan) for x, y in samples]
+    ranked, counts = np.sort(levels, axis=0), np.isfinite(levels).sum(axis=0)
+    place = np.log(grid / grid[0]) / (np.log(grid[-1] / grid[0]) or 1)
+    starts = np.unique((place * _COLUMNS).astype(int), return_index=True)[1]
+
+    def band(label: str, style: str, share: float) -> Series:
+        rows = np.rint(np.outer([share, 1 - share], counts - 1)).astype(int)
+        low, high = np.take_along_axis(ranked, rows, axis=0)
+        top = np.maximum.reduceat(high, starts)
+        return Series(label, grid[starts], np.minimum.reduceat(low, starts), style, top)
+
     series = [
-        Series("all samples", frequency, least, "wide band", most),
-        Series("5 to 95 %", frequency, low, "band", high),
+        band("all samples", "wide band", 0),
+        band("5 to 95 %", "band", 0.05),
         Series("nominal", frequency, nominal, "model"),
     ]
     caption = f"Of the first {len(samples)} samples. {_held(summary)}"

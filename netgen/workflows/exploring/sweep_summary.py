@@ -66,7 +66,8 @@ class Summary:
             head = f"{passing:,} of {self.passes.size:,} points meet {demands} in every case."
         else:
             missing = size - int(table.meets.sum())
-            head = f"Misses {demands} in {missing:,} cases." if missing else ""
+            missed = " or ".join(map(str, table.missed()))
+            head = f"Misses {missed}{missed and ' '}in {missing:,} cases." if missing else ""
             head = head or f"Meets {demands} in every case."
         best = "The best yield" if self.plan.axes else "The yield"
         rate = "" if self.yields is None else f" {best} is {self.yields.max():.4g} %."
@@ -145,12 +146,15 @@ class Summary:
         for metric in self.table.metrics:
             if np.isfinite(values := self.table.numbers(metric)).any():
                 for word, row in (("least", np.nanargmin(values)), ("most", np.nanargmax(values))):
-                    where = self.table.where(int(row)) + self._missing(int(row))
+                    where = self.table.where(int(row)) + self._missing(metric, int(row))
                     rows.append((metric.name, word, metric.show(values[row]), where))
         return Listing("Extremes", ("metric", "", "value", "at"), rows)
 
-    def _missing(self, row: int) -> str:
-        return "" if self.table.meets[row] else " (misses)"
+    def _missing(self, metric: Metric, row: int) -> str:
+        own = (demand for demand in self.table.requirements if demand.metric == metric)
+        if not all(demand.is_met(self.table.numbers(metric)[row]) for demand in own):
+            return " (misses)"
+        return "" if self.table.meets[row] else " (misses on another count)"
 
     def _variants(self) -> Listing:
         table, axes = self.table, self.plan.axes
@@ -194,7 +198,7 @@ class Summary:
             for word, case in (("least", np.nanargmin(values)), ("most", np.nanargmax(values))):
                 pairs = zip(plan.tolerances, plan.deviations[case], strict=True)
                 sides = (f"{x.key} {'low' if sign < 0 else 'high'}" for x, sign in pairs if sign)
-                where = (", ".join(sides) or "nominal") + self._missing(int(places[case]))
+                where = (", ".join(sides) or "nominal") + self._missing(metric, int(places[case]))
                 rows.append((metric.name, word, metric.show(values[case]), where))
         how = "A resonance can put the worst case between the corners; the samples look there."
         return Listing("Worst-case corners", ("metric", "", "value", "with"), rows, note + how)

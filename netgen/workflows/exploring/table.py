@@ -40,8 +40,16 @@ class Table:
 
     @cached_property
     def meets(self) -> np.ndarray:
+        """One that leaves out more of an emission limit than others do is not known to."""
+        gaps = self.outcomes.column(UNCOVERED)[: len(self)]
+        is_covered = ~(gaps > np.fmin.reduce(gaps))
         met = (demand.is_met(self.numbers(demand.metric)) for demand in self.requirements)
-        return np.asarray(np.all([self.status == OK, *met], axis=0))
+        return np.asarray(np.all([self.status == OK, is_covered, *met], axis=0))
+
+    def missed(self) -> list[Requirement]:
+        """Return the requirements that some valid variant does not meet."""
+        valid = self.status == OK
+        return [x for x in self.requirements if not x.is_met(self.numbers(x.metric)[valid]).all()]
 
     @property
     def caveat(self) -> str:
