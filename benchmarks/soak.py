@@ -26,7 +26,7 @@ def attempt(kind: str, seed: int) -> tuple[str, str, float, float]:
     start = time.perf_counter()
     try:
         design = ROOT / "circuits" / f"{kind_of(kind)}.toml"
-        result = netgen.check(design, draw(kind, seed), timeout=120)
+        result = netgen.check(design, draw(kind, seed))
     except netgen.NetgenError as error:
         outcome = "refused" if isinstance(error, netgen.InputError) else "simulator failed"
         return outcome, str(error).partition(": ")[2], 0.0, time.perf_counter() - start

@@ -18,13 +18,18 @@ SEEDS = {
     "flyback": 6,
     "half_bridge": 4,
     "near_field_coupling": 6,
-    "surrounded_flyback": 2,
+    "surrounded_flyback": 1,
     "surrounded_buck_ringing": 3,
     "rod_emission": 4,
     "conducted_emission": 6,
     "mains_flyback": 1,
 }
-ONCE_FAILED = [("flyback", 151), ("coupled_wires", 16), ("surrounded_buck_ringing", 27)]
+ONCE_FAILED = [
+    ("flyback", 151),
+    ("coupled_wires", 16),
+    ("surrounded_buck_ringing", 27),
+    ("surrounded_flyback", 56),
+]
 PROMISED = {
     "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),
     "ferrite_choke": ("a b", "z_core z_in", "peak_impedance"),

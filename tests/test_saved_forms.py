@@ -50,7 +50,7 @@ TABLES = {
     "corners": (["Frequency (MHz)", "Average (dBµV)"], [F, B], limit, flat(np.column_stack([F[:-1], F[1:], B[:-1], B[1:]]))),
     "bands": (["Start (MHz)", "Stop (MHz)", "Peak (dBµV)"], [F[:-1], F[1:], B[1:]], limit, flat(np.column_stack([F[:-1], F[1:], B[1:], B[1:]]))),
     "placement": (["Ref", "X (mm)", "Y (mm)"], [[f"C{k}" for k in range(9)], A, B], lambda p: [1e3 * x.place for x in sorted(read_placements(p, None), key=lambda x: x.name)], Z),
-    "capture": (["Time (µs)", "CH1 (mV)"], [np.arange(9) / 4 - 0.5, A], capture, flat(-0.5, 0.25, A)),
+    "capture": (["Time (µs)", "CH1 (µV)"], [np.arange(9) / 4 - 0.5, A * 1e3], capture, flat(-0.5, 0.25, A)),
 }  # fmt: skip
 
 
@@ -75,7 +75,7 @@ FORMS = ENCODINGS | {
     "empty cells": lambda text: text.replace("\n", "\n,,\n").encode(),
     "trailing separators": lambda text: text.replace("\n", ",,\n").encode(),
     "lower case": lambda text: text.lower().encode(),
-    "upper case": lambda text: "µ".join(x.upper() for x in text.split("µ")).encode(),
+    "upper case": lambda text: text.upper().encode(),
     "all at once": lambda text: f"Bench 3;;\n\n{commas(text)}".replace("\n", ";\r").encode(
         "utf-16"
     ),
@@ -163,6 +163,7 @@ def test_a_design_in_each_form(tmp_path, kind):
         (read_limit, "a.csv", "f (MHz),Peak (dBuV)\n0,70\n5,70\n", "Start it at 9 kHz"),
         (read_channels, "a.csv", "Time (ns);V\n" + "1,234;5\n" * 9, "decimal mark or a thousands"),
         (read_channels, "a.csv", "t;V\n0;0.5\n1;1\n2;1,234\n" + "3;1\n" * 9, 'line 4: "1,234"'),
+        (read_channels, "a.csv", "t,V\nn/a,1\n" + "3,1\n" * 9, 'line 2: "n/a"'),
         (read_scattering, "a.s1p", "1 0.5 0.5\n2 0.5 0.5\n", "no option line"),
         (read_scattering, "a.s1p", "# Hz S RI\n1,234 1 0\n", "decimal mark or a thousands"),
         (netgen.load, "a.toml", 'kind = "chain"\nKIND = "chamber"', "kind is given twice"),

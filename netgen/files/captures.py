@@ -32,6 +32,7 @@ _SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "us
 _SECONDS |= {"mus": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _UNITS = {"v": ("V", 1.0), "volt": ("V", 1.0), "volts": ("V", 1.0), "mv": ("V", 1e-3)}
 _UNITS |= {"kv": ("V", 1e3), "a": ("A", 1.0), "ampere": ("A", 1.0), "ma": ("A", 1e-3)}
+_UNITS |= {f"{micro}{unit.lower()}": (unit, 1e-6) for micro in ("u", "mu") for unit in "VA"}
 _TIME_NAMES = {"time", "t", "x", "axis", "zeit", "in"}
 
 
@@ -100,8 +101,12 @@ def _layout(path: Path) -> _Layout:
     first = next((k for k in range(len(rows)) if numeric[k : k + 3] == [True] * 3), None)
     if first is None:
         raise InputError(f"{path}: no rows of samples start within its first {HEAD_LINES} lines.")
-    notes, sampled = rows[:first], rows[first : first + 3]
-    width = max(len(row.cells) for row in sampled)
+    width = max(len(row.cells) for row in rows[first : first + 3])
+    # A damaged row just below the header is a sample, so that it is reported.
+    while first > 1 and _is_damaged_sample(rows[first - 1], width, rows[:first]):
+        first -= 1
+    notes = [row for row in rows[:first] if set(row.cells) != {"-"}]
+    sampled = rows[first : first + 5]
     cells = ((row.line, cell) for row in rows[first:] for cell in row.cells)
     comma = decimal_mark(path, cells) == ","
     if not notes:
@@ -129,16 +134,27 @@ def _layout(path: Path) -> _Layout:
     ]
     for index, column in enumerate(k for k in columns if not time or k != time[0]):
         title = names.cell(column)
-        hints = [units.cell(column), *stated[index : index + 1], *words(title)[1:][::-1]]
-        unit = next(
-            (_UNITS[key] for hint in hints if (key := hint.strip("()[]").lower()) in _UNITS), None
-        )
+        enclosed = re.findall(r"[(\[](.*?)[)\]]", title)
+        hints = [units.cell(column), *stated[index : index + 1], *enclosed, *words(title)[:0:-1]]
+        spelt = ("".join(words(hint)).lower() for hint in hints)
+        unit = next((_UNITS[key] for key in spelt if key in _UNITS), None)
         channels[
             re.sub(r" ?[(\[]\w+[)\]]$", "", title) if unit and title else title or str(index + 1)
         ] = (column, *(unit or ("V", 1.0)))
     if not channels:
         raise InputError(f"{path}: line {names.line}: there is a time, but no channel.")
     return _Layout(separator, rows[first].line, comma, channels, time, clock)
+
+
+def _is_damaged_sample(row: Row, width: int, head: Sequence[Row]) -> bool:
+    has_numbers = len(row.cells) == width > 1 and all(map(is_number, row.cells[1:]))
+    is_below_header = any(_names_time(other.cell(0)) for other in head[-4:-1])
+    return has_numbers and is_below_header and not _names_time(row.cells[0])
+
+
+def _names_time(title: str) -> bool:
+    named = {word.lower() for word in words(title)}
+    return bool(named) and named <= {*_TIME_NAMES, *_SECONDS}
 
 
 def _time_base(
@@ -157,9 +173,9 @@ def _time_base(
             raise InputError(f'{path}: line {units.line}: "Start" and "Increment" are missing.')
         return (start, step), None
     for column in range(width if width > 1 else 0):
-        named = [word.lower() for word in words(f"{names.cell(column)} {units.cell(column)}")]
-        if named and set(named) <= {*_TIME_NAMES, *_SECONDS}:
-            return None, (column, next((_SECONDS[w] for w in named if w in _SECONDS), 1.0))
+        if _names_time(title := f"{names.cell(column)} {units.cell(column)}"):
+            scales = (_SECONDS[word] for word in map(str.lower, words(title)) if word in _SECONDS)
+            return None, (column, next(scales, 1.0))
     return None, None
 
 
@@ -182,7 +198,7 @@ def _settings_beside(path: Path) -> tuple[float, float] | None:
 def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
     with streamed(path) as file, warnings.catch_warnings(action="ignore"):
         body = islice(file, layout.first_line - 1, None)
-        lines: Iterator[str] = (line for line in body if line.strip(" \t\n,;"))
+        lines: Iterator[str] = (line.replace("−", "-") for line in body if line.strip(" \t\n,;"))
         if layout.decimal_comma:
             quoted = layout.separator == ","
             lines = (

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
-from netgen.files.tables import Block, head_rows, read_blocks
+from netgen.files.tables import Block, head_rows
 from netgen.units import format_quantity
 
 HIGHEST_FREQUENCY = 1e13
@@ -52,10 +52,6 @@ class Spectrum:
 
     def rows(self, chosen: NDArray[Any]) -> "Spectrum":
         return Spectrum(self.frequency[chosen], self.values[chosen], self.has_phase)
-
-
-def read_spectrum(path: Path, vocabulary: Vocabulary) -> Spectrum:
-    return spectrum_of(read_blocks(path), vocabulary)
 
 
 def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
@@ -178,6 +174,7 @@ def words(header: str) -> list[str]:
     (['mus', 'imag', '1'], ['Z', 'kohm'])
     """
     text = unicodedata.normalize("NFKC", header).replace("′", "'").replace("’", "'")  # noqa: RUF001
+    text = text.replace("\N{GREEK CAPITAL LETTER MU}", "μ")  # what upper case makes of it
     text = re.sub(r"""''|"|”|(?i:double[ _-]?prime)""", " imag ", text)
     for symbol, word in {"'": " real ", "Ω": "ohm", "°": " deg ", "dBμ": "dBu", "μ": "mu"}.items():
         text = text.replace(symbol, word)

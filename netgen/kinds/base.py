@@ -119,9 +119,9 @@ class Circuit(ABC, Generic[SchemaT]):
     def assumptions(self) -> Iterator[str]:
         """Yield what the physics takes for granted."""
 
-    @abstractmethod
     def warnings(self) -> Iterator[str]:
         """Yield each assumption that this design strains."""
+        yield from ()
 
     def responses(self, frequency: Real) -> Iterator[Response]:
         """Yield the analytic curves, the most telling first. Only spectra ignore `frequency`."""

@@ -17,6 +17,7 @@ _COARSE_STEPS_PER_RING = 32
 _FINE_STEPS_PER_RING = 400
 _STEP_BUDGET = 350_000
 _FINER_FOR_PHASE = 2.5
+_STEPS_PER_RING_FOR_PHASE, _LONGER_FOR_PHASE = 400, 3
 _SETTLED_NEPERS = 5.0
 _BALANCED_PERIODS = 4
 # With no load there is no charge to compare with, so a resistor counts as taking this much power.
@@ -39,9 +40,10 @@ class Rig:
         # What the bench has beyond the ideal circuit shifts the ringing's phase. Only the high
         # harmonics show that, so for them it is made smaller, at the cost of time.
         trace = 1.0 if math.isinf(longest_step) else 0.02
-        # The diodes are so sharp that a source in series sets their drop. Sharper still, they
-        # would fill the currents with the solver's noise.
-        self.emission = 0.05 if math.isinf(longest_step) else 0.01
+        # The diodes are so sharp that a source in series sets their drop. The solver must resolve
+        # their knee, or it fills the currents with noise.
+        self.emission = 0.05 if math.isinf(longest_step) else 0.002
+        self.least_voltage = 2e-4 if math.isinf(longest_step) else 2e-6
         self.periods, self.max_step = _length_and_step(converter, steady.decay, longest_step)
         self.edge = self.max_step / 20
         self.gate_width = converter.on_time - self.edge
@@ -136,4 +138,8 @@ def _length_and_step(
         return math.ceil(settled), coarse
     finer = 1.0 if math.isinf(longest) else _FINER_FOR_PHASE
     fine = min(coarse * _COARSE_STEPS_PER_RING / (finer * _FINE_STEPS_PER_RING), longest)
-    return fewest, min(coarse, max(fine, fewest * period / (finer * _STEP_BUDGET)))
+    affordable = fewest * period / (finer * _STEP_BUDGET)
+    if math.isfinite(longest):  # the phase of many cycles is worth a longer run
+        needed = ring / _STEPS_PER_RING_FOR_PHASE
+        affordable = float(np.clip(needed, affordable / _LONGER_FOR_PHASE, affordable))
+    return fewest, min(coarse, max(fine, affordable))

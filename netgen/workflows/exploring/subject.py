@@ -44,14 +44,18 @@ class Subject:
             raise InputError(f"{self.source}: {error.args[0]}") from None
 
     def value(self, key: str) -> Any:
-        """Return what the file holds for a key, in SI if it is a number; or None."""
+        """Return the design's own value or default, in SI if it is a number; or None."""
         found: Any = self.tables
         try:
             for part in key.split("."):
                 found = found[int(part) if isinstance(found, list) else part]
         except (LookupError, TypeError, ValueError):
-            return None
-        if (field := self.field(key)) is None:
+            try:
+                with self.variant({}) as design:
+                    found = design._circuit.design.value_at(key)
+            except InputError:
+                return None
+        if found is None or (field := self.field(key)) is None:
             return found
         return str(found) if isinstance(field, Words) else in_si(found, field.quantity)
 

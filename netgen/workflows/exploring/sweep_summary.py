@@ -116,7 +116,7 @@ class Summary:
             return
         if plan.axes and self.table.requirements:
             yield self._points()
-        note = f"With {self.at_home}. " if plan.axes else ""
+        note = f", with {self.at_home}" if plan.axes else ""
         yield self._spread(note)
         yield self._worst_cases(note)
         yield self._ranking(note)
@@ -187,7 +187,7 @@ class Summary:
         ]
         columns = ("metric", "nominal", "least", "5 %", "median", "95 %", "most")
         how = "Percentiles are of the samples; the least and the most are of all cases."
-        return Listing("Spread", columns, rows, note + how)
+        return Listing(f"Spread{note}", columns, rows, how)
 
     def _worst_cases(self, note: str) -> Listing:
         plan, rows = self.plan, []
@@ -201,7 +201,7 @@ class Summary:
                 where = (", ".join(sides) or "nominal") + self._missing(metric, int(places[case]))
                 rows.append((metric.name, word, metric.show(values[case]), where))
         how = "A resonance can put the worst case between the corners; the samples look there."
-        return Listing("Worst-case corners", ("metric", "", "value", "with"), rows, note + how)
+        return Listing(f"Worst-case corners{note}", ("metric", "", "value", "with"), rows, how)
 
     def _ranking(self, note: str) -> Listing:
         rows = [
@@ -210,7 +210,7 @@ class Summary:
             for tolerance, *changes in self.sensitivities(metric)
         ]
         columns = ("metric", "key", "tolerance", "at its low end", "at its high end")
-        return Listing("Sensitivities, the largest first", columns, rows, f"{note}Each key alone.")
+        return Listing(f"Sensitivities{note}", columns, rows, "Each key alone, the largest first.")
 
 
 def _percentiles(values: Real, percents: tuple[int, ...]) -> list[float]:

@@ -1,0 +1,28 @@
+"""What users have written against, or stored, keeps working. Never take a sample out to pass."""
+
+import json
+
+import pytest
+from pytest import approx
+from surface import FOLDER, SAMPLES, held
+
+import netgen
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_nothing_is_gone_and_what_is_new_is_held(name):
+    present = set(SAMPLES[name]())
+    assert not sorted(held(name) - present), "this would break users' programs or files"
+    assert not sorted(present - held(name)), "run `python tests/surface.py`"
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("designs/*.toml")), ids=lambda path: path.stem)
+def test_a_stored_design_keeps_its_meaning(path):
+    stored = json.loads((FOLDER / "designs" / "inputs.json").read_text("utf-8"))[path.stem]
+    assert stored.items() <= netgen.load(path).inputs.items()
+
+
+def test_a_stored_material_keeps_its_meaning():
+    """Its permeability at 1 MHz is 1 + 100 / (1 + j), and the ring's one turn in air is 1 nH."""
+    choke = netgen.load(FOLDER / "designs" / "own_material.toml").network
+    assert choke.z[0, 0, 0] == approx(2e6j * 3.14159265 * 1e-9 * (51 - 50j), rel=1e-4)
