@@ -153,6 +153,55 @@ def test_a_design_in_each_form(tmp_path, kind):
         assert dict(netgen.load(path).inputs) == dict(load(kind).inputs), form
 
 
+BANDS = "Start (MHz),Stop (MHz),Peak (dBuV)\n1,2,60\n3,4,50\n"
+SAMPLES = "".join(f"{k},2\n" for k in range(9))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("parameter", "ZYHG")
+def test_touchstone_of_other_parameters(tmp_path, parameter, version):
+    """A T of 10, 20 and 30 ohm. Version 1 is normalized to its 75 ohm, and version 2 is not."""
+    ohms = np.array([[40.0, 30], [30, 50]])
+    z = ohms / (75 if version == 1 else 1)
+    h = np.array([[np.linalg.det(z), z[0, 1]], [-z[1, 0], 1]]) / z[1, 1]
+    matrix = {"Z": z, "Y": np.linalg.inv(z), "H": h, "G": np.linalg.inv(h)}[parameter]
+    options, data = f"# Hz {parameter} RI R 75\n", "1 " + " ".join(f"{x} 0" for x in matrix.T.flat)
+    keywords = "[Number of Ports] 2\n[Two-Port Data Order] 21_12\n[Network Data]\n"
+    text = options + data if version == 1 else f"[Version] 2.0\n{options}{keywords}{data}"
+    (tmp_path / "t.s2p").write_text(text)
+    expected = np.linalg.solve(ohms + 50 * np.eye(2), ohms - 50 * np.eye(2))
+    assert read_scattering(tmp_path / "t.s2p").s[0] == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("head", "found"),
+    [
+        ("Source,CH1\nSecond,Volt", ("CH1", "V", 1, 2)),
+        ("Time (usec),Channel A", ("Channel A", "V", 1e-6, 2)),
+        ("Horizontal Units,ns\nTIME,CH1 (mA)", ("CH1", "A", 1e-9, 2e-3)),
+        ("time,I(R1)", ("I(R1)", "A", 1, 2)),
+    ],
+)
+def test_a_captures_heading(tmp_path, head, found):
+    (tmp_path / "a.csv").write_text(f"{head}\n{SAMPLES}")
+    (own,) = read_channels(tmp_path / "a.csv")
+    assert (own.name, own.unit) == found[:2]
+    assert (own.step, own.values[0]) == approx(found[2:], rel=1e-9, abs=0)
+
+
+def test_what_only_the_rest_of_a_table_explains(tmp_path):
+    def saved(text):
+        (tmp_path / "a.csv").write_text(text)
+        return tmp_path / "a.csv"
+
+    thousands = "Band;Start (kHz);Stop (kHz);Peak (dBuV)\n#2;5.000;30.000;40,5\n"
+    assert list(limit(saved(thousands))) == [5, 30, 40.5, 40.5]
+    assert read_impedance(saved("f/Hz,Re(Z)/Ohm,-Im(Z)/Ohm\n1,2,3\n")).values == [2 - 3j]
+    assert read_impedance(saved("f,Ls,Rs\nMHz,uH,ohm\n1,1,3\n")).values == approx(3 + 2j * np.pi)
+    indexed = ",Time,CH1\n" + "".join(f"{k},{k},2\n" for k in range(9))
+    assert [own.name for own in read_channels(saved(indexed))] == ["CH1"]
+
+
 @pytest.mark.parametrize(
     ("read", "name", "text", "words"),
     [
@@ -164,6 +213,25 @@ def test_a_design_in_each_form(tmp_path, kind):
         (read_channels, "a.csv", "Time (ns);V\n" + "1,234;5\n" * 9, "decimal mark or a thousands"),
         (read_channels, "a.csv", "t;V\n0;0.5\n1;1\n2;1,234\n" + "3;1\n" * 9, 'line 4: "1,234"'),
         (read_channels, "a.csv", "t,V\nn/a,1\n" + "3,1\n" * 9, 'line 2: "n/a"'),
+        (
+            read_limit,
+            "a.csv",
+            "f (MHz),QP (dBuV)\n1,60\n2,60\nf (MHz),AV (dBuV)\n1,50\n2,50\n",
+            "one table",
+        ),
+        (read_limit, "a.csv", BANDS + "Short wave,ours\n5,6,40\n", "line 4.*one table"),
+        (read_limit, "a.csv", BANDS + "5.9 MHz,6.2 MHz,40\n", 'line 4.*"5.9 MHz"'),
+        (read_factor, "a.csv", "f (kHz);Factor (dB)\n150;1\n1.000;2\n", 'the point in "1.000"'),
+        (read_factor, "a.csv", "f (kHz),Zt (dBohm)\n150,1\n200,2\n", "Change its sign"),
+        (
+            lambda p: read_placements(p, "mm"),
+            "a.csv",
+            "Ref,X,Y\nC1,1,2\nC2,1,3\nC3,DNP\nC4,5,6\n",
+            "line 4",
+        ),
+        (read_channels, "a.csv", "Time (?s),CH1\n" + SAMPLES, "lost its unit"),
+        (read_channels, "a.csv", "Time,CH1 (dBuV)\n" + SAMPLES, "Allowed: V or A"),
+        (read_scattering, "a.s1p", "# Hz S RI\n1 0 0\n! Port Impedance 20 0\n", "renormalized"),
         (read_scattering, "a.s1p", "1 0.5 0.5\n2 0.5 0.5\n", "no option line"),
         (read_scattering, "a.s1p", "# Hz S RI\n1,234 1 0\n", "decimal mark or a thousands"),
         (netgen.load, "a.toml", 'kind = "chain"\nKIND = "chamber"', "kind is given twice"),

@@ -1,5 +1,6 @@
 """Oscilloscope exports. Their head is read as any table's is; their body streams into one array."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -27,12 +28,15 @@ from netgen.files.tables import (
     streamed,
 )
 from netgen.files.text import read_text
+from netgen.files.workbooks import is_workbook
 
 _SECONDS = {"s": 1.0, "second": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
 _SECONDS |= {"mus": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_SECONDS |= {f"{unit}ec": _SECONDS[unit] for unit in ("ms", "us", "mus", "ns", "ps")}
 _UNITS = {"v": ("V", 1.0), "volt": ("V", 1.0), "volts": ("V", 1.0), "mv": ("V", 1e-3)}
 _UNITS |= {"kv": ("V", 1e3), "a": ("A", 1.0), "ampere": ("A", 1.0), "ma": ("A", 1e-3)}
 _UNITS |= {f"{micro}{unit.lower()}": (unit, 1e-6) for micro in ("u", "mu") for unit in "VA"}
+_COUNTERS = ("", "index", "sample", "n", "no", "no.")
 _TIME_NAMES = {"time", "t", "x", "axis", "zeit", "in"}
 
 
@@ -61,6 +65,12 @@ def read_channels(
         return from_times(path, run.time, {name: run.vectors[name] for name in chosen}, start)
     layout = _layout(path)
     chosen = _chosen(path, names, list(layout.channels))
+    for name in chosen:
+        if math.isnan(layout.channels[name][2]):
+            raise InputError(
+                f'{path}: channel {name} is in "{layout.channels[name][1]}". Allowed: V or A, with '
+                "a prefix such as m. Or choose another channel."
+            )
     clock = layout.clock or ((0.0, 1 / sample_rate) if sample_rate and not layout.time else None)
     if not (clock or layout.time):
         raise InputError(
@@ -108,7 +118,7 @@ def _layout(path: Path) -> _Layout:
     notes = [row for row in rows[:first] if set(row.cells) != {"-"}]
     sampled = rows[first : first + 5]
     cells = ((row.line, cell) for row in rows[first:] for cell in row.cells)
-    comma = decimal_mark(path, cells) == ","
+    comma = decimal_mark(path, cells, "," if is_workbook(path) else separator) == ","
     if not notes:
         timed = width > 1  # with no header, the first of several columns is the time in seconds
         channels = {str(k + 1 - timed): (k, "V", 1.0) for k in range(timed, width)}
@@ -123,6 +133,11 @@ def _layout(path: Path) -> _Layout:
         and not _TIME_NAMES & set(bare)
     )
     names, units = (notes[-2], notes[-1]) if has_units else (notes[-1], Row(0, []))
+    for title in (*names.cells, *units.cells):
+        if re.search(r"(^|[(\[])[?\ufffd]+[sVA]\b", title):
+            raise InputError(f'{path}: line {names.line}: "{title}" has lost its unit\'s prefix.')
+    if horizontal := [unit for row in notes for unit in _after(row, "horizontal units")]:
+        units = Row(units.line, [units.cell(0) or horizontal[0], *units.cells[1:]])
     clock, time = _time_base(path, names, units, width)
     stated = [unit for row in notes for unit in _after(row, "vertical units")]
     channels = {}
@@ -130,20 +145,32 @@ def _layout(path: Path) -> _Layout:
     columns = [
         k
         for k in range(bool(clock), width)
+        if not (time and k < time[0] and names.cell(k).lower() in _COUNTERS)
         if any(re.match(r"[-+.]*\d", row.cell(k)) for row in sampled)
     ]
     for index, column in enumerate(k for k in columns if not time or k != time[0]):
         title = names.cell(column)
-        enclosed = re.findall(r"[(\[](.*?)[)\]]", title)
-        hints = [units.cell(column), *stated[index : index + 1], *enclosed, *words(title)[:0:-1]]
-        spelt = ("".join(words(hint)).lower() for hint in hints)
-        unit = next((_UNITS[key] for key in spelt if key in _UNITS), None)
-        channels[
-            re.sub(r" ?[(\[]\w+[)\]]$", "", title) if unit and title else title or str(index + 1)
-        ] = (column, *(unit or ("V", 1.0)))
+        unit = _unit_of(title, [units.cell(column), *stated[index : index + 1]])
+        name = re.sub(r"(?<=\w\w) ?[(\[]\w+[)\]]$", "", title) if unit else title
+        channels[name or str(index + 1)] = (column, *(unit or ("V", 1.0)))
     if not channels:
         raise InputError(f"{path}: line {names.line}: there is a time, but no channel.")
     return _Layout(separator, rows[first].line, comma, channels, time, clock)
+
+
+def _unit_of(title: str, stated: Sequence[str]) -> tuple[str, float] | None:
+    """A unit that is not understood gets no scale, so that its channel cannot be used."""
+    probed = re.fullmatch(r"([vi])\((.*)\)", title.lower())  # as simulators write
+    if probed and probed[2] not in _UNITS:
+        return ("V" if probed[1] == "v" else "A"), 1.0
+    hints = [*stated, *re.findall(r"[(\[](.*?)[)\]]", title)]
+    bare = [] if re.search(r"(?<!\bin) A$", title) else words(title)[:0:-1]  # as in "Channel A"
+    for key in ("".join(words(hint)).lower() for hint in (*hints, *bare)):
+        if key in _UNITS:
+            return _UNITS[key]
+        if re.match(r"db|(milli|micro|kilo)(volt|amp)", key):
+            return key, math.nan
+    return None
 
 
 def _is_damaged_sample(row: Row, width: int, head: Sequence[Row]) -> bool:
@@ -154,6 +181,7 @@ def _is_damaged_sample(row: Row, width: int, head: Sequence[Row]) -> bool:
 
 def _names_time(title: str) -> bool:
     named = {word.lower() for word in words(title)}
+    named -= {"source"} if named & set(_SECONDS) else set()  # Siglent's heading
     return bool(named) and named <= {*_TIME_NAMES, *_SECONDS}
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.spectra import HERTZ, frequency_column, table_by_frequency, words
-from netgen.files.tables import Block, read_blocks
+from netgen.files.tables import Block, only_table, read_blocks
 from netgen.signals.limits import FIELD, VOLTAGE, Limit, Segment
 from netgen.signals.receiver import DETECTORS
 
@@ -106,6 +106,12 @@ def read_factor(path: Path) -> Factor:
             block.header.line,
             f'{len(found)} columns are in decibels, but one is needed. Head it "Factor (dB)".',
         )
+    if {"gain", "impedance", "dbohm", "zt"} & set(_words(block.header.cell(found[0]))):
+        raise block.fault(
+            block.header.line,
+            "a factor is added to the readings, and a gain or a transfer impedance must be taken "
+            'off. Change its sign, and head it "Factor (dB)".',
+        )
     frequency, decibels = block.numbers(column, found[0])
     frequency, (decibels,) = _ascending(block, hertz * frequency, decibels[None])
     return Factor(decibels, frequency, "m" in _words(block.header.cell(found[0])))
@@ -113,7 +119,8 @@ def read_factor(path: Path) -> Factor:
 
 def read_limit(path: Path) -> Limit:
     """A row is a band with its start and stop, or else a corner of the line."""
-    block = max(read_blocks(path), key=lambda block: len(block.rows))
+    blocks = read_blocks(path)
+    block = only_table(blocks, lambda cell: bool(_detector(cell) or _unit(cell))) or blocks[-1]
     named = [set(_words(cell)) for cell in block.header.cells]
     ends = [next((k for k, own in enumerate(named) if own & end), -1) for end in _ENDS]
     if is_by_band := min(ends) >= 0:
@@ -152,7 +159,7 @@ def _segments(
     given = np.array([row.cell(column).lower() not in _NO_LIMIT for row in block.rows])
     levels = np.full(len(given), np.nan)
     if rows := [row for row, has in zip(block.rows, given, strict=True) if has]:
-        levels[given] = Block(block.path, block.notes, rows).numbers(column)[0] + add
+        levels[given] = replace(block, rows=rows).numbers(column)[0] + add
     if len(edges) == 2:
         stretches = np.column_stack([*edges, levels, levels])
     else:

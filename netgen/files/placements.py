@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from netgen.files.spectra import words
-from netgen.files.tables import Block, read_blocks
+from netgen.files.tables import Block, only_table, read_blocks
 
 LENGTH_UNITS = {"mm": 1e-3, "mil": 25.4e-6, "in": 0.0254, "cm": 0.01, "m": 1.0}
 _SPELLINGS = {"mils": "mil", "inch": "in", "inches": "in", **{unit: unit for unit in LENGTH_UNITS}}
-_WITH_UNIT = re.compile(r"([-+]?[\d.,]+) ?(mm|mils?|in)")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+) ?(mm|mils?|in)", re.IGNORECASE)
 _NAMES = {"ref", "reference", "designator", "refdes", "name", "ref des"}
 _ROTATIONS = {"rot", "rotation", "angle", "orientation"}
 
@@ -31,10 +31,11 @@ def read_placements(path: Path, unit: str | None) -> list[Placement]:
 
     def plain(cell: str) -> str:
         if match := _WITH_UNIT.fullmatch(cell):
-            in_cells.add(_SPELLINGS[match[2]])
+            in_cells.add(_SPELLINGS[match[2].lower()])
         return match[1] if match else cell
 
-    block = max(read_blocks(path, plain), key=lambda block: len(block.rows))
+    blocks = read_blocks(path, plain)
+    block = only_table(blocks, lambda cell: " ".join(words(cell)).lower() in _NAMES) or blocks[-1]
     named = [[word.lower() for word in words(cell)] for cell in block.header.cells]
     titles = [" ".join(word for word in cell if word not in _SPELLINGS) for cell in named]
     name = _column(block, titles, _NAMES, "Ref")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
-from netgen.files.tables import Block, head_rows
+from netgen.files.tables import Block, head_rows, only_table
 from netgen.units import format_quantity
 
 HIGHEST_FREQUENCY = 1e13
@@ -72,6 +72,8 @@ def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
             f"columns. Write it as: {vocabulary.example}",
         )
     frequency, *columns = block.numbers(column, *(found[part][0] for part in parts))
+    for part, numbers in zip(parts, columns, strict=True):
+        numbers *= -1 if block.header.cell(found[part][0]).startswith(("-", "−")) else 1
     first, *second = (
         _in_si(block, numbers, part, found[part][1], vocabulary)
         for part, numbers in zip(parts, columns, strict=True)
@@ -95,15 +97,8 @@ def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
 
 def table_by_frequency(blocks: Sequence[Block], example: str) -> Block:
     """Return the file's one table with a frequency column. Small ones above it are its title."""
-    for index, block in enumerate(blocks):
-        if any(map(_names_frequency, block.header.cells)):
-            if later := blocks[index + 1 :]:
-                raise block.fault(
-                    later[0].header.line,
-                    f'"{", ".join(later[0].header.cells)[:60]}" is not a row of numbers, and more '
-                    "rows follow it. Keep one table to a file.",
-                )
-            return block
+    if block := only_table(blocks, _names_frequency):
+        return block
     longest = max(blocks, key=lambda block: len(block.rows))
     raise longest.fault(
         longest.header.line, f"no header names a frequency column. Write one such as: {example}"

@@ -7,7 +7,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -31,7 +31,8 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _SEPARATORS = ("\t", ";", ",", " ")
 _SNIFFED_LINES = 300
 _COMMENT_MARKS = "#!% "
-_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
+# A spreadsheet's error, or a row's label such as #2.
+_NO_COMMENT = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!|\d\d?[;\t]|\d\d?,)")
 
 
 class Row(NamedTuple):
@@ -56,6 +57,7 @@ class Block:
     path: Path
     notes: Sequence[Row]
     rows: Sequence[Row]
+    separator: str = ","
 
     def fault(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}: line {line}: {cause}")
@@ -74,9 +76,9 @@ class Block:
 
     def numbers(self, *columns: int) -> Real:
         """Return the columns as the rows of an array. Every cell must be a finite number."""
-        mark = decimal_mark(
-            self.path, ((row.line, row.cell(k)) for row in self.rows for k in columns)
-        )
+        order = (columns, range(len(self.header.cells)))  # its own columns tell first
+        cells = ((row.line, row.cell(k)) for some in order for row in self.rows for k in some)
+        mark = decimal_mark(self.path, cells, self.separator)
         table = np.empty((len(columns), len(self.rows)))
         widest = len(self.header.cells or self.rows[0].cells)
         for index, row in enumerate(self.rows):
@@ -98,19 +100,23 @@ class Block:
         raise self.fault(row.line, f'the value under "{name}" {found}.')
 
 
-def decimal_mark(path: Path, cells: Iterable[tuple[int, str]]) -> str:
+def decimal_mark(path: Path, cells: Iterable[tuple[int, str]], separator: str = ",") -> str:
     """Return the mark that the first telling cell has. Each comes with its line."""
     doubtful: tuple[int, str] | None = None
     for line, cell in cells:
         marks = re.findall("[.,]", cell) if is_number(cell) else []
         if _GROUPED.fullmatch(cell):
-            doubtful = doubtful or ((line, cell) if marks == [","] else None)
+            # Where commas are decimal marks, files have these separators and points part thousands.
+            if marks == [","] or separator in ";\t":
+                doubtful = doubtful or (line, cell)
         elif marks:
             return _other(marks[-1]) if marks.count(marks[-1]) > 1 else str(marks[-1])
     if doubtful:
+        line, cell = doubtful
         raise InputError(
-            f'{path}: line {doubtful[0]}: the comma in "{doubtful[1]}" may be a decimal mark or a '
-            "thousands separator. Save the file with decimal points and no thousands separators."
+            f'{path}: line {line}: the {"comma" if "," in cell else "point"} in "{cell}" may be a '
+            "decimal mark or a thousands separator. Save the file with decimal points, no "
+            "thousands separators, and commas between the columns."
         )
     return "."
 
@@ -120,22 +126,45 @@ def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Bl
 
     `tidy` is applied to each cell first.
     """
-    rows = _sheet_rows(path) if is_workbook(path) else _text_rows(path, tidy)
+    if is_workbook(path):
+        separator, rows = ",", _sheet_rows(path)
+    else:
+        lines = read_lines(path, MAX_TABLE_BYTES, MAX_ROWS)
+        rows = _text_rows(lines, separator := separator_of(lines, tidy))
     blocks: list[tuple[list[Row], list[Row]]] = [([], [])]
     for row in rows:
         row = _tidied(row, tidy)
         if row.is_data:
             blocks[-1][1].append(row)
-        elif len(row.cells) == 1 and blocks[-1][1] and row.cells[0][0].isdigit():
+        elif blocks[-1][1] and _has_figures(row):
             blocks[-1][1].append(row)  # a damaged row, which is then reported
         elif row.cells:
             if blocks[-1][1]:
                 blocks.append(([], []))
             blocks[-1][0].append(row)
-    found = [Block(path, notes, data) for notes, data in blocks if data]
+    found = [Block(path, notes, data, separator) for notes, data in blocks if data]
     if not found:
         raise InputError(f"{path}: no line holds a row of numbers, so this is not a table.")
     return _rejoined(found)
+
+
+def only_table(blocks: Sequence[Block], is_heading: Callable[[str], bool]) -> Block | None:
+    """Return the table with such a heading. Small ones above it are its title; none may follow."""
+    for index, block in enumerate(blocks):
+        if any(map(is_heading, block.header.cells)):
+            if later := blocks[index + 1 :]:
+                raise block.fault(
+                    later[0].header.line,
+                    f'"{", ".join(later[0].header.cells)[:60]}" is not a row of numbers, and more '
+                    "rows follow it. Take it out, and keep one table to a file.",
+                )
+            return block
+    return None
+
+
+def _has_figures(row: Row) -> bool:
+    starts = [cell[:1].isdigit() for cell in row.cells]
+    return any(starts[:1]) or sum(starts) > 1
 
 
 def _rejoined(blocks: list[Block]) -> list[Block]:
@@ -145,7 +174,7 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
         last = joined[-1]
         repeated = len(block.notes) == 1 and block.header.cells == last.header.cells
         if repeated or not block.header.cells:
-            joined[-1] = Block(last.path, last.notes, [*last.rows, *block.rows])
+            joined[-1] = replace(last, rows=[*last.rows, *block.rows])
         else:
             joined.append(block)
     return joined
@@ -167,7 +196,9 @@ def head_lines(path: Path) -> list[str]:
 def streamed(path: Path) -> Iterator[Iterator[str]]:
     """Yield the lines of a table that may be too large to hold. An overlong one comes in parts."""
     if is_workbook(path):
-        yield ("\t".join(cells) for cells in sheet_cells(path, MAX_TABLE_BYTES, MAX_ROWS))
+        lines = ["\t".join(cells) for cells in sheet_cells(path, MAX_TABLE_BYTES, MAX_ROWS)]
+        margin = min((len(x) - len(x.lstrip("\t")) for x in lines if x.strip()), default=0)
+        yield (line[margin:] for line in lines)
     else:
         with open_text(path, MAX_STREAM_BYTES) as file:
             yield iter(partial(file.readline, LONGEST_LINE), "")
@@ -187,7 +218,7 @@ def separator_of(lines: Sequence[str], tidy: Callable[[str], str] | None = None)
 
 
 def row_of(number: int, line: str, separator: str) -> Row:
-    bare = line if _SHEET_ERROR.match(line) else line.lstrip(_COMMENT_MARKS)
+    bare = line if _NO_COMMENT.match(line) else line.lstrip(_COMMENT_MARKS)
     return _row(number, _split(bare, separator))
 
 
@@ -195,13 +226,11 @@ def _tidied(row: Row, tidy: Callable[[str], str] | None) -> Row:
     return Row(row.line, list(map(tidy, row.cells))) if tidy else row
 
 
-def _text_rows(path: Path, tidy: Callable[[str], str] | None) -> Iterator[Row]:
-    lines = read_lines(path, MAX_TABLE_BYTES, MAX_ROWS)
-    separator = separator_of(lines, tidy)
+def _text_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
     for number, line in enumerate(lines, start=1):
         row = row_of(number, line, separator)
         commented_out = line.lstrip()[:1] in _COMMENT_MARKS and row.is_data
-        if not commented_out or _SHEET_ERROR.match(line):
+        if not commented_out or _NO_COMMENT.match(line):
             yield row
 
 
@@ -229,7 +258,7 @@ def _row(line: int, cells: Iterable[str]) -> Row:
 
 
 def _is_unit(cell: str) -> bool:
-    units = r"[fpnuµμmkg]?(hz|ohms?|Ω|v|a|s|m)|db\S*|deg\w*|°|rad|mils?|-|1|"
+    units = r"[fpnuµμmkg]?(hz|ohms?|Ω|v|a|s|m|h|f)|db\S*|deg\w*|°|rad|mils?|-|1|"
     return bool(re.fullmatch(units, cell.strip("()[] "), re.IGNORECASE))
 
 

@@ -46,12 +46,18 @@ def read_scattering(path: Path) -> Scattering:
     records = _records(path, data, ports, width)
     # In a two-port file, a falling frequency would be taken for the start of the noise data.
     records.sort(key=lambda record: float(record[1][0]))
+    *_, parameter, _, _, ohms = next(line for line in head if line.startswith("#")).split()
+    if is_normalized := parameter != "s" and not _keyword(head, "version"):
+        # Version 1 is normalized to its resistance, which scikit-rf undoes wrongly for Y, G and H.
+        head = [re.sub(r"^(#.* r) \S+$", r"\1 1", line) for line in head]
     text = io.StringIO("\n".join([*head, *(" ".join(numbers) for _, numbers in records), ""]))
     text.name = f"data.{'ts' if _keyword(head, 'version') else f's{ports}p'}"
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             network = skrf.Network()
             network.read_touchstone(text)
+            if is_normalized:
+                network.z0 = float(ohms)
             reference = network.z0
             if not (reference.real > 0).all():
                 raise ValueError("the reference impedance must be above 0")
@@ -68,6 +74,8 @@ def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
     data: list[tuple[int, list[str]]] = []
     has_options = in_keywords = False
     for line, raw in enumerate(read_lines(path, MAX_TABLE_BYTES, MAX_ROWS), start=1):
+        if own := re.match(r"\s*!\s*port impedance(.*)", raw, re.IGNORECASE):
+            _require_renormalized(path, line, own[1], head)
         # A spreadsheet leaves its separators in the line, and after it.
         text = " ".join(raw.partition("!")[0].replace(";", " ").split()).strip(' ,"')
         if re.match(r"\[(noise data|end)\]", text, re.IGNORECASE):
@@ -87,8 +95,23 @@ def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
                 'and form are not known. Add one, such as "# Hz S RI R 50".'
             )
     if not data:
-        raise InputError(f"{path}: the file holds no Touchstone data.")
+        raise InputError(f"{path}: the file holds no data.")
     return head, data
+
+
+def _require_renormalized(path: Path, line: int, text: str, head: list[str]) -> None:
+    """Field solvers may give each port's own impedance in a comment, against the option line."""
+    stated = next((entry.split()[-1] for entry in head if entry.startswith("#")), "50")
+    try:
+        given = np.array(text.split(), float)
+        is_same = np.allclose(given, np.resize([float(stated), 0], len(given)), atol=0.01)
+    except ValueError:
+        return
+    if not is_same:
+        raise InputError(
+            f"{path}: line {line}: the ports have impedances of their own, not the option line's. "
+            "Export the file renormalized to 50 ohm."
+        )
 
 
 def _words(text: str) -> list[str]:
