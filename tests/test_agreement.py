@@ -22,13 +22,13 @@ SEEDS = {
     "surrounded_buck_ringing": 3,
     "rod_emission": 4,
     "conducted_emission": 6,
-    "mains_flyback": 1,
 }
 ONCE_FAILED = [
     ("flyback", 151),
     ("coupled_wires", 16),
     ("surrounded_buck_ringing", 27),
     ("surrounded_flyback", 56),
+    ("mains_flyback", 18),
 ]
 PROMISED = {
     "ferrite_on_tube": ("in out ref", "z_in s21", "characteristic_impedance"),

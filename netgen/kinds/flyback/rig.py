@@ -7,6 +7,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.physics.flyback import FlybackConverter, State
+from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.physics.switched import SteadyState
 from netgen.results import Check
 from netgen.signals.harmonics import mean, one_period
@@ -74,7 +75,8 @@ class Rig:
         self.clamp_offset = self._offset(converter.clamp_diode_voltage, abs(current) / 2)
         self.body_offset = self._offset(converter.body_diode_voltage, abs(current) / 20)
         self.leakage_resistance = 1e5 * converter.load / trace
-        self.series_resistance = 0.02 * windings.secondary_resistance * trace
+        # Any less, and the solver loses the open secondary beside it.
+        self.series_resistance = max(0.02 * windings.secondary_resistance * trace, SHORT_RESISTANCE)
         # Floors for ngspice's step control, which otherwise chases rounding noise at each edge.
         self.least_charge = 0.01 * converter.node_capacitance * supply
         self.least_current = 1e-6 * max(abs(current), 1e-3)
