@@ -72,7 +72,7 @@ def extraction(folder: Path) -> None:
 def compare_fits(label: str, path: Path, folder: Path) -> None:
     data, start = read_impedance(path), time.perf_counter()
     part = MeasuredPart(path, data)
-    network = part.network
+    data, network = part.data, part.network
     seconds, s = time.perf_counter() - start, 2j * np.pi * data.frequency
     ours = f"{part.error(network.impedance(s)):.1%} | {network.dc_resistance:.3g} | {network.size}"
 

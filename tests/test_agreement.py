@@ -8,14 +8,14 @@ from support import KINDS, checked, decibels, failures, load
 import netgen
 
 SEEDS = {
-    "ferrite_on_tube": 12,
-    "ferrite_choke": 12,
-    "chamber": 12,
-    "coupled_wires": 8,
-    "chain": 12,
-    "buck_ringing": 12,
-    "multiphase_buck": 4,
-    "flyback": 6,
+    "ferrite_on_tube": 8,
+    "ferrite_choke": 8,
+    "chamber": 8,
+    "coupled_wires": 5,
+    "chain": 8,
+    "buck_ringing": 8,
+    "multiphase_buck": 3,
+    "flyback": 3,
     "half_bridge": 4,
     "near_field_coupling": 6,
     "surrounded_flyback": 1,

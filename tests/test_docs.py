@@ -81,7 +81,7 @@ def save_files_of(page, folder):
 def measurements(folder):
     """The files that the page on `scan` takes its reader to have."""
     time = np.arange(500_000) / 250e6
-    volts = 1e-4 * np.sin(2e6 * np.pi * time)
+    volts = 1e-5 * np.sin(2e6 * np.pi * time)
     np.savetxt(folder / "lisn.csv", np.column_stack([time, volts])[:300_000:3], "%.9g", ",")
     (folder / "buck.raw").write_bytes(raw_bytes("", "tran", {"time": time, "port": volts}))
     rows = "".join(f"{megahertz:.4f},10\n" for megahertz in np.arange(0.1, 31, 0.004))

@@ -222,7 +222,12 @@ def test_what_only_the_rest_of_a_table_explains(tmp_path):
         (read_limit, "a.csv", BANDS + "Short wave,ours\n5,6,40\n", "line 4.*one table"),
         (read_limit, "a.csv", BANDS + "5.9 MHz,6.2 MHz,40\n", 'line 4.*"5.9 MHz"'),
         (read_factor, "a.csv", "f (kHz);Factor (dB)\n150;1\n1.000;2\n", 'the point in "1.000"'),
-        (read_factor, "a.csv", "f (kHz),Zt (dBohm)\n150,1\n200,2\n", "Change its sign"),
+        (
+            lambda p: netgen.scan(p, transducers=[p]),
+            "a.csv",
+            "f (kHz),Zt (dBohm)\n150,1\n200,2\n",
+            "Change its sign",
+        ),
         (
             lambda p: read_placements(p, "mm"),
             "a.csv",

@@ -21,7 +21,7 @@ from netgen.workflows.exploring import runner
 TUBE = example("ferrite_on_tube")
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 # Each of these takes a field solution of its own, so the run lasts some seconds.
-SLOW = "--vary", "tube.height=20mm:40mm:120", "--vary", "ends.load=50,-1,1k"
+SLOW = "--vary", "tube.height=20mm:40mm:100", "--vary", "ends.load=50,-1,1k"
 
 
 def wait_for(condition):
@@ -60,7 +60,7 @@ def test_ctrl_c_and_a_kill_lose_nothing(tmp_path):
             said = process.stderr.read()
         wait_for(lambda: not is_alive(process.pid))
         kept = lines_in(table)
-        assert kept < 361 and not (tmp_path / "a" / "result.json").exists()
+        assert kept < 301 and not (tmp_path / "a" / "result.json").exists()
         if number == signal.SIGINT:
             assert (
                 process.returncode == 130 and said.startswith("Stopped.") and said.count("\n") == 1

@@ -32,6 +32,7 @@ _READS_LOW = {"min", "minimum", "negative", "neg", "rms", "sample"}
 _NOT_READINGS = _READS_LOW | {"limit", "margin", "delta", "corr", "correction", "factor"}
 _ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
 _RISING = "a band must rise from above 0 Hz, which a logarithmic axis lacks. Start it at 9 kHz."
+_GAINS = {"gain", "impedance", "dbohm", "zt"}
 _NO_LIMIT = ("", "-", "--", "n/a")
 
 
@@ -52,6 +53,7 @@ class Factor:
     decibels: Real
     frequency: Real | None = None
     is_per_metre: bool = False
+    is_gain: bool = False  # by its heading
 
     @property
     def span(self) -> tuple[float, float]:
@@ -106,15 +108,10 @@ def read_factor(path: Path) -> Factor:
             block.header.line,
             f'{len(found)} columns are in decibels, but one is needed. Head it "Factor (dB)".',
         )
-    if {"gain", "impedance", "dbohm", "zt"} & set(_words(block.header.cell(found[0]))):
-        raise block.fault(
-            block.header.line,
-            "a factor is added to the readings, and a gain or a transfer impedance must be taken "
-            'off. Change its sign, and head it "Factor (dB)".',
-        )
     frequency, decibels = block.numbers(column, found[0])
     frequency, (decibels,) = _ascending(block, hertz * frequency, decibels[None])
-    return Factor(decibels, frequency, "m" in _words(block.header.cell(found[0])))
+    named = set(_words(block.header.cell(found[0])))
+    return Factor(decibels, frequency, "m" in named, bool(named & _GAINS))
 
 
 def read_limit(path: Path) -> Limit:

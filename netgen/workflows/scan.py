@@ -78,6 +78,11 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
     options = validate(Options, {k: v for k, v in given.items() if v is not None}, str(path))
     limit = find_limit(options.limit, Path(), "--limit") if options.limit else None
     factors = [find_factor(transducer, Path(), "--transducer") for transducer in transducers]
+    if any(factor.is_gain for factor in factors):
+        raise InputError(
+            "--transducer is added to the readings, but a gain or a transfer impedance must be "
+            'taken off. Change its sign, and head it "Factor (dB)".'
+        )
     bands = _bands(options.band, limit)
     if not is_raw(path) and is_by_frequency(path):
         source = _from_trace(path, read_trace(path), options, bands)
