@@ -1,6 +1,6 @@
 """Sweeps beside the ways to do without them, and a fitted core beside scikit-rf's subcircuit.
 
-python benchmarks/sweeps.py    (Linux; about 15 minutes, or 5 with --sample)
+python benchmarks/sweeps.py    (Linux; about 20 minutes, or 5 with --sample)
 """
 
 import argparse
