@@ -22,6 +22,17 @@ TUBE = example("ferrite_on_tube")
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 # Each of these takes a field solution of its own, so the run lasts some seconds.
 SLOW = "--vary", "tube.height=20mm:40mm:100", "--vary", "ends.load=50,-1,1k"
+# The command, but quick to write and to start a process, so that it is caught in mid-run anywhere.
+EAGER = """
+import signal
+from netgen.cli import main
+from netgen.workflows import sweep
+from netgen.workflows.exploring import runner
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sweep._LEAST_SECONDS_BETWEEN_WRITES, sweep._WRITING_SHARE = 0, 1
+runner._TASK_SECONDS = runner._WORTH_A_PROCESS_SECONDS = 0.02
+main()
+"""
 
 
 def wait_for(condition):
@@ -49,13 +60,13 @@ def test_ctrl_c_and_a_kill_lose_nothing(tmp_path):
     table, kept = tmp_path / "a" / "sweep.csv", 1
     for number in (signal.SIGINT, signal.SIGKILL):
         with subprocess.Popen(
-            [sys.executable, "-m", "netgen", *arguments, tmp_path / "a", "--jobs", "2"],
+            [sys.executable, "-c", EAGER, *arguments, tmp_path / "a", "--jobs", "2"],
             env=ENVIRONMENT,
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
         ) as process:
-            wait_for(lambda kept=kept: lines_in(table) > kept)
+            wait_for(lambda kept=kept: lines_in(table) > kept + 20)
             (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
             said = process.stderr.read()
         wait_for(lambda: not is_alive(process.pid))

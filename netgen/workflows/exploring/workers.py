@@ -1,11 +1,13 @@
 """Where tasks run beside this process: in local processes, or on a Dask cluster."""
 
+import contextlib
 import gc
 import logging
 import os
 import signal
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any, Protocol
 
@@ -60,8 +62,22 @@ class Processes:
         pool = loky.ProcessPoolExecutor(
             self.count, initializer=_begin, initargs=starting, env=alone
         )
-        pool.submit(int)  # they start with the first task
+        with _deaf_to_ctrl_c():
+            pool.submit(int)  # they start with the first task
         return pool
+
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process inherits this, and so prints no traceback if stopped while it is still loading."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(
+            signal.SIGINT
+        ):
+            stack.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
+            )
+        yield
 
 
 def _begin(parent: int, simulates: bool) -> None:
