@@ -246,3 +246,10 @@ def test_what_could_be_read_two_ways_is_refused(tmp_path, read, name, text, word
     (tmp_path / name).write_text(text)
     with pytest.raises(netgen.InputError, match=words):
         read(tmp_path / name)
+
+
+@pytest.mark.parametrize("body", ["0.15;10,5\n1.5;11,5\n", "0,15;10.5\n1,5;11.5\n"])
+def test_a_table_that_mixes_decimal_marks_is_told_so(tmp_path, body):
+    (tmp_path / "a.csv").write_text("Frequency (MHz);Factor (dB)\n" + body)
+    with pytest.raises(netgen.InputError, match=r"line 2: .* mixes decimal points"):
+        read_factor(tmp_path / "a.csv")

@@ -23,6 +23,7 @@ from netgen.files.tables import (
     head_lines,
     head_rows,
     is_number,
+    mixed_marks,
     row_of,
     separator_of,
     streamed,
@@ -258,7 +259,8 @@ def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
                     value = float(cell.replace(",", ".") if layout.decimal_comma else cell)
                 except ValueError:
                     found = f'"{cell[:40]}" is not a number' if cell else "a sample is missing"
-                    return InputError(f"{path}: line {number}: {found}.")
+                    hint = mixed_marks(cell, "," if layout.decimal_comma else ".")
+                    return InputError(f"{path}: line {number}: {found}.{hint}")
                 if not abs(value) < 1e30:
                     return InputError(
                         f'{path}: line {number}: the sample "{cell}" is invalid, or clipped.'

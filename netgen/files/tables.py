@@ -97,7 +97,7 @@ class Block:
             return number
         name = self.header.cell(column) or f"column {column + 1}"
         found = f'is "{cell[:40]}", which is not a finite number' if cell else "is missing"
-        raise self.fault(row.line, f'the value under "{name}" {found}.')
+        raise self.fault(row.line, f'the value under "{name}" {found}.{mixed_marks(cell, mark)}')
 
 
 def decimal_mark(path: Path, cells: Iterable[tuple[int, str]], separator: str = ",") -> str:
@@ -119,6 +119,13 @@ def decimal_mark(path: Path, cells: Iterable[tuple[int, str]], separator: str = 
             "thousands separators, and commas between the columns."
         )
     return "."
+
+
+def mixed_marks(cell: str, mark: str) -> str:
+    """Return a sentence to add to an error, if the cell is a number only with the other mark."""
+    if is_number(cell) and mark not in cell and cell.count(_other(mark)) == 1:
+        return " The file mixes decimal points and decimal commas. Save it with one of them."
+    return ""
 
 
 def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Block]:
