@@ -174,12 +174,6 @@ def test_a_damaged_capture_is_named_by_line(tmp_path, last, message):
         read_channels(tmp_path / "a.csv")
 
 
-def test_a_capture_that_mixes_decimal_marks_is_told_so(tmp_path):
-    (tmp_path / "a.csv").write_text("time;v\n" + "".join(f"{k}.0e-9;0,5\n" for k in range(40)))
-    with pytest.raises(netgen.InputError, match=r'line 2: "0,5" .* mixes decimal'):
-        read_channels(tmp_path / "a.csv")
-
-
 def test_a_long_capture_takes_under_four_times_its_array(tmp_path):
     path = saved(tmp_path / "a.csv", np.arange(200_000) * 1e-9, np.zeros(200_000))
     tracemalloc.start()

@@ -212,6 +212,21 @@ def test_what_only_the_rest_of_a_table_explains(tmp_path):
         (read_limit, "a.csv", "f (MHz),Peak (dBuV)\n0,70\n5,70\n", "Start it at 9 kHz"),
         (read_channels, "a.csv", "Time (ns);V\n" + "1,234;5\n" * 9, "decimal mark or a thousands"),
         (read_channels, "a.csv", "t;V\n0;0.5\n1;1\n2;1,234\n" + "3;1\n" * 9, 'line 4: "1,234"'),
+        (
+            read_channels,
+            "a.csv",
+            "time;v\n" + "".join(f"{k}.0e-9;0,5\n" for k in range(40)),
+            r'line 2: "0,5" .* mixes decimal',
+        ),
+        *(
+            (
+                read_factor,
+                "a.csv",
+                "Frequency (MHz);Factor (dB)\n" + body,
+                r"line 2: .* mixes decimal points",
+            )
+            for body in ("0.15;10,5\n1.5;11,5\n", "0,15;10.5\n1,5;11.5\n")
+        ),
         (read_channels, "a.csv", "t,V\nn/a,1\n" + "3,1\n" * 9, 'line 2: "n/a"'),
         (
             read_limit,
@@ -246,10 +261,3 @@ def test_what_could_be_read_two_ways_is_refused(tmp_path, read, name, text, word
     (tmp_path / name).write_text(text)
     with pytest.raises(netgen.InputError, match=words):
         read(tmp_path / name)
-
-
-@pytest.mark.parametrize("body", ["0.15;10,5\n1.5;11,5\n", "0,15;10.5\n1,5;11.5\n"])
-def test_a_table_that_mixes_decimal_marks_is_told_so(tmp_path, body):
-    (tmp_path / "a.csv").write_text("Frequency (MHz);Factor (dB)\n" + body)
-    with pytest.raises(netgen.InputError, match=r"line 2: .* mixes decimal points"):
-        read_factor(tmp_path / "a.csv")

@@ -70,14 +70,15 @@ class Processes:
 @contextlib.contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
     """A process inherits this, and so prints no traceback if stopped while it is still loading."""
-    with contextlib.ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread() and signal.getsignal(
-            signal.SIGINT
-        ):
-            stack.callback(
-                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
-            )
+    handler = signal.getsignal(signal.SIGINT)
+    if not handler or threading.current_thread() is not threading.main_thread():
         yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _begin(parent: int, simulates: bool) -> None:
