@@ -30,6 +30,9 @@ CASES = [
     ("check", "buck_ringing", 5, "x"),
     ("check", "multiphase_buck", 30, "s"),
     ("check", "flyback", 10, "s"),
+    ("check", "half_bridge", 10, "s"),
+    ("check", "near_field_coupling", 10, "s"),
+    ("check", "flyback_received", 10, "s"),
 ]
 
 
