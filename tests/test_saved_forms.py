@@ -228,6 +228,7 @@ def test_what_only_the_rest_of_a_table_explains(tmp_path):
             for body in ("0.15;10,5\n1.5;11,5\n", "0,15;10.5\n1,5;11.5\n")
         ),
         (read_channels, "a.csv", "t,V\nn/a,1\n" + "3,1\n" * 9, 'line 2: "n/a"'),
+        (read_channels, "a.csv", "t,V\n0,−1\n1,n/a\n" + "3,1\n" * 9, 'line 3: "n/a"'),
         (
             read_limit,
             "a.csv",

@@ -253,7 +253,7 @@ def _body(path: Path, layout: _Layout, columns: list[int]) -> Real:
 def _first_fault(path: Path, layout: _Layout, columns: list[int]) -> InputError:
     with streamed(path) as file:
         for number, line in islice(enumerate(file, start=1), layout.first_line - 1, None):
-            row = row_of(number, line, layout.separator)
+            row = row_of(number, line.replace("−", "-"), layout.separator)
             for cell in map(row.cell, columns if row.cells else []):
                 try:
                     value = float(cell.replace(",", ".") if layout.decimal_comma else cell)
