@@ -20,6 +20,7 @@ lint: setup
 
 # Rewrites what is generated and committed: ngspice_runs/ and docs/reference/.
 examples: setup
+	rm -f ngspice_runs/*/*.lib ngspice_runs/*/*.cir
 	$(BIN)/netgen build circuits/*.toml
 	$(BIN)/python scripts/reference.py
 

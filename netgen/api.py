@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgen.errors import InputError, SimulatorError
-from netgen.files.atomic import write_files
 from netgen.report.writer import Writer
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
@@ -15,6 +15,7 @@ from netgen.units import format_band
 from netgen.workflows import build as building
 from netgen.workflows import check as checking
 from netgen.workflows.build import for_dialect
+from netgen.workflows.inputs import files_named_by
 from netgen.workflows.load import Design, FilePath, load, tables_of
 from netgen.workflows.output import netlists
 from netgen.workflows.starters import starter, summaries
@@ -69,9 +70,11 @@ def build(
     plots: str | None = None,
 ) -> Result:
     """Return the model and its bench. No simulator is needed; files go to `output` if given."""
-    writer = Writer(output, templates, plots)
-    renderer = writer.renderer(dialect)
-    return writer.saved(building.build(for_dialect(load(design, overrides), renderer), renderer))
+    with Writer.opened(output, templates, plots, files_named_by(design, overrides)) as writer:
+        renderer = writer.renderer(dialect)
+        return writer.saved(
+            building.build(for_dialect(load(design, overrides), renderer), renderer)
+        )
 
 
 def check(
@@ -82,6 +85,7 @@ def check(
     netlist: FilePath | None = None,
     measured: FilePath | None = None,
     curve: str | None = None,
+    tolerance: float | str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     dialect: str = "ngspice",
     templates: FilePath | None = None,
@@ -89,19 +93,25 @@ def check(
 ) -> Result:
     """Build, simulate and compare. `netlist` is a library to check in place of the built one.
 
-    `measured` is a file to lay over `curve`. A model that disagrees is no error: see
-    `Result.agrees`. `timeout` is in seconds.
+    `measured` is a file to lay over `curve`, and `tolerance` the decibels that may lie between the
+    two. A model that disagrees is no error: see `Result.agrees`. `timeout` is in seconds.
     """
-    writer = Writer(output, templates, plots)
-    _prepare_check(timeout)
-    if curve is not None and measured is None:
-        raise InputError("--curve chooses the curve for --measured, which is not given.")
-    result = _checked(load(design, overrides), netlist, writer, dialect, timeout)
-    if measured is not None:
-        from netgen.workflows.overlay import overlaid
+    inputs = chain(files_named_by(design, overrides), [netlist, measured])
+    with Writer.opened(output, templates, plots, inputs) as writer:
+        _prepare_check(timeout)
+        if measured is None:
+            for option, given in (("--curve", curve), ("--tolerance", tolerance)):
+                if given is not None:
+                    raise InputError(f"{option} goes with --measured, which is not given.")
+            return writer.saved(
+                _checked(load(design, overrides), netlist, writer, dialect, timeout)
+            )
+        from netgen.workflows.overlay import overlaid, parse_decibels
 
-        result = overlaid(result, Path(measured), curve)
-    return writer.saved(result)
+        decibels = None if tolerance is None else parse_decibels(tolerance, "--tolerance")
+        result = _checked(load(design, overrides), netlist, writer, dialect, timeout)
+        result = overlaid(result, Path(measured), curve, decibels)
+        return writer.saved(result)
 
 
 def sweep(
@@ -133,21 +143,23 @@ def sweep(
     from netgen.workflows.exploring.subject import Subject
     from netgen.workflows.sweep import sweep
 
-    writer = Writer(output, templates, plots)
-    if spice:
-        _prepare_check(timeout)
-    found = sweep(
-        Subject.of(design, overrides),
-        vary or {},
-        tolerance or {},
-        Sampling(
-            DEFAULT_SAMPLES * bool(tolerance) if samples is None else samples, seed, distribution
-        ),
-        (metrics, require),
-        timeout if spice else None,
-        Means(writer.folder, jobs, scheduler, progress),
-    )
-    return writer.saved(found)
+    with Writer.opened(output, templates, plots, files_named_by(design, overrides, vary)) as writer:
+        if spice:
+            _prepare_check(timeout)
+        found = sweep(
+            Subject.of(design, overrides),
+            vary or {},
+            tolerance or {},
+            Sampling(
+                DEFAULT_SAMPLES * bool(tolerance) if samples is None else samples,
+                seed,
+                distribution,
+            ),
+            (metrics, require),
+            timeout if spice else None,
+            Means(writer.folder, jobs, scheduler, progress),
+        )
+        return writer.saved(found)
 
 
 def optimize(
@@ -173,14 +185,14 @@ def optimize(
     from netgen.workflows.exploring.subject import Subject
     from netgen.workflows.optimize import optimize
 
-    writer = Writer(output, templates, plots)
-    inner = Writer(writer.folder and writer.folder / "best", templates, plots)
-    _prepare_check(timeout)
-    goals = {"minimize": minimize, "maximize": maximize}
-    means = Means(writer.folder, jobs, scheduler, progress)
-    found = optimize(Subject.of(design, overrides), vary, goals, require, budget, seed, means)
-    result = inner.saved(_checked(found.design, None, inner, "ngspice", timeout))
-    return writer.saved(replace(found, result=result, checks=result.checks))
+    with Writer.opened(output, templates, plots, files_named_by(design, overrides, vary)) as writer:
+        inner = writer.inside("best")
+        _prepare_check(timeout)
+        goals = {"minimize": minimize, "maximize": maximize}
+        means = Means(writer.folder, jobs, scheduler, progress)
+        found = optimize(Subject.of(design, overrides), vary, goals, require, budget, seed, means)
+        result = inner.saved(_checked(found.design, None, inner, "ngspice", timeout))
+        return writer.saved(replace(found, result=result, checks=result.checks))
 
 
 def fit(
@@ -201,13 +213,13 @@ def fit(
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
-    writer = Writer(output, templates, plots)
-    _prepare_check(timeout)
-    options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
-    options |= {"tolerance": tolerance, "start": start, "stop": stop}
-    return writer.saved(
-        _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)
-    )
+    with Writer.opened(output, templates, plots, [file]) as writer:
+        _prepare_check(timeout)
+        options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
+        options |= {"tolerance": tolerance, "start": start, "stop": stop}
+        return writer.saved(
+            _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)
+        )
 
 
 def extract(
@@ -226,10 +238,12 @@ def extract(
     """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
     from netgen.workflows.extract import extract
 
-    writer = Writer(output, templates, plots)
-    calibration = None if empty is None else Path(empty)
-    found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
-    return writer.saved(found)
+    with Writer.opened(
+        output, templates, plots, chain(files_named_by(design, overrides), [file, empty])
+    ) as writer:
+        calibration = None if empty is None else Path(empty)
+        found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
+        return writer.saved(found)
 
 
 def ring(
@@ -250,14 +264,16 @@ def ring(
     """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
     from netgen.workflows.ring import ring
 
-    writer = Writer(output, templates, plots)
-    options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
-    options |= {
-        "capacitance": capacitance,
-        "second": None if second is None else str(second),
-        "added": added,
-    }
-    return writer.saved(ring(Path(file), options | {"switching_frequency": switching_frequency}))
+    with Writer.opened(output, templates, plots, [file, second]) as writer:
+        options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
+        options |= {
+            "capacitance": capacitance,
+            "second": None if second is None else str(second),
+            "added": added,
+        }
+        return writer.saved(
+            ring(Path(file), options | {"switching_frequency": switching_frequency})
+        )
 
 
 def locate(
@@ -272,8 +288,10 @@ def locate(
     """Return where each phase's current flows, from the captures that `survey` lists."""
     from netgen.workflows.locate import locate
 
-    writer = Writer(output, templates, plots)
-    return writer.saved(locate([tables_of(x, overrides) for x in (survey, other) if x is not None]))
+    surveys = [x for x in (survey, other) if x is not None]
+    inputs = (path for x in surveys for path in files_named_by(x, overrides))
+    with Writer.opened(output, templates, plots, inputs) as writer:
+        return writer.saved(locate([tables_of(x, overrides) for x in surveys]))
 
 
 def scan(
@@ -287,6 +305,8 @@ def scan(
     start: float | str | None = None,
     sample_rate: float | str | None = None,
     detector: str | None = None,
+    frequency_tolerance: float | str | None = None,
+    at_equipment: bool = False,
     output: FilePath | None = None,
     templates: FilePath | None = None,
     plots: str | None = None,
@@ -294,16 +314,20 @@ def scan(
     """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
     from netgen.workflows.scan import scan
 
-    writer = Writer(output, templates, plots)
-    options: dict[str, object] = {
-        "name": name,
-        "limit": limit and str(limit),
-        "band": band,
-        "channel": channel,
-    }
-    options |= {"start": start, "sample_rate": sample_rate, "detector": detector}
     several = transducers if isinstance(transducers, list | tuple) else [transducers]
-    return writer.saved(scan(Path(file), options, [str(factor) for factor in several]))
+    with Writer.opened(output, templates, plots, [file, limit, *several]) as writer:
+        options: dict[str, object] = {
+            "name": name,
+            "limit": limit and str(limit),
+            "band": band,
+            "channel": channel,
+        }
+        options |= {"start": start, "sample_rate": sample_rate, "detector": detector}
+        options |= {
+            "frequency_tolerance": frequency_tolerance,
+            "at_equipment": at_equipment or None,
+        }
+        return writer.saved(scan(Path(file), options, [str(factor) for factor in several]))
 
 
 def _prepare_check(timeout: float) -> None:
@@ -322,5 +346,5 @@ def _checked(
         return checking.check(design, built, timeout)
     except SimulatorError:
         if writer.folder:  # so that the failure can be looked into
-            write_files(writer.folder, netlists(built))
+            writer.folder.write(netlists(built))
         raise

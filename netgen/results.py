@@ -16,6 +16,7 @@ from netgen.charts import AnyChart, BoardMap, Listing
 from netgen.drawings import Drawing
 from netgen.frozen import Frozen, read_only
 from netgen.units import format_band, format_percent, format_quantity
+from netgen.verdict import Doubt, Remark, data_answer, joined, limit_answer, netlist_answer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -43,17 +44,43 @@ class Value:
 
 @dataclass(frozen=True)
 class Check:
-    """One comparison: its worst error and its tolerance, both in `unit`, and where it was worst."""
+    """One comparison: its worst error and its tolerance, both in `unit`, and where it was worst.
+
+    Where the share `floored` of its points was judged against a floor, `raw_error` is the worst
+    error with no floor. A comparison with data, and not with the equations, has a `finding`.
+    """
 
     name: str
     worst_error: float
     tolerance: float
     unit: str
     frequency: float | None = None
+    raw_error: float | None = None
+    floored: float = 0.0
+    finding: str = ""
 
     @property
     def passed(self) -> bool:
         return bool(self.worst_error <= self.tolerance)
+
+    @property
+    def floor_note(self) -> str:
+        return _floor_note(format_quantity(self.raw_error or 0.0, self.unit, 3), self.floored)
+
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "name": self.name,
+            "worst_error": finite(self.worst_error),
+            "frequency": self.frequency,
+            "tolerance": self.tolerance,
+            "unit": self.unit,
+            "passed": self.passed,
+            **(
+                {"raw_error": finite(self.raw_error or 0.0), "floored": self.floored}
+                if self.floored
+                else {}
+            ),
+        }
 
     def cells(self) -> tuple[str, str, str, str]:
         """Return the name, error, frequency and tolerance as text."""
@@ -65,7 +92,26 @@ class Check:
 
     def __str__(self) -> str:
         name, error, where, limit = self.cells()
-        return f"{name} is off by {error}{where and ' at '}{where} (tolerance {limit})"
+        finding = self.finding or f"{name} is off by {error}{where and ' at '}{where}"
+        return f"{finding} (tolerance {limit})"
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """A model's worst relative error as it is judged and with no floor, and the share floored."""
+
+    judged: float = 0.0
+    raw: float = 0.0
+    floored: float = 0.0
+
+    @property
+    def floor_note(self) -> str:
+        raw = format_percent(self.raw) if self.raw < 10 else "over 1000 %"
+        return _floor_note(raw, self.floored)
+
+
+def _floor_note(raw: str, share: float) -> str:
+    return f"raw {raw}, {format_percent(share)} of points floored" if share else ""
 
 
 @dataclass(frozen=True)
@@ -191,6 +237,7 @@ class Findings(_HoldsArrays, ABC):
     folder: Path | None = None
     files: tuple[str, ...] = ()  # written beside result.json
     _written: tuple[str, ...] = field(default=(), repr=False)  # by the workflow, as it ran
+    _digests: Mapping[str, str] = field(default_factory=Frozen, repr=False)  # of its files
     _tables: Mapping[str, Any] = field(default_factory=dict, repr=False)  # of its design
     _presenter: Presenter | None = field(default=None, repr=False)
 
@@ -208,15 +255,24 @@ class Findings(_HoldsArrays, ABC):
         return all(check.passed for check in self.checks) if self.checks else None
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings that are part of the verdict."""
+        return tuple(warning for warning in self.warnings if isinstance(warning, Remark))
+
+    @property
+    def _is_in_doubt(self) -> bool:
+        return any(isinstance(warning, Doubt) for warning in self.warnings)
+
+    @property
     def complies(self) -> bool | None:
-        """True only if every band is covered and under its limit.
+        """True only if every band is covered and under its limit, and no doubt could change that.
 
         False if one is over, or if none is covered. None in between, and with no limit.
         """
         verdicts = {margin.verdict for margin in self.margins}
         if not verdicts or verdicts == {"pass", "not covered"}:
             return None
-        return verdicts == {"pass"}
+        return None if verdicts == {"pass"} and self._is_in_doubt else verdicts == {"pass"}
 
     @property
     def failed(self) -> bool:
@@ -225,28 +281,20 @@ class Findings(_HoldsArrays, ABC):
     @property
     def outcome(self) -> Literal["passed", "failed", "open"]:
         is_open = self.complies is None if self.margins else self.agrees is None
-        return "failed" if self.failed else "open" if is_open else "passed"
+        return "failed" if self.failed else "open" if is_open or self.doubts else "passed"
 
     @property
     def limit_verdict(self) -> str:
-        if not self.margins:
-            return ""
-        bands = {(m.start, m.stop) for m in self.margins}
-        open_bands = {(m.start, m.stop) for m in self.margins if m.verdict == "not covered"}
-        gaps = f" Not covered: {len(open_bands)} of {len(bands)} bands." if open_bands else ""
-        if all(margin.verdict == "not covered" for margin in self.margins):
-            return f"No band of {self.limit} is covered, so there is no verdict."
-        worst = min((m for m in self.margins if m.is_read), key=lambda m: m.margin)
-        where = f"{abs(worst.margin):.1f} dB at {format_quantity(worst.frequency, 'Hz')}"
-        where += f" ({worst.detector_text})."
-        if worst.margin < 0:
-            return f"Over the limit of {self.limit} by {where}{gaps}"
-        under = "No pass: where covered it is under" if gaps else "Under"
-        return f"{under} the limit of {self.limit}, by {where}{gaps}"
+        return limit_answer(self.limit, self.margins, self._is_in_doubt)
 
     @property
     @abstractmethod
     def verdict(self) -> str: ...
+
+    @property
+    def verdict_lines(self) -> tuple[str, ...]:
+        """The verdict for a terminal. The last line holds all that bears on the hardware."""
+        return (self.verdict,)
 
     @abstractmethod
     def details(self) -> dict[str, object]:
@@ -263,21 +311,13 @@ class Findings(_HoldsArrays, ABC):
                 name: {"value": finite(entry.value), "unit": entry.unit}
                 for name, entry in self.values.items()
             },
-            "checks": [
-                {
-                    "name": check.name,
-                    "worst_error": finite(check.worst_error),
-                    "frequency": check.frequency,
-                    "tolerance": check.tolerance,
-                    "unit": check.unit,
-                    "passed": check.passed,
-                }
-                for check in self.checks
-            ],
-            "warnings": list(self.warnings),
+            "checks": [check.to_dict() for check in self.checks],
+            "warnings": list(map(str, self.warnings)),
+            "doubts": list(map(str, self.doubts)),
             **self.details(),
             **self._against_limit(),
             "files": list(self.files),
+            **({"sha256": dict(self._digests)} if self._digests else {}),
         }
 
     def _against_limit(self) -> dict[str, object]:
@@ -294,7 +334,7 @@ class Result(Findings):
     pins: tuple[str, ...]
     ports: tuple[tuple[str, str], ...]  # those of `network`, each between two pins
     band: tuple[float, float]
-    model_error: float | None  # None where the library is the user's own
+    _misfit: Misfit | None = field(repr=False)  # None where the library is the user's own
     elements: int
     dialect: str
     library: str = field(repr=False)
@@ -302,6 +342,7 @@ class Result(Findings):
     library_file: str
     bench_file: str
     other_benches: Mapping[str, str] = field(default_factory=Frozen, repr=False)
+    other_libraries: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     symbols: Mapping[str, str] = field(default_factory=Frozen, repr=False)
     _for_ngspice: tuple[str, Mapping[str, str]] = field(repr=False)  # the library, and the benches
     _simulations: Mapping[str, tuple[str, Mapping[str, Any]]] = field(
@@ -315,27 +356,35 @@ class Result(Findings):
     simulator: str | None = None
 
     @property
+    def model_error(self) -> float | None:
+        return self._misfit.judged if self._misfit else None
+
+    @property
     def summary(self) -> str:
         """The model's pins, size, band and error, in a line."""
         parts = [f"pins {' '.join(self.pins)}", f"{self.elements} elements", format_band(self.band)]
-        if self.model_error is None:
+        if self._misfit is None:
             parts.append("as given")
         else:
-            sort = "rms" if self.kind == "fit" else "synthesis"
-            parts.append(f"{sort} error {format_percent(self.model_error)}")
+            sort, note = "rms" if self.kind == "fit" else "synthesis", self._misfit.floor_note
+            parts.append(f"{sort} error {format_percent(self._misfit.judged)}")
+            parts[-1] += f" ({note})" * bool(note)
         return "; ".join(parts)
 
     @property
     def verdict(self) -> str:
-        failed = sum(not check.passed for check in self.checks)
-        if failed:
-            return f"Disagrees: {failed} of {len(self.checks)} checks failed in {self.simulator}."
-        if self.checks:
-            agreement = f"Agrees: all {len(self.checks)} checks passed in {self.simulator}."
-            return f"{self.limit_verdict} {agreement}".strip()
-        return "Built, and not checked." + " `check` gives the verdict on the limit." * (
-            "margin" in self.values
-        )
+        return " ".join(self.verdict_lines)
+
+    @property
+    def verdict_lines(self) -> tuple[str, ...]:
+        if not self.checks:
+            hint = "`check` gives the verdict on the limit." * ("margin" in self.values)
+            return (joined(["Built, and not checked.", hint], self.doubts),)
+        netlist = netlist_answer(self.checks, self.simulator)
+        hardware = joined([data_answer(self.checks), self.limit_verdict], self.doubts)
+        if hardware and not all(check.passed or check.finding for check in self.checks):
+            return (f"{netlist} By the equations alone: {hardware}",)
+        return (netlist, hardware) if hardware else (netlist,)
 
     @cached_property
     def network(self) -> "skrf.Network":
@@ -347,6 +396,8 @@ class Result(Findings):
         return self._place(circuit, self._for_ngspice[0], subcircuit or self.name, name, nodes)
 
     def details(self) -> dict[str, object]:
+        misfit = self._misfit or Misfit()
+        raw = {"raw_error": finite(misfit.raw), "floored": misfit.floored}
         model = {
             "dialect": self.dialect,
             "library": self.library_file,
@@ -354,6 +405,7 @@ class Result(Findings):
             "pins": list(self.pins),
             "band": list(self.band),
             "error": self.model_error,
+            **(raw if misfit.floored else {}),
             "elements": self.elements,
         }
         return {"model": model, "curves": list(self.curves), "simulator": self.simulator}

@@ -47,6 +47,9 @@ Templates = Annotated[
 Plots = Annotated[
     str | None, typer.Option(metavar="png|svg", help="Also save each figure, in plots/.")
 ]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Also exit with 1 on a doubt, or a band not covered.")
+]
 
 
 def option(metavar: str, text: str) -> Any:
@@ -55,21 +58,27 @@ def option(metavar: str, text: str) -> Any:
 
 def folder_for(file: Path, name: str | None, output: Path | None) -> Path:
     """Return the folder of a command that takes a measurement."""
-    from netgen.spice.text import safe_name
+    from netgen.spice.text import folder_name
 
-    return output or DEFAULT_FOLDER / safe_name(name or file.stem)
+    return output or DEFAULT_FOLDER / folder_name(name or file.stem)
 
 
-def conclude(path: Path, result: "Findings", as_json: bool) -> None:
+def conclude(path: Path, result: "Findings", as_json: bool, strict: bool = False) -> None:
     """Print one result, and exit with its status."""
-    from netgen.workflows.output import json_text
+    from netgen.workflows.earlier_run import json_text
 
     if as_json:
         typer.echo(json_text(result.to_dict()), nl=False)
     else:
         show_result(result)
-    show_failures(path, result)
-    raise typer.Exit(int(result.failed))
+    raise typer.Exit(_status(path, result, strict))
+
+
+def _status(path: Path, result: "Findings", strict: bool) -> int:
+    is_unproved = result.outcome == "open" and bool(result.margins or result.doubts)
+    if fails := result.failed or (strict and is_unproved):
+        show_failures(path, result)
+    return int(fails)
 
 
 def run_each(
@@ -78,12 +87,13 @@ def run_each(
     output: Path | None,
     assignments: Sequence[str] | None,
     as_json: bool,
-    write_index: Callable[[Path, Mapping[str, "Findings | str"]], Path] | None = None,
+    write_index: Callable[[Path, Mapping[str, "Findings | str"]], list[str]] | None = None,
+    strict: bool = False,
 ) -> None:
     """Run every design, whatever becomes of the others, and exit with the highest status."""
     from netgen.files.design import parse_overrides
     from netgen.report.index import clear_index
-    from netgen.workflows.output import json_text
+    from netgen.workflows.earlier_run import json_text
 
     overrides = parse_overrides(assignments or ())
     status, folders = 0, folders_for(designs, output, overrides)
@@ -102,13 +112,13 @@ def run_each(
         outcomes[folder.name] = replace(result, _simulations={})
         if not as_json:
             show_result(result)
-        if result.failed:
-            show_failures(path, result)
-            status = max(status, 1)
+        status = max(status, _status(path, result, strict))
     if write_index and len(designs) > 1 and printed:
-        page = write_index(folders[0].parent, outcomes)
+        *notices, page = write_index(folders[0].parent, outcomes)
+        for notice in notices:
+            say(notice, err=True, fg="yellow")
         if not as_json:
-            say(f"All reports: {page}")
+            say(page)
     if as_json and printed:
         typer.echo(json_text(printed if len(designs) > 1 else printed[0]), nl=False)
     raise typer.Exit(status)

@@ -13,8 +13,10 @@ from netgen.cli.batch import (
     Json,
     Output,
     Plots,
+    Strict,
     Templates,
     Timeout,
+    option,
     run_each,
 )
 from netgen.spice import DEFAULT_TIMEOUT
@@ -40,6 +42,10 @@ def check(
     dialect: Dialect = "ngspice",
     templates: Templates = None,
     plots: Plots = None,
+    tolerance: Annotated[
+        str | None, option("DB", "Fail if the curve is further than this from --measured.")
+    ] = None,
+    strict: Strict = False,
 ) -> None:
     """Build each design, run it in ngspice, and compare it with the analytic network."""
     from netgen import api
@@ -50,11 +56,11 @@ def check(
         netlist=netlist,
         measured=measured,
         curve=curve,
+        tolerance=tolerance,
         timeout=timeout,
         dialect=dialect,
         templates=templates,
         plots=plots,
     )
-    run_each(
-        action, designs, output, assignments, as_json, partial(write_index, templates=templates)
-    )
+    index = partial(write_index, templates=templates)
+    run_each(action, designs, output, assignments, as_json, index, strict)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for, option
+from netgen.cli.batch import (
+    Json,
+    Name,
+    Output,
+    Plots,
+    Strict,
+    Templates,
+    conclude,
+    folder_for,
+    option,
+)
 
 
 def scan(
@@ -28,6 +38,13 @@ def scan(
     ] = None,
     templates: Templates = None,
     plots: Plots = None,
+    frequency_tolerance: Annotated[
+        str | None, option("PERCENT", "How far a line may move between units. Default: 10%.")
+    ] = None,
+    at_equipment: Annotated[
+        bool, typer.Option("--at-equipment", help="For ce102: the LISN's loss is added already.")
+    ] = False,
+    strict: Strict = False,
 ) -> None:
     """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
     from netgen import api
@@ -42,8 +59,10 @@ def scan(
         start=start,
         sample_rate=sample_rate,
         detector=detector,
+        frequency_tolerance=frequency_tolerance,
+        at_equipment=at_equipment,
         output=folder_for(file, name, output),
         templates=templates,
         plots=plots,
     )
-    conclude(file, result, as_json)
+    conclude(file, result, as_json, strict)

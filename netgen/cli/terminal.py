@@ -46,8 +46,8 @@ def show_result(result: "Findings") -> None:
         say("")
         say_columns(
             [
-                ("check", "worst error", "at", "tolerance", ""),
-                *((*check.cells(), "ok" if check.passed else "FAILED") for check in checks),
+                ("check", "worst error", "at", "tolerance", "", ""),
+                *((*c.cells(), "ok" if c.passed else "FAILED", c.floor_note) for c in checks),
             ],
             [None, *(None if check.passed else "red" for check in checks)],
         )
@@ -59,7 +59,8 @@ def show_result(result: "Findings") -> None:
     for assumption in result.assumptions:
         _say_wrapped(f"Assumes: {assumption}", dim=True)
     for warning in result.warnings:
-        _say_wrapped(f"Warning: {warning}", fg="yellow")
+        if warning not in result.doubts:
+            _say_wrapped(f"Warning: {warning}", fg="yellow")
     if result.folder:
         if isinstance(result, Result):
             say(f"  Library: {result.folder / result.library_file}")
@@ -67,22 +68,21 @@ def show_result(result: "Findings") -> None:
             say(f"  File:    {result.folder / name}")
         if "report.html" in result.files:
             say(f"  Report:  {result.folder / 'report.html'}")
-    say(
-        f"  {result.verdict}",
-        bold=True,
-        fg={"passed": "green", "failed": "red", "open": None}[result.outcome],
-    )
+    *earlier, last = result.verdict_lines
+    for line in earlier:
+        say(f"  {line}")
+    colour = {"passed": "green", "failed": "red", "open": "yellow" if result.doubts else None}
+    say(f"  {last}", bold=True, fg=colour[result.outcome])
     say("")
 
 
 def show_failures(path: Path, result: "Findings") -> None:
     """Name each failed check on standard error, where it also shows beside `--json`."""
-    is_explained = any(not check.passed for check in result.checks)
-    if result.complies is False or (result.failed and not is_explained):
-        say(f"{path}: {result.limit_verdict or result.verdict}", err=True, fg="red")
-    for check in result.checks:
-        if not check.passed:
-            say(f"{path}: {check}.", err=True, fg="red")
+    failed = [check for check in result.checks if not check.passed]
+    for check in failed:
+        say(f"{path}: {check}.", err=True, fg="red")
+    if result.complies is False or not failed:
+        say(f"{path}: {result.verdict_lines[-1]}", err=True, fg="red")
 
 
 def _worth_showing(checks: Sequence["Check"]) -> list["Check"]:

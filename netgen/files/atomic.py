@@ -2,13 +2,17 @@
 
 import contextlib
 import glob
+import hashlib
 import os
 import secrets
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from netgen.errors import InputError
+
+Content = Iterable[str] | bytes
 
 
 @contextlib.contextmanager
@@ -25,42 +29,67 @@ def exclusive(folder: Path) -> Iterator[None]:
         yield
 
 
-def write_files(
-    folder: Path,
-    contents: Mapping[str, Iterable[str] | bytes],
-    make_room: Callable[[], None] = lambda: None,
-) -> None:
-    """Write all to temporary names, call `make_room`, then move them into place in order.
-
-    A full disk therefore stops the run before any file has been replaced.
-    """
-    staged: dict[Path, Path] = {}
-    target = folder
+@contextlib.contextmanager
+def writing(target: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with exclusive(folder):
-            for name, text in contents.items():
-                target = folder / name
-                staged[target] = _staging_place(target)
-                with staged[target].open("wb") as file:
-                    for piece in [text] if isinstance(text, str | bytes) else text:
-                        file.write(
-                            piece.encode(errors="replace") if isinstance(piece, str) else piece
-                        )
-            make_room()
-            for target, temporary in staged.items():
-                temporary.replace(target)
+        yield
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}.") from None
-    finally:
-        for temporary in staged.values():
-            with contextlib.suppress(OSError):
-                temporary.unlink(missing_ok=True)
+
+
+@dataclass(frozen=True)
+class Staged:
+    """A file that is written in full, but still under a temporary name."""
+
+    temporary: Path
+    digest: str
+
+    def move_to(self, target: Path) -> None:
+        with writing(target):
+            self.temporary.replace(target)
+
+
+class Staging(contextlib.ExitStack):
+    """Locks a folder, and on exit removes the staged files that were not moved into place.
+
+    Staging all files first lets a full disk stop the run before any file has been replaced.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._folder = folder
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        self.enter_context(exclusive(folder))
+
+    def add(self, name: str, content: Content) -> Staged:
+        digest = hashlib.sha256()
+        with writing(target := self._folder / name):
+            self.callback(_discard, temporary := _staging_place(target))
+            with temporary.open("wb") as file:
+                for piece in [content] if isinstance(content, str | bytes) else content:
+                    data = piece.encode(errors="replace") if isinstance(piece, str) else piece
+                    digest.update(data)
+                    file.write(data)
+        return Staged(temporary, digest.hexdigest())
+
+
+def write_files(folder: Path, contents: Mapping[str, Content]) -> None:
+    """Write over whatever is there. A user's folder is written through `OutputFolder` instead."""
+    with Staging(folder) as staging:
+        staged = {name: staging.add(name, content) for name, content in contents.items()}
+        for name, file in staged.items():
+            file.move_to(folder / name)
+
+
+def _discard(temporary: Path) -> None:
+    with contextlib.suppress(OSError):
+        temporary.unlink(missing_ok=True)
 
 
 def _staging_place(target: Path) -> Path:
     """Also sweep up what a killed run had left of this file."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    for left in target.parent.glob(f".{glob.escape(target.name)}.????????.tmp"):
+    for left in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
         left.unlink(missing_ok=True)
     return target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")

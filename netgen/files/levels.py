@@ -11,7 +11,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.spectra import HERTZ, frequency_column, table_by_frequency, words
 from netgen.files.tables import Block, only_table, read_blocks
-from netgen.signals.limits import FIELD, VOLTAGE, Limit, Segment
+from netgen.signals.limits import FIELD, LOWEST, VOLTAGE, Limit, Segment
 from netgen.signals.receiver import DETECTORS
 
 CURRENT = "dBuA"
@@ -31,7 +31,7 @@ _DETECTORS = {
 _READS_LOW = {"min", "minimum", "negative", "neg", "rms", "sample"}
 _NOT_READINGS = _READS_LOW | {"limit", "margin", "delta", "corr", "correction", "factor"}
 _ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
-_RISING = "a band must rise from above 0 Hz, which a logarithmic axis lacks. Start it at 9 kHz."
+_RISING = "a band must rise, and no frequency may be negative."
 _GAINS = {"gain", "impedance", "dbohm", "zt"}
 _NO_LIMIT = ("", "-", "--", "n/a")
 
@@ -136,8 +136,8 @@ def read_limit(path: Path) -> Limit:
     if len(units) != 1 or not (unit := units.pop()):
         raise block.fault(block.header.line, 'head each limit with one unit, as "Peak (dBuV)".')
     edges = block.numbers(*ends) * np.array(scales)[:, None]
-    if not ((edges > 0) & (edges < 1e13)).all() or (is_by_band and (edges[1] <= edges[0]).any()):
-        wrong = ((edges <= 0) | (edges >= 1e13)).any(axis=0) | (np.diff(edges, axis=0) <= 0).any(0)
+    if not ((edges >= 0) & (edges < 1e13)).all() or (is_by_band and (edges[1] <= edges[0]).any()):
+        wrong = ((edges < 0) | (edges >= 1e13)).any(axis=0) | (np.diff(edges, axis=0) <= 0).any(0)
         raise block.fault(block.rows[int(wrong.argmax())].line, _RISING)
     segments = [
         segment
@@ -147,7 +147,7 @@ def read_limit(path: Path) -> Limit:
     if not segments:
         raise InputError(f"{path}: it holds no band with a limit.")
     segments.sort(key=lambda segment: (segment.start, DETECTORS.index(segment.detector)))
-    return Limit(path.stem, path.name, unit[0], tuple(segments))
+    return Limit(path.stem, path.name, unit[0], tuple(segments), None, bool(edges.min() == 0))
 
 
 def _segments(
@@ -174,6 +174,7 @@ def _segments(
             )
         stretches = np.column_stack([corners[:-1], corners[1:], levels[:-1], levels[1:]])
     for start, stop, first, last in stretches.tolist():
+        start = start or LOWEST  # a logarithmic axis has no 0 Hz, and no receiver tunes lower
         if start < stop and np.isfinite(first + last):
             yield Segment(start, stop, detector, first, last)
 

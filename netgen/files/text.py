@@ -22,6 +22,17 @@ _MARKS = (
 LONGEST_LINE = 20_000
 _HEAD_BYTES = 65536
 _SERVED: ContextVar[Mapping[str, bytes] | None] = ContextVar("served", default=None)
+_READ: ContextVar[set[Path] | None] = ContextVar("read", default=None)
+
+
+@contextmanager
+def noting_reads(paths: set[Path]) -> Iterator[None]:
+    """Add each file that is read to `paths`, so that none is written over."""
+    token = _READ.set(paths)
+    try:
+        yield
+    finally:
+        _READ.reset(token)
 
 
 @contextmanager
@@ -76,6 +87,8 @@ def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
 def _opened(path: Path, max_bytes: float) -> Iterator[BinaryIO]:
     if "\0" in str(path):
         raise InputError(f"{path}: cannot be read: its name holds a null character.")
+    if (paths := _READ.get()) is not None:
+        paths.add(path)
     try:
         status = path.stat()
         if not (stat.S_ISREG(status.st_mode) or path.is_dir()):  # it might never end

@@ -11,7 +11,7 @@ from netgen.drawings import Drawing
 from netgen.files.fields import Text
 from netgen.files.schema import Table
 from netgen.kinds.shared.sweep import Sweep
-from netgen.results import Check, Curve, Margin, Value, Waveform
+from netgen.results import Check, Curve, Margin, Misfit, Value, Waveform
 from netgen.signals.compare import Compared
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
@@ -37,7 +37,7 @@ class Model:
     """What the kind's `subcircuit` macro is given, and the worst relative error in the band."""
 
     parts: Mapping[str, object]
-    error: float = 0.0
+    error: Misfit = field(default_factory=Misfit)
     # Further subcircuits: each template whose `further` macro writes them, and what that is given.
     further: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
 
@@ -120,7 +120,11 @@ class Circuit(ABC, Generic[SchemaT]):
         """Yield what the physics takes for granted."""
 
     def warnings(self) -> Iterator[str]:
-        """Yield each assumption that this design strains."""
+        """Yield each assumption that this design strains. A `Remark` joins the verdict."""
+        yield from ()
+
+    def data_checks(self) -> Iterator[Check]:
+        """Yield how far each part that is known only by data lies from that data."""
         yield from ()
 
     def responses(self, frequency: Real) -> Iterator[Response]:

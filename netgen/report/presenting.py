@@ -1,10 +1,11 @@
 """A result's ways to show itself. Matplotlib loads only once one is used."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from netgen.errors import InputError
-from netgen.files.atomic import write_files
+from netgen.files.folder import OutputFolder
 from netgen.results import Findings
 
 PLOT_FORMATS = ("png", "svg")
@@ -33,5 +34,7 @@ class Presenter:
         return dict(picture_files(result, plot_format(form)))
 
     def save_plots(self, result: Findings, folder: Path, form: str) -> list[Path]:
-        write_files(folder, files := self.plots(result, form))
+        (output := OutputFolder(folder)).write(files := self.plots(result, form))
+        for notice in output.notices:
+            warnings.warn(notice, stacklevel=3)
         return [folder / name for name in files]

@@ -1,39 +1,76 @@
 """A result into its folder, with its report and figures."""
 
-from dataclasses import replace
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from netgen.errors import NetgenError
+from netgen.files.folder import OutputFolder
+from netgen.files.text import noting_reads
 from netgen.report.presenting import Presenter, plot_format
 from netgen.spice.dialects import find_dialect
 from netgen.spice.render import Renderer
 from netgen.templating import require_overrides
+from netgen.workflows.earlier_run import REPORT_FILE
 from netgen.workflows.load import FilePath
-from netgen.workflows.output import REPORT_FILE, FindingsT, clear_verdict, save
+from netgen.workflows.output import FindingsT, clear_verdict, save
 
 
+@dataclass(frozen=True)
 class Writer:
-    """Made first, so that not even a kill can leave an old verdict looking current."""
+    folder: OutputFolder | None
+    presenter: Presenter
+    plots: str | None
 
-    def __init__(self, output: FilePath | None, templates: FilePath | None, plots: str | None):
-        self.folder = None if output is None else Path(output)
-        if self.folder:
-            clear_verdict(self.folder)
-        self._plots = None if plots is None else plot_format(plots)
-        self._presenter = Presenter(None if templates is None else Path(templates))
-        if self._presenter.templates:
-            require_overrides(self._presenter.templates)
+    @classmethod
+    @contextmanager
+    def opened(
+        cls,
+        output: FilePath | None,
+        templates: FilePath | None,
+        plots: str | None,
+        inputs: Iterable[object],
+    ) -> Iterator["Writer"]:
+        """Open it first, so that not even a kill can leave an old verdict looking current.
+
+        `inputs` are the files that may be read, which clearing that verdict must spare.
+        """
+        given = inputs if output is not None else ()
+        read = {Path(x) for x in given if isinstance(x, str | os.PathLike)}
+        folder = None if output is None else OutputFolder(Path(output), read)
+        try:
+            if folder:
+                clear_verdict(folder)
+            presenter = Presenter(None if templates is None else Path(templates))
+            form = None if plots is None else plot_format(plots)
+            if presenter.templates:
+                require_overrides(presenter.templates)
+            with noting_reads(read):
+                yield cls(folder, presenter, form)
+        except NetgenError as error:
+            error.args = (" ".join([str(error), *(folder.notices if folder else ())]),)
+            raise
+
+    def inside(self, name: str) -> "Writer":
+        """Return the writer of a subfolder."""
+        if self.folder is None:
+            return self
+        clear_verdict(folder := self.folder.subfolder(name))
+        return replace(self, folder=folder)
 
     def renderer(self, dialect: str) -> Renderer:
-        return Renderer(find_dialect(dialect), self._presenter.templates)
+        return Renderer(find_dialect(dialect), self.presenter.templates)
 
     def saved(self, result: FindingsT) -> FindingsT:
-        result = replace(result, _presenter=self._presenter)
+        result = replace(result, _presenter=self.presenter)
         if self.folder is None:
             return result
         files: dict[str, str | bytes] = {}
-        if self._plots:
-            drawn = self._presenter.plots(result, self._plots)
+        if self.plots:
+            drawn = self.presenter.plots(result, self.plots)
             files |= {f"plots/{name}": data for name, data in drawn.items()}
         if result.checks or result.charts or result.maps or result.margins or result._written:
-            files[REPORT_FILE] = self._presenter.html(result, "page")
+            files[REPORT_FILE] = self.presenter.html(result, "page")
         return save(result, self.folder, files)

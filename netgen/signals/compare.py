@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Trace
-from netgen.signals.floors import FLOOR_RULE, error_scale
+from netgen.signals.floors import FLOOR_RULE, error_scale, is_floored
 from netgen.signals.harmonics import local_peaks
 
 SWEEP_TOLERANCE_DB = 0.1
@@ -62,10 +62,12 @@ def compare_sweep(pair: Pair, model_tolerance: float = 0.0, least: float = 0.0) 
         else FLOOR_RULE
     )
     curve = _curve(pair, decibels, limit_db, rule, degrees, limit_deg)
-    return curve, [
-        _worst(f"{pair.name} magnitude", pair.frequency, decibels, limit_db, "dB"),
-        _worst(f"{pair.name} phase", pair.frequency, degrees, limit_deg, "deg"),
-    ]
+    floored = is_floored(pair.frequency, pair.analytic, least)
+    raw_db = _decibels(np.abs(pair.spice), np.abs(pair.analytic))
+    raw_deg = np.angle(pair.spice * pair.analytic.conj(), deg=True)
+    magnitude = _worst(f"{pair.name} magnitude", pair.frequency, decibels, limit_db, "dB")
+    phase = _worst(f"{pair.name} phase", pair.frequency, degrees, limit_deg, "deg")
+    return curve, [_with_raw(magnitude, raw_db, floored), _with_raw(phase, raw_deg, floored)]
 
 
 def compare_strong_harmonics(
@@ -79,14 +81,15 @@ def compare_strong_harmonics(
     held = np.maximum(analytic, spice) >= max(analytic.max(), least_strongest) * 10 ** (
         -range_db / 20
     )
-    decibels = np.where(held, _decibels(spice, analytic), np.nan)
+    raw, weak = _decibels(spice, analytic), ~held
+    decibels = np.where(held, raw, np.nan)
     if not held.any():
         held[0], decibels[0] = True, 0.0
     rule = f"Held: every harmonic within {range_db:g} dB of the strongest."
     check = _worst(
         f"{pair.name} harmonics", pair.frequency[held], decibels[held], tolerance_db, "dB"
     )
-    return _curve(pair, decibels, tolerance_db, rule), [check]
+    return _curve(pair, decibels, tolerance_db, rule), [_with_raw(check, raw, weak)]
 
 
 def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
@@ -104,6 +107,7 @@ def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
         "is taken relative to that floor."
     )
     check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
+    check = _with_raw(check, _decibels(spice, analytic), lift > 0)
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 
@@ -119,6 +123,7 @@ def compare_all_harmonics(pair: Pair, tolerance_db: float, share_of_first: float
         f"share counted as {tolerance_db:g} dB."
     )
     check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
+    check = _with_raw(check, relative, np.abs(absolute) < np.abs(relative))
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 
@@ -132,7 +137,16 @@ def compare_number(
 ) -> Check:
     """Hold a number to a relative tolerance. The check is in percent."""
     error = abs(spice - analytic) / max(abs(analytic), floor)
-    return Check(name, 100 * float(error), 100 * tolerance, "%", frequency)
+    check = Check(name, 100 * float(error), 100 * tolerance, "%", frequency)
+    if 0 < abs(analytic) < floor:  # of zero itself there is no relative error
+        return replace(check, raw_error=100 * float(abs(spice / analytic - 1)), floored=1.0)
+    return check
+
+
+def _with_raw(check: Check, raw: Real, floored: np.ndarray) -> Check:
+    if not floored.any():
+        return check
+    return replace(check, raw_error=float(np.abs(raw).max()), floored=float(floored.mean()))
 
 
 def _decibels(spice: Real, analytic: Real) -> Real:

@@ -32,6 +32,16 @@ def error_scale(frequency: Real, exact: Complex, least: float = 0.0) -> Complex:
 
     `least` is a further floor, for a curve that may be nothing but rounding.
     """
-    size = np.abs(exact)
-    held = np.where(size < least, least * np.exp(1j * np.angle(exact)), exact)
+    held = _lifted(exact, least)
     return np.asarray(floor_weight(frequency, held) / held)
+
+
+def is_floored(frequency: Real, exact: Complex, least: float = 0.0) -> np.ndarray:
+    """Return the points at which `error_scale` gives less than the plain relative error."""
+    return np.asarray(
+        (np.abs(exact) < least) | (floor_weight(frequency, _lifted(exact, least)) < 1)
+    )
+
+
+def _lifted(exact: Complex, least: float) -> Complex:
+    return np.where(np.abs(exact) < least, least * np.exp(1j * np.angle(exact)), exact)

@@ -1,7 +1,7 @@
 """Limit lines, from public transcriptions of the standards: for pre-compliance work only."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from netgen.arrays import Real
 from netgen.signals.receiver import BANDS, DETECTORS, MILITARY_BANDS, Band
 
 VOLTAGE, FIELD = "dBuV", "dBuV/m"
+LOWEST = BANDS["A"].start
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,18 @@ class Limit:
     unit: str
     segments: tuple[Segment, ...]
     lisn: str | None = None  # the one that it is measured with
+    starts_at_zero: bool = False  # as a user's table may; its segments then start at LOWEST
+
+    def from_the_start_of(self, lowest: float) -> "Limit":
+        """No scan reaches 0 Hz, so such a limit starts where the scan does, but by 150 kHz."""
+        start = min(max(lowest, LOWEST), BANDS["B"].start)
+        segments = (
+            replace(s, start=start, first=float(s(np.array(start))))
+            if self.starts_at_zero and s.start == LOWEST and s.stop > start
+            else s
+            for s in self.segments
+        )
+        return replace(self, segments=tuple(segments))
 
     @property
     def span(self) -> tuple[float, float]:
@@ -56,6 +69,8 @@ _CISPR_25 = (
     (68, 87, 38, None, 6),
     (76, 108, 38, None, 6),
 )
+# The class 5 voltage limits from 41 to 88 MHz, which has no quasi-peak limit.
+_CISPR_25_TELEVISION = {"peak": 34, "average": 24}
 # In MHz; then the quasi-peak limit at each end, and how far below it the average's lies.
 _MAINS = {
     "a": ((0.15, 0.5, 79, 79, 13), (0.5, 30, 73, 73, 13)),
@@ -74,8 +89,8 @@ def _cispr_25(grade: int, is_rod: bool) -> Iterator[Segment]:
                 level = peak + step * (5 - grade) - below
                 yield _segment(start, stop, detector, level, level)
     if not is_rod:
-        level = 24 + 6 * (5 - grade)
-        yield _segment(41, 88, "average", level, level)
+        for detector, level in _CISPR_25_TELEVISION.items():
+            yield _segment(41, 88, detector, level + 6 * (5 - grade), level + 6 * (5 - grade))
 
 
 def _built_in() -> Iterator[Limit]:

@@ -13,6 +13,10 @@ class Dialect:
     has_delays: bool  # a lossless line that works in .ac and .tran
     is_read_by_ngspice: bool  # its library, that is
 
+    def is_right_in(self, simulator: "Dialect") -> bool:
+        """Whether that simulator takes this dialect's library for what it means."""
+        return self.is_read_by_ngspice if simulator is NGSPICE else self is simulator
+
 
 NGSPICE = Dialect("ngspice", "ngspice", True, True)
 DIALECTS = {

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from netgen.spice import glyphs
+from netgen.spice.dialects import DIALECTS, NGSPICE
 from netgen.spice.library import subcircuits
 from netgen.spice.render import Renderer
 
+# What each symbol's tool simulates with. KiCad rejects `Rser`, and LTspice adds 1 mohm without it.
+TOOLS = {"kicad": NGSPICE, "ltspice": DIALECTS["ltspice"]}
 # By the end of its name.
 _FURTHER = {
     "source": ("ringing", "The converter that makes the noise"),
@@ -70,9 +73,12 @@ def symbol(name: str, title: str, pins: Sequence[str], glyph: str) -> Symbol:
 
 
 def symbol_files(
-    renderer: Renderer, library_file: str, library: str, name: str, title: str, glyph: str
+    renderer: Renderer, files: Mapping[str, str], library: str, name: str, title: str, glyph: str
 ) -> Mapping[str, str]:
-    """Return one KiCad library, and an LTspice symbol for each subcircuit."""
+    """Return one KiCad library, and an LTspice symbol for each subcircuit.
+
+    `files` names the SPICE library of each of the `TOOLS`.
+    """
     looks = {name: (glyph, title)} | {f"{name}_{end}": look for end, look in _FURTHER.items()}
     symbols = [
         symbol(own, looks[own][1], pins, looks[own][0])
@@ -81,7 +87,7 @@ def symbol_files(
     ]
 
     def text(template: str, **context: object) -> str:
-        lines = renderer.text(f"symbols/{template}.j2", context | {"library": library_file})
+        lines = renderer.text(f"symbols/{template}.j2", context | {"library": files[template]})
         return "".join(f"{line.rstrip()}\n" for line in lines.splitlines() if line.strip())
 
     return {f"{name}.kicad_sym": text("kicad", symbols=symbols)} | {

@@ -1,5 +1,6 @@
 """Names, numbers and comments in the form that every SPICE reads alike."""
 
+import hashlib
 import math
 import re
 import textwrap
@@ -15,11 +16,33 @@ _SPELT_OUT = str.maketrans({"μ": "u", "Ω": "ohm", "ß": "ss", ";": ","})
 def safe_name(text: str) -> str:
     """Return a name that is safe for a subcircuit and for a file.
 
-    >>> safe_name("../Größe 3 (v2)"), safe_name("12V"), safe_name("???")
-    ('Grosse_3_v2', 'x_12V', 'model')
+    >>> safe_name("../Größe 3 (v2)"), safe_name("12V"), safe_name("???"), safe_name("磁珠")
+    ('Grosse_3_v2', 'x_12V', 'model', 'model_58d7a3')
     """
-    name = re.sub(r"[^A-Za-z0-9_]+", "_", _ascii(text)).strip("_")[:_LONGEST_NAME] or "model"
+    name = _legible(text)[:_LONGEST_NAME] or "model" + _mark_of_what_is_lost(text)
     return f"x_{name}" if name[0].isdigit() or _RESERVED.fullmatch(name) else name
+
+
+def folder_name(text: str) -> str:
+    """Return `safe_name`, and tell apart the names that it would make alike by dropping letters.
+
+    >>> folder_name("Größe 3"), folder_name("磁珠 1") == folder_name("电感 1")
+    ('Grosse_3', False)
+    """
+    return safe_name(text) + (_mark_of_what_is_lost(text) if _legible(text) else "")
+
+
+def _legible(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_]+", "_", _ascii(text)).strip("_")
+
+
+def _mark_of_what_is_lost(text: str) -> str:
+    foreign = (x for x in _ascii(text) if not x.isascii())
+    has_lost = any(unicodedata.category(x)[0] in "LNSC" for x in foreign)
+    if not has_lost and len(_legible(text)) <= _LONGEST_NAME:
+        return ""
+    composed = unicodedata.normalize("NFC", text).encode(errors="backslashreplace")
+    return f"_{hashlib.sha256(composed).hexdigest()[:6]}"
 
 
 def number(value: float) -> str:

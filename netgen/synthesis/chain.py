@@ -1,7 +1,7 @@
 """Lines and parts in cascade to networks, such that the whole meets a tolerance."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from threading import get_ident
 
@@ -10,7 +10,8 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Lumped, Medium
 from netgen.physics.multiconductor import CoupledLine
-from netgen.signals.floors import error_scale
+from netgen.results import Misfit
+from netgen.signals.floors import error_scale, is_floored
 from netgen.synthesis.arms import TwoPin
 from netgen.synthesis.coupled import CoupledSynthesizer
 from netgen.synthesis.coupled_networks import CoupledLadder, ModalDelays
@@ -39,10 +40,15 @@ class _Choice:
 
 @dataclass(frozen=True)
 class Chain:
-    """One network per element. `error` is the worst of each one's own and of the curves'."""
+    """One network per element. `misfit` is the worst of each one's own and of the curves'."""
 
     networks: tuple[Network, ...]
-    error: float
+    misfit: Misfit
+    is_cramped: bool = False  # a closer one was passed over for its size
+
+    @property
+    def error(self) -> float:
+        return self.misfit.judged
 
     @property
     def size(self) -> int:
@@ -71,7 +77,7 @@ def synthesize_chain(
     chain = search.run(tolerance)
     while chain.size > limits.max_size and tolerance < 1:
         tolerance = min(1.0, 2 * max(tolerance, chain.error))
-        chain = search.run(tolerance)
+        chain = replace(search.run(tolerance), is_cramped=True)
     return chain
 
 
@@ -105,8 +111,10 @@ class _ChainSearch:
         self._synthesizers = {line: synthesizer(line) for line in dict.fromkeys(lines)}
         self._exact = {line: line.matrix(frequency) for line in self._synthesizers}
         self._curves = np.array(response([self._exact[line] for line in lines], frequency))
-        floors = zip(self._curves, np.broadcast_to(limits.least, len(self._curves)), strict=True)
+        least = np.broadcast_to(limits.least, len(self._curves))
+        floors = list(zip(self._curves, least, strict=True))
         self._scales = np.array([error_scale(frequency, *floor) for floor in floors])
+        self._floored = float(np.mean([is_floored(frequency, *floor) for floor in floors]))
 
     def run(self, tolerance: float) -> Chain:
         """Meet the tolerance with each line by itself, then with the curves.
@@ -127,29 +135,30 @@ class _ChainSearch:
             if finer.own_error < 0.9 * chosen[line].own_error and trial.size <= self._max_size:
                 chosen[line], chain = finer, trial
                 best = min(best, chain, key=lambda option: option.error)
-            elif chosen[line].blame > tolerance:
+                continue
+            best = replace(best, is_cramped=best.is_cramped or trial.size > self._max_size)
+            if chosen[line].blame > tolerance:
                 break
-            else:
-                refinable.remove(line)
+            refinable.remove(line)
         return best
 
     def _choose(self, line: Element, tolerance: float) -> _Choice:
         candidate = self._synthesizers[line].synthesize(tolerance)
         with np.errstate(all="ignore"):
             matrix = candidate.network.matrix(self._s)
-        blame = self._curve_error(self._exact | {line: matrix})
+        blame = self._curve_errors(self._exact | {line: matrix})[0]
         return _Choice(candidate.network, matrix, candidate.error, blame)
 
     def _assemble(self, chosen: dict[Element, _Choice]) -> Chain:
-        error = self._curve_error({line: choice.matrix for line, choice in chosen.items()})
-        return Chain(
-            tuple(chosen[line].network for line in self._lines),
-            max(error, *(choice.own_error for choice in chosen.values())),
-        )
+        judged, raw = self._curve_errors({line: choice.matrix for line, choice in chosen.items()})
+        judged = max(judged, *(choice.own_error for choice in chosen.values()))
+        networks = tuple(chosen[line].network for line in self._lines)
+        return Chain(networks, Misfit(judged, max(raw, judged), self._floored))
 
-    def _curve_error(self, matrices: dict[Element, Complex]) -> float:
+    def _curve_errors(self, matrices: dict[Element, Complex]) -> tuple[float, float]:
+        """Return the worst one with the floors, and without."""
         with np.errstate(all="ignore"):
             in_order = [matrices[line] for line in self._lines]
-            modelled = np.array(self._response(in_order, self._frequency))
-            errors = np.abs((modelled - self._curves) * self._scales)
-        return float(np.nan_to_num(errors.max(), nan=np.inf))
+            miss = np.array(self._response(in_order, self._frequency)) - self._curves
+            judged, raw = np.abs(miss * self._scales).max(), np.abs(miss / self._curves)
+        return float(np.nan_to_num(judged, nan=np.inf)), float(np.nan_to_num(raw).max())

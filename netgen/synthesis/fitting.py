@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy.optimize import nnls
 
-from netgen.arrays import Real
+from netgen.arrays import Real, Rows
 from netgen.synthesis.arms import Arm, Section
 from netgen.synthesis.polish import Target, polish
 
@@ -92,10 +93,31 @@ class ArmFitter:
             step += 1
 
     def _search(self, tolerance: float) -> Arm:
-        for arm in self._growth():
+        for arm in chain(self._growth(), self._with_fixed_poles(tolerance)):
             if met := self._meet(arm, tolerance):
                 return self._prune(met, lambda smaller: self._meet(smaller, tolerance))
         return min(self._grown, key=self.target.worst)
+
+    def _with_fixed_poles(self, tolerance: float) -> Iterator[Arm]:
+        """Growth can stall in a local minimum. Choosing among fixed poles is convex, and cannot."""
+        sections, candidates = self._dictionary
+        columns = np.column_stack([self._columns([Arm(1.0)]), candidates])
+
+        def solved(chosen: Rows) -> tuple[float, Rows, Real]:
+            amounts = _nonnegative(columns[:, chosen], self._wanted)
+            miss = (columns[:, chosen] @ amounts - self._wanted).reshape(2, -1)
+            return float(np.hypot(*miss).max()), chosen[amounts > 0], amounts[amounts > 0]
+
+        error, chosen, amounts = solved(np.arange(columns.shape[1]))
+        while error <= tolerance and len(chosen) > 1:
+            fewer = (solved(np.delete(chosen, k)) for k in range(len(chosen)))
+            if (best := min(fewer, key=lambda option: option[0]))[0] > tolerance:
+                break
+            error, chosen, amounts = best
+        if error <= tolerance:
+            sizes = dict(zip(chosen.tolist(), amounts.tolist(), strict=True))
+            slope = sizes.pop(0, 0.0)
+            yield Arm(slope, tuple(sections[k - 1].scaled(size) for k, size in sizes.items()))
 
     def _meet(self, arm: Arm, tolerance: float) -> Arm | None:
         """Return `arm` within tolerance, after Lawson's reweighting if needed; else None."""

@@ -22,6 +22,7 @@ _PLAIN = Shapes(qualities=(0.5, 1.5, 5.0, 30.0), reach=30.0, tries=2)
 _ANY = replace(_PLAIN, resistive=True, blocking=True)
 # Of two forms that both miss the tolerance, each further element must lower the error by this.
 _WORTH_AN_ELEMENT = 0.01
+_FAR_BETTER = 0.5
 
 Form = tuple[ArmFitter, Callable[[Arm], TwoPin]]
 
@@ -52,11 +53,30 @@ def fit_impedance(
     frequency: Real, impedance: Complex, weights: Real, tolerance: float, dc: float | None = None
 ) -> TwoPin:
     """Return the smallest network found with that weighted rms error, or about the least."""
-    rows = thinned_rows(frequency, _MOST_POINTS)
-    least, most = dc_range(frequency, impedance)
     if dc == math.inf:
-        least, most, dc = math.inf, math.inf, None
-    s = laplace(frequency)
+        return _fit_within(frequency, impedance, weights, tolerance, None, (math.inf, math.inf))
+    likely = dc_range(frequency, impedance)
+    found = _fit_within(frequency, impedance, weights, tolerance, dc, likely)
+
+    def error(network: TwoPin) -> float:
+        return rms(weights * (network.impedance(laplace(frequency)) / impedance - 1))
+
+    if dc is None and likely[0] > 0 and error(found) > tolerance:
+        # A sweep that starts near a bead's peak looks like a resistor's or a capacitor's.
+        free = _fit_within(frequency, impedance, weights, tolerance, None, (0.0, likely[1]))
+        return free if error(free) < _FAR_BETTER * error(found) else found
+    return found
+
+
+def _fit_within(
+    frequency: Real,
+    impedance: Complex,
+    weights: Real,
+    tolerance: float,
+    dc: float | None,
+    dc_limits: tuple[float, float],
+) -> TwoPin:
+    rows, s, (least, most) = thinned_rows(frequency, _MOST_POINTS), laplace(frequency), dc_limits
 
     def error(network: TwoPin) -> float:
         found = network.dc_resistance

@@ -1,7 +1,7 @@
 """A design to its library, test benches and symbols."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,12 +11,13 @@ from netgen.drawings import Schematic
 from netgen.files.text import read_text
 from netgen.frozen import Frozen
 from netgen.kinds.base import Circuit, Model
-from netgen.results import Result
+from netgen.results import Misfit, Result
 from netgen.spice.dialects import NGSPICE, one_analysis_each
 from netgen.spice.library import count_elements, find_subcircuit
 from netgen.spice.placing import place
 from netgen.spice.render import Renderer
-from netgen.spice.symbols import symbol_files
+from netgen.spice.symbols import TOOLS, symbol_files
+from netgen.units import format_percent
 from netgen.workflows.load import Design, load
 
 MAX_LIBRARY_BYTES = 20_000_000
@@ -30,7 +31,8 @@ class _Library:
     subcircuit: str
     text: str
     simulated: str
-    error: float | None
+    misfit: Misfit | None
+    for_tools: Mapping[str, tuple[str, str]]  # the file and text that each tool's symbol leads to
 
 
 def for_dialect(design: Design, renderer: Renderer) -> Design:
@@ -43,7 +45,7 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
     """Return the model, or the user's own library in its place, with a bench around it."""
     circuit = design._circuit
     twin = renderer if renderer.dialect is NGSPICE else replace(renderer, dialect=NGSPICE)
-    library = _given(design, netlist) if netlist else _synthesized(design, renderer, twin)
+    library = _given(design, netlist) if netlist else _synthesized(design, renderer)
     library_file, contexts = f"{library.stem}.lib", _bench_contexts(design, library)
     benches = simulated = {file: twin.netlist("bench", x) for file, x in contexts.items()}
     if renderer is not twin:
@@ -54,6 +56,7 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
         }
     (bench_file, bench), *others = benches.items()
     look = design.name, circuit.title, circuit.glyph
+    files = {tool: file for tool, (file, _) in library.for_tools.items()}
     return Result(
         kind=design.kind,
         name=design.name,
@@ -68,15 +71,14 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
         listings=tuple(circuit.listings()),
         drawings=tuple(x for x in circuit.drawings() if not (netlist and isinstance(x, Schematic))),
         band=circuit.band,
-        model_error=library.error,
+        _misfit=library.misfit,
         elements=count_elements(library.text),
         dialect=renderer.dialect.name,
         library=library.text,
         bench=bench,
         other_benches=Frozen(dict(others)),
-        symbols=Frozen(
-            {} if netlist else symbol_files(renderer, library_file, library.text, *look)
-        ),
+        other_libraries=Frozen({f: x for f, x in library.for_tools.values() if f != library_file}),
+        symbols=Frozen({} if netlist else symbol_files(renderer, files, library.text, *look)),
         library_file=library_file,
         bench_file=bench_file,
         _for_ngspice=(library.simulated, Frozen(simulated)),
@@ -106,12 +108,17 @@ def _bench_contexts(design: Design, library: _Library) -> dict[str, Mapping[str,
     return contexts
 
 
-def _synthesized(design: Design, renderer: Renderer, twin: Renderer) -> _Library:
-    model = design._circuit.model()
+def _synthesized(design: Design, renderer: Renderer) -> _Library:
+    model, name, own = design._circuit.model(), design.name, renderer.dialect
     context = _library_context(design, design._circuit, model)
     text = renderer.netlist("library", context)
-    simulated = text if renderer.dialect.is_read_by_ngspice else twin.netlist("library", context)
-    return _Library(design.name, design.name, text, simulated, model.error)
+    for_tools = {
+        tool: (f"{name}.lib", text)
+        if own.is_right_in(dialect)
+        else (f"{name}.{tool}.lib", replace(renderer, dialect=dialect).netlist("library", context))
+        for tool, dialect in TOOLS.items()
+    }
+    return _Library(name, name, text, for_tools["kicad"][1], model.error, for_tools)
 
 
 def _library_context(design: Design, circuit: Circuit[Any], model: Model) -> Mapping[str, object]:
@@ -121,7 +128,12 @@ def _library_context(design: Design, circuit: Circuit[Any], model: Model) -> Map
         "title": circuit.title,
         "description": circuit.design.description,
         "band": circuit.band,
-        "error": model.error,
+        "error": model.error.judged,
+        "floor_note": model.error.floor_note,
+        "data_errors": [
+            *(check.finding for check in circuit.data_checks()),
+            *_table_errors(design),
+        ],
         "pins": circuit.pins,
         "inputs": design.inputs,
         "assumptions": list(circuit.assumptions()),
@@ -131,10 +143,17 @@ def _library_context(design: Design, circuit: Circuit[Any], model: Model) -> Map
     }
 
 
+def _table_errors(design: Design) -> Iterator[str]:
+    for key, error in design.values.items():
+        if key.endswith(".table_error"):
+            material = key.removeprefix("materials.").removesuffix(".table_error")
+            yield f"material {material} is {format_percent(error.value / 100)} rms from its table"
+
+
 def _given(design: Design, netlist: Path) -> _Library:
     text = read_text(netlist, MAX_LIBRARY_BYTES)
     subcircuit = find_subcircuit(text, str(netlist), design.name, list(design._circuit.pins))
     # LTspice's word for a plain inductor, which ngspice rejects.
     simulated = re.sub(r"(?im)[ \t]rser=0[ \t]*$", "", text)
     # Under a name of its own, so that checking an edited NAME.lib never overwrites it.
-    return _Library(f"{design.name}.given", subcircuit, text, simulated, None)
+    return _Library(f"{design.name}.given", subcircuit, text, simulated, None, {})

@@ -33,7 +33,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
         raise SimulatorError(f"{design.path}: {error}") from None
     return replace(
         built,
-        checks=tuple(comparison.checks),
+        checks=(*comparison.checks, *design._circuit.data_checks()),
         curves=Frozen({curve.name: curve for curve in comparison.curves}),
         waveforms=Frozen({wave.name: wave for wave in comparison.waveforms}),
         maps=tuple(comparison.maps),

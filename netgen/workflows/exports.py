@@ -1,10 +1,10 @@
 """A model for other tools: Touchstone, raw files of its simulations, and PWL sources."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
+from netgen.files.folder import OutputFolder
 from netgen.files.raw import raw_bytes
 from netgen.files.writing import pwl_text, touchstone_text
 from netgen.results import Result
@@ -13,8 +13,9 @@ from netgen.signals.resampling import corners
 _PWL_ERROR = 1e-5  # of the waveform's swing
 
 
-def exports(result: Result, folder: Path) -> Iterator[tuple[str, str | bytes]]:
+def exports(result: Result, folder: OutputFolder) -> Iterator[tuple[str, str | bytes]]:
     yield from result.symbols.items()
+    yield from result.other_libraries.items()
     if result.model_error is not None:
         yield _touchstone(result, folder)
     for name, (analysis, vectors) in result._simulations.items():
@@ -25,15 +26,21 @@ def exports(result: Result, folder: Path) -> Iterator[tuple[str, str | bytes]]:
             yield f"sources/{wave.name}.pwl", pwl_text(wave.time[kept], wave.analytic[kept])
 
 
-def _touchstone(result: Result, folder: Path) -> tuple[str, str]:
+def _touchstone(result: Result, folder: OutputFolder) -> tuple[str, str]:
     frequency, s = result._scattering()
     notes = [f"netgen {result.kind}: {result.name}", "The analytic network, not the netlist's"]
     notes += [f"Port {k}: {a} to {b}" for k, (a, b) in enumerate(result.ports, start=1)]
     text, name = touchstone_text(frequency, s, notes), f"{result.name}.s{s.shape[-1]}p"
     # A measurement may have this very name, as when `fit` writes into its file's folder.
+    is_taken = (folder.path / name).is_file() and not folder.is_ours(name)
+    if folder.is_input(name) or (is_taken and not _starts_alike(folder, name, text)):
+        name = name.replace(".", ".model.")
+    return name, text
+
+
+def _starts_alike(folder: OutputFolder, name: str, text: str) -> bool:
     try:
-        with (folder / name).open("rb") as file:
-            is_foreign = file.readline(200).rstrip() != text.partition("\n")[0].encode()
+        with (folder.path / name).open("rb") as file:
+            return file.readline(200).rstrip() == text.partition("\n")[0].encode()
     except OSError:
-        is_foreign = False
-    return name.replace(".", ".model.") if is_foreign else name, text
+        return False

@@ -9,7 +9,6 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.charts import Chart, Panel, Scale, Series
 from netgen.errors import InputError
-from netgen.files.atomic import write_files
 from netgen.frozen import Frozen, read_only
 from netgen.results import Findings, Result, Value
 from netgen.workflows.exploring.asked import Asked
@@ -47,7 +46,12 @@ class Optimum(Findings):
 
     @property
     def verdict(self) -> str:
-        return f"{self._verdict} {self.result.verdict if self.result else ''}".strip()
+        return " ".join(self.verdict_lines)
+
+    @property
+    def verdict_lines(self) -> tuple[str, ...]:
+        *earlier, last = self.result.verdict_lines if self.result else ("",)
+        return (*earlier, f"{self._verdict} {last}".strip())
 
     @property
     def failed(self) -> bool:
@@ -55,7 +59,7 @@ class Optimum(Findings):
 
     @property
     def outcome(self) -> Literal["passed", "failed", "open"]:
-        return "failed" if self.failed else "passed" if self.meets else "open"
+        return "failed" if self.failed else "passed" if self.meets and not self.doubts else "open"
 
     def details(self) -> dict[str, object]:
         asked = {"goal": self.goal, "requirements": list(self.requirements)}
@@ -87,13 +91,14 @@ def optimize(
     table = trials.table()
     row = int(np.lexsort((merit(trials.judged(np.arange(len(trials)))), ~table.meets))[0])
     best, verdict = BestDesign(job, keys, trials.settings[row], asked), _verdict(table, row, sense)
-    text, design = best.file(first.name, verdict, means.folder)
+    text, design = best.file(first.name, verdict, means.folder.path if means.folder else None)
     if means.folder:  # before the check, which may fail
-        write_files(means.folder, {design.path.name: text, TRIALS_FILE: table.csv()})
+        means.folder.write({design.path.name: text, TRIALS_FILE: table.csv()})
     values = {m.name: Value(table.numbers(m)[row], m.unit, m.meaning) for m in asked.metrics}
     how = "every combination" if search.is_exhaustive else f"of a budget of {budget:,}"
     options = {f"--vary {key}": str(given)[:200] for key, given in vary.items()}
     options |= {f"--{sense}": goal, "--budget": str(budget), "--seed": str(seed)}
+    is_in_doubt = table.meets[row] and table.doubts[row] and "margin" in design.values
     return Optimum(
         kind="optimize",
         name=first.name,
@@ -109,7 +114,7 @@ def optimize(
         best=Frozen(dict(best.settings)),
         goal=f"{sense} {asked.metrics[0].name}",
         requirements=tuple(map(str, asked.requirements)),
-        meets=None if table.caveat else bool(table.meets[row]),
+        meets=None if table.caveat or is_in_doubt else bool(table.meets[row]),
         design=design,
         columns=Frozen({name: read_only(column) for name, column in table.columns.items()}),
         _verdict=verdict,

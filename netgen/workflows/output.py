@@ -1,46 +1,70 @@
 """A result as the files of its folder."""
 
-import contextlib
-import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from netgen.errors import InputError
-from netgen.files.atomic import exclusive, write_files
+from netgen.files.atomic import exclusive
+from netgen.files.authorship import digest_of
+from netgen.files.folder import OutputFolder
 from netgen.files.writing import csv_text
+from netgen.frozen import Frozen
 from netgen.results import Findings, Result
+from netgen.spice.symbols import TOOLS
+from netgen.workflows.earlier_run import REPORT_FILE, RESULT_FILE, EarlierRun, json_text, own_digest
 from netgen.workflows.exports import exports
+from netgen.workflows.first_release import says_the_same
 
 FindingsT = TypeVar("FindingsT", bound=Findings)
-RESULT_FILE = "result.json"
-REPORT_FILE = "report.html"
 # These may have taken hours, so only their own command replaces them.
 SWEEP_FILE, TRIALS_FILE = "sweep.csv", "trials.csv"
-# Only such names are ever deleted, whatever a result.json claims.
 _VERDICT_FILE = re.compile(
-    r"((waveforms|traces)/)?\w+\.csv|raw/[\w.]+\.raw|sources/\w+\.pwl|plots/\w+\.(png|svg)"
-    rf"|[\w.]+\.(ac|tran)\.cir|{re.escape(REPORT_FILE)}"
+    r"((waveforms|traces)/)?(?!sweep\.|trials\.)[\w.]+\.csv|raw/[\w.]+\.raw|sources/[\w.]+\.pwl"
+    r"|plots/[\w.]+\.(png|svg)|[\w.]+\.(ac|tran)\.cir|report[\w.]*\.html"
 )
 
 
-def json_text(content: object) -> str:
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"
-
-
-def save(result: FindingsT, folder: Path, pictures: Mapping[str, str | bytes]) -> FindingsT:
+def save(
+    result: FindingsT, output: OutputFolder | Path, pictures: Mapping[str, str | bytes]
+) -> FindingsT:
     """Write the netlists, the data and the report; `result.json` last, as it lists the rest."""
+    folder = output if isinstance(output, OutputFolder) else OutputFolder(output)
     files: dict[str, str | bytes] = {}
     if isinstance(result, Result):
         files = {**netlists(result), **dict(exports(result, folder)), **dict(_tables(result))}
     files |= {**result.documents, **pictures}
-    saved = replace(result, folder=folder, files=(*result._written, *files))
-    # Another run may have ended here since this one began.
-    make_room = partial(_remove_verdict, folder)
-    write_files(folder, files | {RESULT_FILE: json_text(saved.to_dict())}, make_room)
+    written = tuple(map(folder.place_of, result._written))
+    digests = {name: folder.digests[name] for name in written if name in folder.digests}
+    saved = result
+
+    def summary() -> str:
+        nonlocal saved
+        saved = replace(
+            result,
+            folder=folder.path,
+            files=(*written, *map(folder.place_of, files)),
+            documents=Frozen({folder.place_of(n): x for n, x in result.documents.items()}),
+            warnings=(*result.warnings, *folder.notices),
+            _written=written,
+            _digests=Frozen(digests),
+        )
+        saved = replace(
+            saved, _digests=Frozen(digests | {RESULT_FILE: own_digest(saved.to_dict())})
+        )
+        return json_text(saved.to_dict())
+
+    with folder.transaction() as add:
+        _remove_verdict(folder)  # another run may have ended here since this one began
+        for name, content in files.items():
+            if says_the_same(old := folder.path / name, content) and (digest := digest_of(old)):
+                folder.adopt(name, digest)
+            digests[folder.place_of(name)] = add(name, content)
+        add(RESULT_FILE, summary)
+    if isinstance(result, Result) and result.symbols:  # a run in another dialect may have left one
+        for name in {f"{result.name}.{tool}.lib" for tool in TOOLS} - set(saved.files):
+            folder.remove(name)
     return saved
 
 
@@ -52,27 +76,25 @@ def netlists(result: Result) -> dict[str, str]:
     }
 
 
-def clear_verdict(folder: Path) -> None:
+def clear_verdict(folder: OutputFolder) -> None:
     """Remove an earlier run's verdict, report and curves. Netlists and other files stay."""
-    with exclusive(folder):
+    with exclusive(folder.path):
         _remove_verdict(folder)
 
 
-def _remove_verdict(folder: Path) -> None:
-    try:
-        earlier = json.loads((folder / RESULT_FILE).read_bytes())
-        names = [name for name in earlier["files"] if _VERDICT_FILE.fullmatch(name)]
-        names = [name for name in names if name not in (SWEEP_FILE, TRIALS_FILE)]
-    except (OSError, ValueError, LookupError, TypeError):
+def _remove_verdict(folder: OutputFolder) -> None:
+    if not (earlier := EarlierRun.in_folder(folder.path)):
         return
-    try:
-        for name in (RESULT_FILE, *names):
-            (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{error.filename}: cannot be replaced: {error.strerror}.") from None
-    for subfolder in {(folder / name).parent for name in names} - {folder}:
-        with contextlib.suppress(OSError):
-            subfolder.rmdir()
+    for name, digest in list(earlier.unedited_files()):
+        folder.adopt(name, digest)
+    if earlier.is_unedited and (own := digest_of(folder.path / RESULT_FILE)):
+        folder.adopt(RESULT_FILE, own)
+    for name in (RESULT_FILE, *filter(_VERDICT_FILE.fullmatch, earlier.files)):
+        folder.remove(name)
+    # An edited verdict is not netgen's to remove, but it must not look current either.
+    for name in (RESULT_FILE, *{REPORT_FILE} & set(earlier.files)):
+        if (folder.path / name).is_file() and not folder.is_input(name):
+            folder.set_aside(name)
 
 
 def _tables(result: Result) -> Iterator[tuple[str, str]]:

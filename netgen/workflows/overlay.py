@@ -7,17 +7,34 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
+from netgen.files.fields import Quantity
 from netgen.files.measurements import read_impedance, read_table, within
 from netgen.files.schema import as_written, suggest
 from netgen.files.spectra import Spectrum
 from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.frozen import Frozen
-from netgen.results import Curve, Result, Trace, Value
+from netgen.results import Check, Curve, Result, Trace, Value
 from netgen.signals.measured import resampled, rms
+from netgen.units import format_band, format_quantity
+from netgen.verdict import Remark
+
+_NOT_JUDGED = "That mismatch is judged only with --tolerance."
+_DECIBELS = Quantity("a number of decibels", "", 1e-6, 200.0)
 
 
-def overlaid(result: Result, path: Path, name: str | None) -> Result:
-    """Return the result with the trace `measured`, and with its distance among the values."""
+def parse_decibels(given: float | str, option: str) -> float:
+    try:
+        return _DECIBELS.parse(
+            given.lower().removesuffix("db") if isinstance(given, str) else given
+        )
+    except ValueError:
+        raise InputError(
+            f"{option} is {as_written(given)}. Allowed: {_DECIBELS.allowed}."
+        ) from None
+
+
+def overlaid(result: Result, path: Path, name: str | None, tolerance: float | None) -> Result:
+    """Return the result with the trace `measured`, and with its distance in the verdict."""
     curve = _chosen(result, path, name)
     data = _read(path, curve)
     band = float(curve.frequency[0]), float(curve.frequency[-1])
@@ -43,6 +60,18 @@ def overlaid(result: Result, path: Path, name: str | None) -> Result:
     shown = data.values if has_phase else np.abs(data.values)
     trace = Trace("measured", data.frequency, shown, is_measured=True)
     curve = replace(curve, traces=Frozen({**curve.traces, "measured": trace}))
+    error, place = abs(float(decibels[worst])), float(frequency[worst])
+    finding = (
+        f"{curve.name} is up to {format_quantity(error, 'dB', 3)} from the measurement "
+        f"{path.name}, at {format_quantity(place, 'Hz')} ({format_quantity(rms(decibels), 'dB', 3)}"
+        f" rms from {format_band((frequency[0], frequency[-1]), 3)})"
+    )
+    if tolerance is None:
+        result = replace(result, warnings=(*result.warnings, Remark(f"{finding}. {_NOT_JUDGED}")))
+    else:
+        name = f"{curve.name} distance from the measurement"
+        check = Check(name, error, tolerance, "dB", place, finding=finding)
+        result = replace(result, checks=(*result.checks, check))
     return replace(
         result,
         values=Frozen({**result.values, **values}),

@@ -1,7 +1,8 @@
 """A waveform or an analyser's trace, as an EMI receiver reads it, against a limit."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,8 @@ from netgen.files.raw import is_raw
 from netgen.files.schema import Table, as_written, validate
 from netgen.files.spectra import is_by_frequency
 from netgen.frozen import Frozen
+from netgen.kinds.conducted_emission.lisn import LISNS, Lisn
+from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance, scan_remarks
 from netgen.kinds.shared.compliance import Assessment, corrected, find_factor, find_limit
 from netgen.results import Findings, Value
 from netgen.signals.limits import FIELD, VOLTAGE, Limit
@@ -24,9 +27,14 @@ from netgen.signals.margins import holes_in
 from netgen.signals.receiver import BANDS, DETECTORS, Band, Readings, receive
 from netgen.spice.text import safe_name
 from netgen.units import format_band, format_quantity
+from netgen.verdict import joined
 
 Instant = Annotated[float, fields.Quantity("a time", "s", -1e6, 1e6)]
 _BANDWIDTH_SLACK = 1.28  # which admits an analyser's 10 kHz for 9, and 100 kHz for 120
+_AT_THE_PORT = (
+    "It was measured at the LISN's port. CE102 holds at the equipment, so the loss of the LISN's "
+    "0.25 uF is added: 4.2 dB at 10 kHz. If the file or a transducer has it, give --at-equipment."
+)
 _TREATMENTS = {
     "repeated": "so it is treated as periodic",
     "whole periods": "so it is treated as periodic, with the period that it shows",
@@ -43,6 +51,12 @@ class Options(Table):
     sample_rate: Annotated[float, fields.Quantity("a rate", "Hz", 1.0, 1e13)] | None = None
     start: Instant | None = None
     detector: Annotated[str, fields.Choice((*DETECTORS, "quasi-peak"))] | None = None
+    frequency_tolerance: FrequencyTolerance | None = None
+    at_equipment: Annotated[bool, fields.Switch()] | None = None
+
+    @property
+    def reach(self) -> float:
+        return USUAL_TOLERANCE if self.frequency_tolerance is None else self.frequency_tolerance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,7 +73,7 @@ class Scan(Findings):
 
     @property
     def verdict(self) -> str:
-        return self.limit_verdict or "Scanned. No limit was given."
+        return joined([self.limit_verdict or "Scanned. No limit was given."], self.doubts)
 
     def details(self) -> dict[str, object]:
         return {"unit": self.unit}
@@ -72,6 +86,7 @@ class _Source:
     values: dict[str, Value]
     warnings: list[str]
     assumptions: list[str]
+    read: Callable[[Band], Readings | None]  # any other stretch of it
 
 
 def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | float]) -> Scan:
@@ -89,8 +104,14 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
     else:
         source = _from_waveform(path, options, bands)
     unit = _unit_behind(path, source.unit, factors, limit)
-    for factor in factors:
-        source.scan = corrected(source.scan, factor)
+    if limit and limit.lisn == "mil-std-461" and not options.at_equipment:
+        factors.append(_coupling_loss(LISNS[limit.lisn]))
+        source.assumptions.append(_AT_THE_PORT)
+    source.scan = reduce(corrected, factors, source.scan)
+    if limit and limit.starts_at_zero and source.scan:
+        limit = limit.from_the_start_of(source.scan[0].span[0])
+        start = format_quantity(limit.span[0], "Hz")
+        source.assumptions.append(f"The limit's 0 Hz is taken as {start}.")
     if not (source.scan or limit):
         raise InputError(
             f"{path}: nothing of it can be read in those bands. {' '.join(source.warnings)}"
@@ -101,6 +122,10 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
             "The trace lacks a detector that the limit needs, and one that reads higher stands in. "
             "Where that is over, measure with the right one: it may still pass."
         )
+    if limit and found.is_under:
+        beside = filter(None, map(source.read, _beside(bands, limit, options.reach)))
+        wider = [*source.scan, *reduce(corrected, factors, list(beside))]
+        source.warnings += scan_remarks(wider, limit, options.reach)
     frequency, levels = found.columns
     inputs = {"file": path.name, **dict(options.entries())}
     inputs |= {f"transducer.{k}": Path(str(x)).name for k, x in enumerate(transducers)}
@@ -121,6 +146,22 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
         levels=Frozen(dict(levels)),
         unit=unit,
     )
+
+
+def _coupling_loss(lisn: Lisn) -> Factor:
+    frequency = np.geomspace(1e3, 1e9, 601)
+    return Factor(-20 * np.log10(np.abs(lisn.divider(frequency))), frequency)
+
+
+def _beside(bands: Sequence[Band], limit: Limit, reach: float) -> Iterator[Band]:
+    """Yield the stretches beyond the receiver's bands from which a line can reach the limit."""
+    (low, high), first, last = limit.span, bands[0], bands[-1]
+    for band, start, stop in (
+        (first, low / (1 + reach), first.start),
+        (last, last.stop, high / (1 - reach)),
+    ):
+        if start < stop and band.start <= high and band.stop >= low:
+            yield replace(band, start=start, stop=stop)
 
 
 def _unit_behind(path: Path, unit: str, factors: Sequence[Factor], limit: Limit | None) -> str:
@@ -162,17 +203,20 @@ def _from_waveform(path: Path, options: Options, bands: Sequence[Band]) -> _Sour
         "duration": Value(duration, "s", f"of channel {channel.name}"),
         "highest_frequency": Value(top, "Hz", "that its samples hold"),
     }
-    source = _Source([], VOLTAGE if channel.unit == "V" else CURRENT, values, [], [])
-    source.assumptions.append(
-        "The waveform is that at the receiver's 50 ohm input, and holds no aliases."
-    )
+
+    def read(whole: Band) -> Readings | None:
+        if not (band := whole.cut(1 / duration, top)):
+            return None
+        readings = receive(samples, step, band)
+        return readings.shifted(-20 * np.log10(channel.gain(readings.frequency)))
+
+    assumed = "The waveform is that at the receiver's 50 ohm input, and holds no aliases."
+    source = _Source([], VOLTAGE if channel.unit == "V" else CURRENT, values, [], [assumed], read)
     for whole in bands:
         band = whole.cut(1 / duration, top)
         if band != whole and (band or options.band or options.limit or top <= BANDS["A"].start):
             source.warnings += _shortfalls(whole, duration, top)
-        if band:
-            readings = receive(samples, step, band)
-            readings = readings.shifted(-20 * np.log10(channel.gain(readings.frequency)))
+        if readings := read(whole):
             source.scan.append(readings)
             source.warnings += _treatment(readings, duration)
     return source
@@ -217,9 +261,12 @@ def _from_trace(
                 f"{path}: it is a spectrum, so --{key.replace('_', '-')} does not apply."
             )
     levels, frequency = trace.levels, trace.frequency
-    source = _Source(
-        [], trace.unit, {}, [], ["The analyser had the bandwidth that the limit asks for."]
-    )
+
+    def read(band: Band) -> Readings:
+        return Readings(band, frequency, levels, (0.0, np.inf)).within(band.start, band.stop)
+
+    assumed = "The analyser had the bandwidth that the limit asks for."
+    source = _Source([], trace.unit, {}, [], [assumed], read)
     if options.detector:
         if len(levels) > 1:
             raise InputError(f"{path}: its columns name their detectors. Leave --detector out.")

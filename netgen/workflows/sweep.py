@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from netgen.errors import InputError
-from netgen.files.atomic import write_files
 from netgen.frozen import Frozen, read_only
 from netgen.results import Findings, finite
 from netgen.workflows.exploring.asked import Asked
@@ -117,7 +116,7 @@ def sweep(
         units=Frozen(table.units),
         metrics=Frozen(dict(_described(summary))),
         requirements=tuple(map(str, asked.requirements)),
-        meets=bool(summary.passes.any()) if asked.requirements and not table.caveat else None,
+        meets=summary.meets,
         resumed=resumed,
         _verdict=summary.verdict,
         _has_failures=summary.has_failures,
@@ -136,7 +135,7 @@ def _run(plan: Plan, job: Job, asked: Asked, means: Means) -> tuple[Table, int]:
             """Return when to write again, so that the file grows at little cost."""
             start = time.monotonic()
             if means.folder and (runner.outcomes.status != "").any():
-                write_files(means.folder, {SWEEP_FILE: Table(*parts).csv()})
+                means.folder.write({SWEEP_FILE: Table(*parts).csv()})
             taken = time.monotonic() - start
             return start + max(_LEAST_SECONDS_BETWEEN_WRITES, taken / _WRITING_SHARE)
 

@@ -21,6 +21,7 @@ from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Check, Trace, Value, Waveform
+from netgen.signals import overshoot
 from netgen.signals.compare import compare_number, compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, one_period, step_for
 from netgen.signals.responses import Response
@@ -28,6 +29,7 @@ from netgen.signals.ringdown import ringdown_poles
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.units import format_percent, format_quantity
+from netgen.verdict import Remark
 
 HARMONIC_TOLERANCE_DB = 0.5
 HARMONIC_RANGE_DB = 60.0
@@ -39,6 +41,9 @@ _LEAST_STEPS = 10_000
 _SETTLED_NEPERS = 10.0
 # Beyond this the swing is gone within half a cycle, and has no frequency to measure.
 _MOST_MEASURABLE_DAMPING = 0.7
+# A smooth change of the edge by 30 % raises the overshoot by less than half.
+_HIDDEN_RATIO, _WORTH_TELLING = 2.0, 0.02
+_SPREAD = format_percent(overshoot.EDGE_SPREAD)
 _BOARD_PERMITTIVITY = 4.4
 _VOLTAGE, _CURRENT = ("v_sw", "Switch-node voltage", "V"), ("i_loop", "Loop current", "A")
 
@@ -51,7 +56,7 @@ class BuckRinging(Circuit[Design]):
         "ref": "power ground",
     }
     schema = Design
-    metrics = ("received_level", "peak_voltage", "snubber_loss")
+    metrics = ("received_level", "peak_voltage", "worst_peak_voltage", "snubber_loss")
     glyph = "ringing"
 
     def __init__(self, design: Design, source: str, resolved: float = 0.0) -> None:
@@ -65,9 +70,10 @@ class BuckRinging(Circuit[Design]):
 
     def values(self) -> dict[str, Value]:
         converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
-        time, transfer = self._times_after_edges(loop), loop.transfer
+        time, transfer = overshoot.times_after_edges(loop, self._pulse), loop.transfer
         ringing_current = self._response(loop, transfer.current, time)
-        overshoot = loop.inductance * converter.output_current / converter.fall_time
+        kick = loop.inductance * converter.output_current / converter.fall_time
+        worst, edge = overshoot.worst_peak(loop, self._pulse)
         values = {
             "loop_inductance": Value(loop.inductance, "H", "board, ESL and packages"),
             "board_inductance": Value(self.design.loop.board_inductance, "H", "the board's share"),
@@ -76,11 +82,15 @@ class BuckRinging(Circuit[Design]):
             ),
             "damping_ratio": Value(self._damping, "", "of that ringing; 1 if there is none"),
             "peak_voltage": Value(self._peak(loop, transfer.node), "V", "at the switch node"),
+            "worst_peak_voltage": Value(worst, "V", f"for edges within {_SPREAD}"),
+            "worst_rise_time": Value(edge, "s", "that gives it"),
             "peak_die_voltage": Value(self._peak(loop, transfer.die), "V", "inside the low side"),
             "peak_ringing_current": Value(np.abs(ringing_current).max(), "A", "the ringing alone"),
             "peak_current": Value(self._loop_current(time).max(), "A", "with the load current"),
             "input_ripple": Value(self._input_ripple, "V", "peak to peak"),
-            "turn_off_overshoot": Value(overshoot, "V", "L I / fall_time, across the high side"),
+            "turn_off_overshoot": Value(
+                kick, "V", "a rough estimate, L I / fall_time; real ones are often higher"
+            ),
         }
         switching = converter.input_voltage, converter.switching_frequency
         if loop.snubber:
@@ -88,14 +98,14 @@ class BuckRinging(Circuit[Design]):
         best = loop.recommended_snubber()
         snubbed = replace(loop, snubber=best)
         peak = self._peak(snubbed, snubbed.transfer.node)
-        helps = peak < values["peak_voltage"].value
+        worst_with = overshoot.worst_peak(snubbed, self._pulse)[0]
+        use = "lower than now" if worst_with < worst else "no lower, so it is of no use for that"
         values |= {
             "recommended_snubber_resistance": Value(best.resistance, "ohm", "E12, best damping"),
             "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
             "recommended_snubber_loss": Value(best.loss(*switching), "W", "C V^2 f"),
-            "recommended_snubber_peak_voltage": Value(
-                peak, "V", "with it" if helps else "with it: no lower, so it is of no use for that"
-            ),
+            "recommended_snubber_peak_voltage": Value(peak, "V", "with it, for the given edges"),
+            "recommended_snubber_worst_peak_voltage": Value(worst_with, "V", f"with it: {use}"),
         }
         return values | self._around.values()
 
@@ -112,12 +122,20 @@ class BuckRinging(Circuit[Design]):
         yield "The input capacitors are the source, so only their ESL and ESR lie in the loop."
         yield (
             "i_loop is the ringing plus the load current, as a pulse with the voltage's edges. The "
-            "load current does not act on v_sw: its own overshoot is turn_off_overshoot."
+            "load current does not act on v_sw: turn_off_overshoot estimates its effect."
         )
         yield from self._around.assumptions()
 
     def warnings(self) -> Iterator[str]:
-        design = self.design
+        design, supply = self.design, self._pulse.amplitude
+        given = self._peak(self._loop, self._loop.transfer.node)
+        worst, edge = overshoot.worst_peak(self._loop, self._pulse)
+        if worst - supply > max(_HIDDEN_RATIO * (given - supply), _WORTH_TELLING * supply):
+            yield Remark(
+                f"The rise_time of {design.converter.shown('rise_time')} lies near a null of the "
+                f"ringing, which hides the overshoot: the peak is {format_quantity(given, 'V')}, "
+                f"but {format_quantity(worst, 'V')} with one of {format_quantity(edge, 's', 2)}."
+            )
         if (share := self._loop.capacitance / self._input_capacitance) > 0.02:
             yield (
                 f"The low side has {format_percent(share)} of the input capacitance, which is "
@@ -336,13 +354,8 @@ class BuckRinging(Circuit[Design]):
             time
         )
 
-    def _times_after_edges(self, loop: ringing_loop.RingingLoop) -> Real:
-        """Return times that resolve the first swings after each corner, where the peaks lie."""
-        spans = [np.linspace(0, 4 * math.pi / abs(pole), 1001) for pole in loop.poles]
-        return np.asarray(np.add.outer(self._pulse.corners, np.concatenate(spans)).ravel())
-
     def _peak(self, loop: ringing_loop.RingingLoop, numerator: Polynomial) -> float:
-        return float(self._response(loop, numerator, self._times_after_edges(loop)).max())
+        return overshoot.peak(loop, self._pulse, numerator)
 
     @property
     def _settling_periods(self) -> int:

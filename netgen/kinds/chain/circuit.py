@@ -94,6 +94,9 @@ class Chain(Circuit[Design]):
         yield from self._stages.warnings(self.band)
         yield from self.design.model.warnings()
 
+    def data_checks(self) -> Iterator[Check]:
+        return self._stages.data_checks(self.band)
+
     def drawings(self) -> Iterator[Drawing]:
         yield add_stages(Ladder().pin("in"), self.design.stage).pin("out").schematic(LINES)
         yield from cross_sections(self.design.stage)

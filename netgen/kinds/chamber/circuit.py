@@ -106,7 +106,7 @@ class Chamber(Circuit[Design]):
         chain = design.model.synthesize(
             self.source, [piece.line for piece in pieces], design.frequency, curves, window
         )
-        return Model(self._conductor.parts(chain), chain.error)
+        return Model(self._conductor.parts(chain), chain.misfit)
 
     def bench(self) -> Mapping[str, object]:
         return {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Complex, Real, Rows
 from netgen.charts import Listing, Series
 from netgen.drawings import Drawing
 from netgen.errors import InputError
@@ -14,15 +14,17 @@ from netgen.files.schema import validate
 from netgen.kinds.base import Circuit, Comparison, Model, SecondBench
 from netgen.kinds.buck_ringing.circuit import BuckRinging
 from netgen.kinds.conducted_emission.coupling import Coupling
-from netgen.kinds.conducted_emission.design import Design
+from netgen.kinds.conducted_emission.design import Buck, Design
 from netgen.kinds.conducted_emission.drawings import schematic
 from netgen.kinds.conducted_emission.filters import Filter
+from netgen.kinds.conducted_emission.ideal_parts import ideal_part_doubts
 from netgen.kinds.flyback.circuit import Flyback
 from netgen.kinds.shared import networks
+from netgen.kinds.shared.band_edges import harmonic_doubts
 from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, null_warnings, tuned
 from netgen.kinds.shared.stage_drawings import cross_sections
 from netgen.kinds.shared.sweep import Sweep
-from netgen.results import Margin, Value
+from netgen.results import Check, Margin, Value
 from netgen.signals.compare import compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, lobe_tops, reading
 from netgen.signals.limits import VOLTAGE
@@ -30,6 +32,7 @@ from netgen.signals.receiver import Readings, highest_of
 from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 from netgen.units import format_band
+from netgen.verdict import Doubt, Remark
 
 HARMONIC_TOLERANCE_DB = 1.0
 HARMONIC_RANGE_DB = 60.0
@@ -78,11 +81,8 @@ class ConductedEmission(Circuit[Design]):
             )
         self._count = int(count + 1e-9)
         self._filter, self._coupling = Filter(design, source), Coupling(design)
-        self._converter: BuckRinging | Flyback
-        if design.buck:
-            self._converter = BuckRinging(design.buck, f"{source}: buck", self._sweep.stop)
-        elif design.flyback:
-            self._converter = Flyback(design.flyback, f"{source}: flyback", self._sweep.stop)
+        self._limit = self._limit.from_the_start_of(self._sweep.start)
+        self._converter = self._converter_at(self._rate)
 
     @property
     def sweep(self) -> Sweep:
@@ -114,16 +114,30 @@ class ConductedEmission(Circuit[Design]):
                 "The supply is DC, as while a mains rectifier conducts. The switch turns on at "
                 "once, so above 1 / (pi t), for a real turn-on time t, this is an upper bound."
             )
+        if self._is_at_equipment:
+            yield "The readings are at the equipment's side of the LISNs, where CE102 holds."
         yield f"The LISNs are those of {self._coupling.lisn.title}. {ESTIMATE}"
 
     def warnings(self) -> Iterator[str]:
         key = "buck" if self.design.buck else "flyback"
-        yield from (f"{key}: {warning}" for warning in self._converter.warnings())
+        # The converter's own verdict is about its overshoot, which is not asked for here.
+        own = (warning for warning in self._converter.warnings() if not isinstance(warning, Remark))
+        yield from (f"{key}: {warning}" for warning in own)
         if self._limit.lisn not in (None, self.design.lisn):
-            yield f'The limit {self._limit.name} is measured with lisn = "{self._limit.lisn}".'
-        yield from null_warnings(self._frequency, np.abs(self._ports).max(axis=1), self._limit)
+            wanted = f'lisn = "{self._limit.lisn}"'
+            yield Doubt(
+                f"The limit {self._limit.name} is measured with {wanted}, not with this one."
+            )
+        yield from null_warnings(self._frequency, np.abs(self._read).max(axis=1), self._limit)
+        if self._assessment.is_under:
+            spread = self._rate, self.design.frequency_tolerance
+            yield from harmonic_doubts(self._limit, self.band, *spread, self._lines)
+            yield from ideal_part_doubts(self.design, self._worst_of)
         yield from self._filter.warnings(self.band)
         yield from self.design.model.warnings()
+
+    def data_checks(self) -> Iterator[Check]:
+        return self._filter.stages.data_checks(self.band)
 
     def listings(self) -> Iterator[Listing]:
         yield from self._assessment.listings()
@@ -227,25 +241,71 @@ class ConductedEmission(Circuit[Design]):
     def _frequency(self) -> Real:
         return self._rate * np.arange(1, int((self.band[1] + _BEYOND_THE_BAND) / self._rate) + 1)
 
+    def _converter_at(self, rate: float) -> BuckRinging | Flyback:
+        switching = self.design.converter.converter.model_copy(update={"switching_frequency": rate})
+        tables, stop = (
+            self.design.converter.model_copy(update={"converter": switching}),
+            self.band[1],
+        )
+        if isinstance(tables, Buck):
+            return BuckRinging(tables, f"{self.source}: buck", stop)
+        return Flyback(tables, f"{self.source}: flyback", stop)
+
+    @cached_property
+    def _sources(self) -> Complex:
+        return np.array(self._converter.noise(len(self._frequency))).T
+
     @cached_property
     def _ports(self) -> Complex:
         """The harmonics at the positive and at the negative port."""
-        transfers = self._coupling.transfers(self._filter.matrix(self._frequency), self._frequency)
-        sources = np.array(self._converter.noise(len(self._frequency))).T
-        return np.asarray((transfers * sources[:, None]).sum(axis=2))
+        return _at_ports(self._filter, self._coupling, self._frequency, self._sources)
 
-    def _scan(self, name: str) -> list[Readings]:
-        return tuned(self._ports @ _SPECTRA[name][1], self._rate, self.band, self._limit)
+    @property
+    def _is_at_equipment(self) -> bool:
+        return (self._limit.lisn or self.design.lisn) == "mil-std-461"
+
+    def _as_read(self, ports: Complex, frequency: Real) -> Complex:
+        """MIL-STD-461 adds back the loss of the LISN's coupling capacitor."""
+        if not self._is_at_equipment:
+            return ports
+        return np.asarray(ports / self._coupling.lisn.divider(frequency)[:, None])
+
+    @cached_property
+    def _read(self) -> Complex:
+        return self._as_read(self._ports, self._frequency)
+
+    def _lines(self, rate: float, orders: Rows, frequency: Real) -> Real:
+        converter = self._converter if rate == self._rate else self._converter_at(rate)
+        sources = np.array(converter.noise(int(orders.max()))).T[orders - 1]
+        ports = _at_ports(self._filter, self._coupling, frequency, sources)
+        return np.asarray(np.abs(self._as_read(ports, frequency)).max(axis=1))
+
+    def _worst_of(self, variant: Design) -> Margin:
+        """The least margin with other stages or strays, behind the same converter."""
+        stages = (
+            self._filter if variant.stage == self.design.stage else Filter(variant, self.source)
+        )
+        ports = _at_ports(stages, Coupling(variant), self._frequency, self._sources)
+        worst = self._assess(self._as_read(ports, self._frequency)).worst
+        assert worst
+        return worst
+
+    def _scan(self, amplitudes: Complex) -> list[Readings]:
+        return tuned(amplitudes, self._rate, self.band, self._limit)
+
+    def _assess(self, both: Complex) -> Assessment:
+        ports = zip(*map(self._scan, both.T), strict=True)
+        return Assessment([highest_of(each) for each in ports], self._limit)
 
     @cached_property
     def _assessment(self) -> Assessment:
-        ports = zip(self._scan("positive"), self._scan("negative"), strict=True)
-        return Assessment([highest_of(both) for both in ports], self._limit)
+        return self._assess(self._read)
 
     @cached_property
     def _margins(self) -> dict[str, tuple[Margin, ...]]:
         modes = {
-            f"{m}_mode": Assessment(self._scan(m), self._limit) for m in ("common", "differential")
+            f"{m}_mode": Assessment(self._scan(self._read @ _SPECTRA[m][1]), self._limit)
+            for m in ("common", "differential")
         }
         return {name: each.margins for name, each in ({"ports": self._assessment} | modes).items()}
 
@@ -253,12 +313,17 @@ class ConductedEmission(Circuit[Design]):
     def _modes(self) -> list[Series]:
         inside, series = (self._frequency >= self.band[0]) & (self._frequency <= self.band[1]), []
         for mode in ("common", "differential") if inside.any() else ():
-            amplitudes = np.abs(self._ports[inside] @ _SPECTRA[mode][1])
+            amplitudes = np.abs(self._read[inside] @ _SPECTRA[mode][1])
             tops = lobe_tops(amplitudes)
             series.append(
                 Series(f"{mode} mode", self._frequency[inside][tops], reading(amplitudes[tops]))
             )
         return series
+
+
+def _at_ports(stages: Filter, coupling: Coupling, frequency: Real, sources: Complex) -> Complex:
+    transfers = coupling.transfers(stages.matrix(frequency), frequency)
+    return np.asarray((transfers * sources[:, None]).sum(axis=2))
 
 
 def _transfers(ac: Plot) -> Complex:

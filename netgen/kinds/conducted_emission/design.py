@@ -13,6 +13,7 @@ from netgen.kinds.conducted_emission.lisn import LISNS
 from netgen.kinds.flyback import design as flyback
 from netgen.kinds.shared import stage_tables as stages
 from netgen.kinds.shared.accuracy import Accuracy
+from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance
 from netgen.kinds.shared.loads import Load
 from netgen.kinds.shared.materials import MaterialTable
 from netgen.kinds.shared.sweep import Points
@@ -110,6 +111,8 @@ class Design(Schema):
     """One from `netgen list`, or the file of a table, in dBuV."""
     lisn: Annotated[str, fields.Choice(tuple(LISNS))]
     """The pair of LISNs."""
+    frequency_tolerance: FrequencyTolerance = USUAL_TOLERANCE
+    """Of the switching frequency. There is no pass if it can bring a line over the limit."""
     buck: Buck | None = None
     """Give this or the flyback. Neither takes heatsinks, loops or a victim here."""
     flyback: Flyback | None = None

@@ -13,6 +13,7 @@ from netgen.kinds.shared.sweep import Sweep
 from netgen.kinds.shared.warnings import radiating_height
 from netgen.physics import bundle
 from netgen.physics.multiconductor import CoupledLine, Wires, side_by_side
+from netgen.results import Misfit
 from netgen.synthesis.chain import Element, Network
 
 
@@ -87,17 +88,17 @@ class Filter:
         sweep: Sweep,
         curves: Callable[[Complex, Real], Sequence[Complex]],
         least: Sequence[float],
-    ) -> tuple[list[tuple[Step, Network]], float]:
+    ) -> tuple[list[tuple[Step, Network]], Misfit]:
         """Return each step with its network, and the error. `curves` takes the chain matrix."""
         if not (unknown := [step.element for step in self.steps if not step.given]):
-            return [(step, step.given) for step in self.steps if step.given], 0.0
+            return [(step, step.given) for step in self.steps if step.given], Misfit()
 
         def response(matrices: Sequence[Complex], frequency: Real) -> Sequence[Complex]:
             return curves(self.matrix(frequency, matrices), frequency)
 
         chain = self._design.model.synthesize(self._source, unknown, sweep, response, least=least)
         found = iter(chain.networks)
-        return [(step, step.given or next(found)) for step in self.steps], chain.error
+        return [(step, step.given or next(found)) for step in self.steps], chain.misfit
 
 
 def _coupled(pair: Pair) -> CoupledLine:

@@ -128,7 +128,7 @@ class CoupledWires(Circuit[Design]):
             "stretches": list(zip(labels, chain.networks, strict=False)),
             "leads": chain.networks[count:],
         }
-        return Model(parts, chain.error)
+        return Model(parts, chain.misfit)
 
     def bench(self) -> Mapping[str, object]:
         return {

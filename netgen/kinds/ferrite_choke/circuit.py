@@ -119,7 +119,7 @@ class FerriteChoke(Circuit[Design]):
         chain = design.model.synthesize(
             self.source, [self._part], design.frequency, lambda parts, _: [parts[0][:, 0, 1]]
         )
-        return Model({"network": chain.networks[0]}, chain.error)
+        return Model({"network": chain.networks[0]}, chain.misfit)
 
     def bench(self) -> Mapping[str, object]:
         design, stages = self.design, None

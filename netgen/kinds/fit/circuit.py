@@ -21,18 +21,18 @@ from netgen.files.touchstone import REFERENCE, Scattering
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
 from netgen.kinds.fit.drawings import network_schematic, two_pin_schematic
 from netgen.kinds.fit.part import (
-    ACCEPTABLE_ERROR,
     ACTIVE_GAIN,
     ACTIVE_SHARE,
     DEFAULT_TOLERANCE,
     FEWEST_POINTS,
     MeasuredPart,
+    allowed_error,
 )
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.accuracy import Tolerance
 from netgen.kinds.shared.step import Step
 from netgen.kinds.shared.sweep import Sweep
-from netgen.results import Check, Trace, Value
+from netgen.results import Check, Misfit, Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.measured import resampled, rms
 from netgen.spice.run import Run
@@ -86,8 +86,9 @@ class _Fitted(Circuit[Options]):
             )
 
     def _against_data(self, error: float, noise: float = 0.0) -> Check:
-        limit = max(ACCEPTABLE_ERROR, self.design.tolerance, 2 * noise)
-        return Check("rms distance from the data", 100 * error, 100 * limit, "%")
+        limit = max(allowed_error(noise), self.design.tolerance)
+        finding = f"it is {format_percent(error)} rms from {Path(self.source).name}"
+        return Check("rms distance from the data", 100 * error, 100 * limit, "%", finding=finding)
 
 
 class TwoPinFit(_Fitted):
@@ -137,7 +138,7 @@ class TwoPinFit(_Fitted):
 
     def model(self) -> Model:
         parts = {"network": self._part.network, "model": None}
-        return Model(parts, self._part.fit_error)
+        return Model(parts, Misfit(self._part.fit_error))
 
     def bench(self) -> Mapping[str, object]:
         return {"sweep": self._sweep, "step": self._step, "port": REFERENCE, "ports": 0}
@@ -226,7 +227,7 @@ class NetworkFit(_Fitted):
             for k, rate in enumerate(rates)
         ]
         parts = {"states": states, "weights": weights.tolist(), "reference": REFERENCE}
-        return Model({"network": None, "model": parts}, rms(self._miss))
+        return Model({"network": None, "model": parts}, Misfit(rms(self._miss)))
 
     def bench(self) -> Mapping[str, object]:
         ports = self._data.ports

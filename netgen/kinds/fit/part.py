@@ -12,6 +12,7 @@ from netgen.arrays import Complex, Real, laplace
 from netgen.errors import InputError
 from netgen.files.measurements import require_phase
 from netgen.files.spectra import Spectrum
+from netgen.results import Check
 from netgen.signals.measured import point_weights, relative_noise, rms
 from netgen.synthesis.arms import TwoPin
 from netgen.synthesis.measured import dc_range, fit_impedance
@@ -21,10 +22,16 @@ FEWEST_POINTS = 5
 DEFAULT_TOLERANCE = 0.01
 # Further than this from its data, and from its noise, a model is not one of that part.
 ACCEPTABLE_ERROR = 0.05
+# Data that scatters more than this shows too little to vouch for any model.
+_MOST_EXCUSED = 0.3
 # A poor calibration makes a nearly lossless part look this active; only a source goes beyond.
 ACTIVE_GAIN = 1.1
 ACTIVE_SHARE = 0.1
 _ACTIVE_PHASE = 105.0
+
+
+def allowed_error(noise: float) -> float:
+    return min(max(ACCEPTABLE_ERROR, 2 * noise), _MOST_EXCUSED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +87,21 @@ class MeasuredPart:
     def error(self, modelled: Complex) -> float:
         """Return the rms relative error at the measured points, noisy ones counting less."""
         return rms(self._weights * (modelled / self.data.values - 1))
+
+    def check(self, key: str, band: tuple[float, float]) -> Check:
+        """Judge it over all its data, or over the band in use if it is further off there."""
+        frequency, weights = self.data.frequency, self._weights
+        miss = self.network.impedance(laplace(frequency)) / self.data.values - 1
+        options = [(self.fit_error, allowed_error(self.noise), "")]
+        if (used := (frequency >= band[0]) & (frequency <= band[1])).sum() >= FEWEST_POINTS:
+            error, noise = (
+                rms((weights * x)[used]) / rms(weights[used]) for x in (miss, self._noise)
+            )
+            options += [(error, allowed_error(noise), " in the band in use")] * (not used.all())
+        error, allowed, where = max(options, key=lambda option: option[0] / option[1])
+        finding = f"{key} is {format_percent(error)} rms from {self.path.name}{where}"
+        name = f"{key} rms distance from the data"
+        return Check(name, 100 * error, 100 * allowed, "%", finding=finding)
 
     def warnings(self) -> Iterator[str]:
         if (first := self.given.frequency[0]) < self.data.frequency[0]:

@@ -22,7 +22,7 @@ from netgen.kinds.shared.spread import Spread
 from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import spreading
 from netgen.physics.cavity import cavity_model
-from netgen.results import Check, Value, Waveform
+from netgen.results import Check, Misfit, Value, Waveform
 from netgen.signals.compare import compare_number, compare_sweep
 from netgen.signals.harmonics import one_period
 from netgen.signals.responses import Response
@@ -134,7 +134,7 @@ class MultiphaseBuck(Circuit[Design]):
             ],
         }
         miss = np.abs(mesh.inductance - self._board.vias.inductance) / np.outer(roots, roots)
-        return Model(parts, float(miss.max()))
+        return Model(parts, Misfit(float(miss.max())))
 
     def bench(self) -> Mapping[str, object]:
         if self._stop / self._step > _MOST_STEPS:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Complex, Real, Rows
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.drawings import Drawing
 from netgen.files.writing import csv_text
@@ -15,6 +15,7 @@ from netgen.kinds.base import Circuit, Comparison, Model
 from netgen.kinds.rod_emission.design import Design
 from netgen.kinds.rod_emission.drawings import drawings
 from netgen.kinds.rod_emission.pickup import COMMON_MODE, Pickup
+from netgen.kinds.shared.band_edges import harmonic_doubts
 from netgen.kinds.shared.compliance import (
     ESTIMATE,
     Assessment,
@@ -34,6 +35,7 @@ from netgen.signals.limits import FIELD
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
+from netgen.verdict import Doubt
 
 HARMONIC_TOLERANCE_DB = 1.0
 _SETTLED_NEPERS = 9.0
@@ -117,7 +119,7 @@ class RodEmission(Circuit[Design]):
     def warnings(self) -> Iterator[str]:
         design, correction = self.design, self.design.correction
         if not (self._measured or correction.dip_frequency or correction.counterpoise_field):
-            yield (
+            yield Doubt(
                 "The correction gain rests on estimates alone. For the published set-up they put "
                 "its dip several times too low, and so the field above the dip tens of dB too "
                 "high. Give correction.dip_frequency or a measured correction.gain."
@@ -126,13 +128,17 @@ class RodEmission(Circuit[Design]):
             ("correction.gain", self._measured),
             ("rod.antenna_factor", self._factor),
         ):
-            yield from beyond_data(key, table.span, self.band) if table else ()
+            # No margin rests on these: the field needs no factor, and ends where the gain does.
+            yield from map(str, beyond_data(key, table.span, self.band)) if table else ()
         if self.band[1] > (limit := 0.11 * SPEED_OF_LIGHT / design.rod.length):
             yield (
                 f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
                 "and the static field no longer describes it."
             )
         yield from null_warnings(self._harmonics, np.abs(self._field), self._limit)
+        if self._assessment.is_under:
+            spread = 1 / self._pulse.period, design.frequency_tolerance
+            yield from harmonic_doubts(self._limit, self._judged_band, *spread, self._lines)
         yield from self._pickup.conductor.warnings()
         yield from design.model.warnings()
 
@@ -158,7 +164,7 @@ class RodEmission(Circuit[Design]):
         pieces = [piece.line for piece in conductor.pieces]
         chain = self.design.model.synthesize(self.source, pieces, self.design.frequency, curves)
         parts = {"chamber": conductor.parts(chain), "pickup": pickup, "share": COMMON_MODE}
-        return Model(parts, chain.error)
+        return Model(parts, chain.misfit)
 
     def bench(self) -> Mapping[str, object]:
         return {
@@ -232,9 +238,15 @@ class RodEmission(Circuit[Design]):
 
     @cached_property
     def _field(self) -> Complex:
-        if self._measured:
-            return np.asarray(self._direct * 10 ** (self._measured(self._harmonics) / 20))
-        return self._direct * self._gain(self._harmonics)
+        return self._direct * self._gain_in_use(self._harmonics)
+
+    def _gain_in_use(self, frequency: Real) -> Complex | Real:
+        return 10 ** (self._measured(frequency) / 20) if self._measured else self._gain(frequency)
+
+    def _lines(self, rate: float, orders: Rows, frequency: Real) -> Real:
+        pulse = self.design.converter.model_copy(update={"switching_frequency": rate}).pulse
+        direct = self._pickup.direct * pulse.harmonics(int(orders.max()))[orders - 1]
+        return np.asarray(np.abs(direct * self._gain_in_use(frequency)))
 
     @property
     def _field_levels(self) -> Real:
@@ -242,7 +254,7 @@ class RodEmission(Circuit[Design]):
 
     @property
     def _antenna_output(self) -> Real:
-        """(13)."""
+        """Equation 13 of Yang et al. (2024)."""
         return self._field_levels - self._factor(self._harmonics[self._inside])
 
     @property
@@ -253,13 +265,15 @@ class RodEmission(Circuit[Design]):
         frequency = self._harmonics[self._inside][tops]
         return [Series("without the chamber", frequency, reading(amplitudes[tops]), "other")]
 
+    @property
+    def _judged_band(self) -> tuple[float, float]:
+        known = self._measured.span if self._measured else self.band
+        return max(known[0], self.band[0]), min(known[1], self.band[1])
+
     @cached_property
     def _assessment(self) -> Assessment:
-        known = self._measured.span if self._measured else self.band
-        span = max(known[0], self.band[0]), min(known[1], self.band[1])
-        return Assessment(
-            tuned(self._field, 1 / self._pulse.period, span, self._limit), self._limit, FIELD
-        )
+        scan = tuned(self._field, 1 / self._pulse.period, self._judged_band, self._limit)
+        return Assessment(scan, self._limit.from_the_start_of(self._judged_band[0]), FIELD)
 
     @property
     def _start(self) -> float:

@@ -8,6 +8,7 @@ from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.chamber.design import Layout, Place
 from netgen.kinds.shared.accuracy import Accuracy
+from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance
 from netgen.kinds.shared.sweep import Points, Sweep
 from netgen.signals.trapezoid import Trapezoid
 
@@ -125,6 +126,8 @@ class Ladders(Accuracy):
 class Design(Layout):
     limit: fields.File = "cispr25-rod-5"
     """One from `netgen list`, or the file of a table, in dBuV/m."""
+    frequency_tolerance: FrequencyTolerance = USUAL_TOLERANCE
+    """Of the switching frequency. There is no pass if it can bring a line over the limit."""
     converter: Converter
     inductor: Inductor
     rod: Rod

@@ -1,7 +1,7 @@
 """The `[model]` table, and lines and parts turned into networks as it asks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated
 
 import numpy as np
@@ -22,15 +22,16 @@ _SAMPLES_PER_RADIAN = 12
 _MOST_SAMPLES = 6000
 # Past this a wave is lost in the rounding of any simulator.
 _MOST_NEPERS = 23.0
+_LOOSEST, _ROOMY = 0.3, 20_000
 
 
-Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, 0.3)]
+Tolerance = Annotated[float, Quantity("a fraction", "", 1e-6, _LOOSEST)]
 
 
 class Accuracy(Table):
     tolerance: Tolerance = 0.005
     """The model's largest error. Above 1.1 % it widens the check's limits, with a warning."""
-    max_elements: Annotated[int, Count(3, 300_000)] = 20_000
+    max_elements: Annotated[int, Count(3, 300_000)] = _ROOMY
     """The most elements to spend on lines."""
     delay_elements: Annotated[bool, Switch()] = True
     """Whether a line of over three wavelengths uses delays, where the dialect has them."""
@@ -80,27 +81,50 @@ class Accuracy(Table):
         grids = [sweep.grid, coarse, ripple, *([] if also is None else [also])]
         frequency = np.unique(np.concatenate(grids))
         frequency = frequency[np.append(np.diff(np.log(frequency)) > 1e-10, True)]
-        limits = Limits(self.tolerance, self.max_elements, self.delay_elements, least)
-        chain = synthesize_chain(lines, frequency, response, limits)
-        if chain.error <= self.tolerance and chain.size <= self.max_elements:
+
+        def attempt(tolerance: float, size: int) -> tuple[Chain, bool]:
+            limits = Limits(tolerance, size, self.delay_elements, least)
+            chain = synthesize_chain(lines, frequency, response, limits)
+            return chain, chain.error <= tolerance and chain.size <= size
+
+        chain, is_met = attempt(self.tolerance, self.max_elements)
+        if is_met:
             return chain
-        crowded = most > self.max_elements
+        advice = list(self._what_was_tried(chain, attempt))
+        advice += [self._what_fits(lines, sizes, sweep)] * (most > self.max_elements)
         reached = format_percent(chain.error) if chain.error < 1 else "over 100 %"
+        within = f" within model.max_elements ({self.max_elements})" * (
+            chain.is_cramped or chain.size > self.max_elements or most > self.max_elements
+        )
         raise ToleranceError(
-            f"{source}: model.tolerance is {format_percent(self.tolerance)}, which cannot be met "
-            f"within model.max_elements ({self.max_elements}). The closest network found has "
-            f"{chain.size} elements and is off by {reached}. Raise either key. "
-            f"{self._what_fits(lines, sizes, sweep) if crowded else 'Or narrow the band.'}",
+            f"{source}: model.tolerance is {format_percent(self.tolerance)}, which cannot be met"
+            f"{within}. The closest network found has {chain.size} elements and is off by "
+            f"{reached}. {' '.join(advice) or 'More elements would not help: narrow the band.'}",
             chain.error,
         )
+
+    def _what_was_tried(
+        self, closest: Chain, attempt: Callable[[float, int], tuple[Chain, bool]]
+    ) -> Iterator[str]:
+        """Yield only settings with which a network has been found."""
+        for factor in (1.05, 1.5, 3.0):
+            looser = float(f"{factor * 1.05 * max(closest.error, self.tolerance):.2g}")
+            if looser <= _LOOSEST and attempt(looser, self.max_elements)[1]:
+                yield f'It builds with model.tolerance = "{format_percent(looser)}".'
+                break
+        is_cramped = closest.is_cramped or closest.size > self.max_elements
+        if is_cramped and self.max_elements < _ROOMY and attempt(self.tolerance, _ROOMY)[1]:
+            yield f"It builds with model.max_elements = {_ROOMY}."
 
     def _what_fits(self, lines: Sequence[Element], sizes: Sequence[Extent], sweep: Sweep) -> str:
         scale = 1.0
         while scale > 1e-6 and total_size(sizes, scale, self.delay_elements)[1] > self.max_elements:
             scale *= 0.9
         length = sum(line.length for line in lines if isinstance(line, Line | CoupledLine))
+        start = format_quantity(scale * sweep.stop / 10, "Hz", 2)
+        lower = f" with a start of {start}" * (scale * sweep.stop < 1.2 * sweep.start)
         return (
-            f"A stop of {format_quantity(scale * sweep.stop, 'Hz', 2)}, or a length of "
+            f"A stop of {format_quantity(scale * sweep.stop, 'Hz', 2)}{lower}, or a length of "
             f"{format_quantity(scale * length, 'm', 2)} in all, would fit."
         )
 

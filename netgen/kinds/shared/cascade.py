@@ -15,6 +15,7 @@ from netgen.kinds.shared.sweep import Sweep
 from netgen.physics import lines
 from netgen.physics.core import Core
 from netgen.physics.cross_sections import CrossSection
+from netgen.results import Misfit
 from netgen.synthesis.arms import Arm, TwoPin
 from netgen.synthesis.chain import Element, Network
 
@@ -66,7 +67,7 @@ class Cascade:
         sweep: Sweep,
         curves: Callable[[Complex, Real], Sequence[Complex]],
         least: float | Sequence[float] = 0.0,
-    ) -> tuple[list[tuple[Stage, Network]], float]:
+    ) -> tuple[list[tuple[Stage, Network]], Misfit]:
         """Return each stage with its network, and the error. `curves` takes the chain matrix."""
         fixed: dict[Element, Complex] = {}
 
@@ -83,10 +84,10 @@ class Cascade:
 
         unknown = [stage.element for stage in self.stages if not stage.given]
         if not unknown:
-            return [(stage, stage.given) for stage in self.stages if stage.given], 0.0
+            return [(stage, stage.given) for stage in self.stages if stage.given], Misfit()
         chain = accuracy.synthesize(source, unknown, sweep, response, least=least)
         found = iter(chain.networks)
-        return [(stage, stage.given or next(found)) for stage in self.stages], chain.error
+        return [(stage, stage.given or next(found)) for stage in self.stages], chain.misfit
 
     def _matrices(self, frequency: Real) -> list[Complex]:
         distinct = {

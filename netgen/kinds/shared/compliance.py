@@ -21,6 +21,7 @@ from netgen.signals.margins import margins, offenders
 from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
 from netgen.signals.responses import Response
 from netgen.units import format_band, format_quantity
+from netgen.verdict import Doubt
 
 ESTIMATE = (
     "These are pre-compliance estimates, against limits from public transcriptions. Only a "
@@ -88,7 +89,7 @@ def null_warnings(frequency: Real, amplitudes: Real, limit: Limit) -> Iterator[s
         at, allowed = frequency[1:-1], segment(frequency[1:-1])
         is_hidden = (levels[1:-1] < np.minimum(beside - _NULL_DB, allowed)) & (beside > allowed)
         if (is_hidden := is_hidden & (at >= segment.start) & (at <= segment.stop)).any():
-            yield (
+            yield Doubt(
                 f"The harmonic at {format_quantity(at[is_hidden][0], 'Hz')} is under the limit "
                 "only because this exact duty cancels it. A small change may put it over."
             )
@@ -117,13 +118,21 @@ class Assessment:
         }
         return frequency[kept], levels
 
+    @property
+    def worst(self) -> Margin | None:
+        return min((m for m in self.margins if m.is_read), key=lambda m: m.margin, default=None)
+
+    @property
+    def is_under(self) -> bool:
+        """Whether there is a pass that a doubt could take away."""
+        return self.worst is not None and self.worst.margin >= 0
+
     def values(self) -> dict[str, Value]:
         (frequency, levels), values = self.columns, {}
         for key, level in levels.items():
             at = f"at {format_quantity(frequency[level.argmax()], 'Hz')}"
             values[f"highest_{key}"] = Value(level.max(), self.unit, at)
-        if judged := [margin for margin in self.margins if margin.is_read]:
-            worst = min(judged, key=lambda margin: margin.margin)
+        if worst := self.worst:
             values["margin"] = Value(worst.margin, "dB", "the least; below 0 is over the limit")
             values["margin_frequency"] = Value(worst.frequency, "Hz", worst.detector_text)
         return values

@@ -17,6 +17,7 @@ from netgen.kinds.shared.warnings import beyond_data
 from netgen.physics.materials import Material
 from netgen.synthesis.dispersion import TableFit, fit_permeability
 from netgen.units import format_band, format_percent
+from netgen.verdict import Doubt
 
 BUILT_IN_FILE = Path(__file__).with_name("built_in_materials.toml")
 _POOR_FIT = 0.06
@@ -83,14 +84,15 @@ def _named(name: str, table: MaterialTable, source: str) -> NamedMaterial:
             f"{source}: materials.{name}.table: {path}: the nearest causal, passive material is "
             f"off by {distance}. Are these the two parts of a series permeability?"
         )
-    doubts = []
+    doubts: list[str] = []
     if fit.swapped:
         doubts.append(
             f"In {path.name} the real and imaginary parts are swapped: as labelled, no causal "
             "material has them. They are used the other way round."
         )
     if fit.error > _POOR_FIT:
-        doubts.append(f"{path.name} is far from causal: material {name} is off it by {distance}.")
+        text = f"{path.name} is far from causal: material {name} is off it by {distance}."
+        doubts.append(Doubt(text))
     initial = abs(fit.material.permeability(data.frequency[:1])[0])
     if initial > _SURELY_MNZN and not {"permittivity", "conductivity"} & table.model_fields_set:
         doubts.append(

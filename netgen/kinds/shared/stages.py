@@ -10,7 +10,7 @@ import numpy as np
 from netgen.arrays import laplace
 from netgen.errors import InputError
 from netgen.files.measurements import read_impedance
-from netgen.kinds.fit.part import ACCEPTABLE_ERROR, MeasuredPart
+from netgen.kinds.fit.part import MeasuredPart
 from netgen.kinds.shared.cascade import Stage
 from netgen.kinds.shared.ferrites import Ferrites
 from netgen.kinds.shared.materials import MaterialTable
@@ -25,9 +25,10 @@ from netgen.kinds.shared.stage_tables import (
 from netgen.kinds.shared.warnings import beyond_data, winding_limit
 from netgen.physics import lines
 from netgen.physics.terminations import Termination
-from netgen.results import Value
+from netgen.results import Check, Value
 from netgen.synthesis.arms import Arm, Section, TwoPin
-from netgen.units import format_percent, format_quantity
+from netgen.units import format_quantity
+from netgen.verdict import Doubt
 
 
 class Stages:
@@ -72,10 +73,11 @@ class Stages:
                 known = float(part.data.frequency[0]), float(part.data.frequency[-1])
                 yield from beyond_data(f"{key} ({part.path.name})", known, band)
                 yield from (f"{key}: {warning}" for warning in part.warnings())
-                if part.fit_error > ACCEPTABLE_ERROR:
-                    yield (
-                        f"The model of {key} is {format_percent(part.fit_error)} rms from its file."
-                    )
+        for check in self.data_checks(band):
+            yield from () if check.passed else [Doubt(check.finding + ".")]
+
+    def data_checks(self, band: tuple[float, float]) -> Iterator[Check]:
+        return (part.check(key, band) for key, part in self._parts.items())
 
     @property
     def delay(self) -> float:

@@ -6,6 +6,7 @@ from netgen.physics.conductors import TEM_HEIGHT_PER_WAVELENGTH
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.winding import Winding
 from netgen.units import format_band, format_quantity
+from netgen.verdict import Doubt
 
 
 def radiating_height(key: str, height: float, highest_frequency: float) -> Iterator[str]:
@@ -25,9 +26,11 @@ def winding_limit(key: str, winding: Winding | None, highest_frequency: float) -
         )
 
 
-def beyond_data(what: str, known: tuple[float, float], used: tuple[float, float]) -> Iterator[str]:
+def beyond_data(
+    what: str, known: tuple[float, float], used: tuple[float, float]
+) -> Iterator[Doubt]:
     if used[0] < 0.95 * known[0] or used[1] > 1.05 * known[1]:
-        yield (
+        yield Doubt(
             f"The data of {what} covers {format_band(known, 3)}, but it is used from "
-            f"{format_band(used, 3)}. Outside its data it is only an extrapolation."
+            f"{format_band(used, 3)}. Outside its data the result rests on an extrapolation."
         )

@@ -20,6 +20,7 @@ from netgen.resources import resource_folder
 from netgen.signals.harmonics import lobe_tops
 from netgen.signals.responses import Response
 from netgen.spice.render import Renderer
+from netgen.verdict import Doubt
 from netgen.workflows.build import build
 from netgen.workflows.check import check
 from netgen.workflows.exploring.metrics import Metric, level
@@ -165,6 +166,7 @@ class Job:
                 for k, row in kept.items() if response.name in self.curves else ():
                     found.curves.setdefault(row, {})[response.name] = _outline(response, k)
         found.mark(places, OK, "", " ".join(warnings))
+        found.texts["doubts"][places] = " ".join(x for x in warnings if isinstance(x, Doubt))
 
     def _simulate(self, design: Design, timeout: float, found: Outcomes, places: Rows) -> None:
         result = check(design, build(design, Renderer()), timeout)

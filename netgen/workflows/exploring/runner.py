@@ -5,12 +5,12 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from netgen.arrays import Rows
 from netgen.errors import InputError, NetgenError
+from netgen.files.folder import OutputFolder
 from netgen.spice.engine import ENGINE
 from netgen.workflows.exploring.job import Job, Task
 from netgen.workflows.exploring.outcomes import FAILED, Outcomes
@@ -32,7 +32,7 @@ _TRIES = 3
 class Means:
     """Where to run and to store. `jobs` counts this process too."""
 
-    folder: Path | None = None
+    folder: OutputFolder | None = None
     jobs: int | None = None
     scheduler: str | None = None
     progress: Progress | None = None

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from netgen.errors import InputError
+from netgen.files.folder import OutputFolder
 from netgen.workflows.exploring.outcomes import Outcomes
 
 STORE_FILE = "variants.sqlite"
@@ -25,10 +26,13 @@ _TABLES = (
 class Store:
     """It holds the last few runs, each under its fingerprint, and locks the file while open."""
 
-    def __init__(self, folder: Path, fingerprint: str) -> None:
-        self._path, self._run = folder / STORE_FILE, fingerprint
+    def __init__(self, folder: OutputFolder, fingerprint: str) -> None:
+        name = folder.place_of(STORE_FILE)
+        self._path, self._run = folder.path / name, fingerprint
         with self._explained():
-            folder.mkdir(parents=True, exist_ok=True)
+            folder.path.mkdir(parents=True, exist_ok=True)
+            if _is_anothers(self._path):
+                folder.set_aside(name)
             self._base = sqlite3.connect(self._path, timeout=1)
             try:
                 self._open()
@@ -73,6 +77,15 @@ class Store:
             raise InputError(f"{self._path}: cannot be written: {cause}.") from None
         except (sqlite3.DatabaseError, zlib.error, ValueError) as error:
             raise InputError(f"{self._path}: it is damaged: {error}. Delete it.") from None
+
+
+def _is_anothers(path: Path) -> bool:
+    """Whether it is a database of some other program, whose tables must not be touched."""
+    if not path.is_file():
+        return False
+    with contextlib.closing(sqlite3.connect(path, timeout=1)) as base:
+        rows = base.execute("SELECT sql FROM sqlite_master WHERE type = 'table'").fetchall()
+    return bool(rows) and not any("runs (fingerprint TEXT" in text for (text,) in rows)
 
 
 def _encoded(part: Outcomes) -> tuple[bytes, bytes]:

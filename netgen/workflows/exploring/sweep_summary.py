@@ -12,7 +12,14 @@ from netgen.charts import Listing
 from netgen.results import Check, Value
 from netgen.workflows.exploring.axes import Tolerance
 from netgen.workflows.exploring.metrics import Metric
-from netgen.workflows.exploring.outcomes import DISAGREES, FAILED, INVALID, OK, WORST_CHECK
+from netgen.workflows.exploring.outcomes import (
+    DISAGREES,
+    FAILED,
+    INVALID,
+    OK,
+    UNCOVERED,
+    WORST_CHECK,
+)
 from netgen.workflows.exploring.plan import Plan
 from netgen.workflows.exploring.table import Table
 
@@ -50,7 +57,31 @@ class Summary:
         return self.table.where(row, [axis.key for axis in self.plan.axes])
 
     @property
+    def meets(self) -> bool | None:
+        """None where no pass of an emission limit is free of gaps and doubts."""
+        table = self.table
+        if not table.requirements or table.caveat:
+            return None
+        is_sure = self.passes & (table.doubts == "").reshape(self.plan.shape).all(axis=-1)
+        has_limit = UNCOVERED in table.outcomes.numbers
+        if has_limit and self.passes.any() and not is_sure.any():
+            return None
+        return bool(self.passes.any())
+
+    @property
     def verdict(self) -> str:
+        table = self.table
+        if not len(rows := np.flatnonzero(table.meets & (table.doubts != ""))):
+            return self._counts
+        among = " of those that meet" * bool(table.requirements)
+        is_void = table.requirements and self.meets is None and not table.caveat
+        return (
+            f"{self._counts} {'No pass. ' * bool(is_void)}In doubt: {len(rows):,}{among}. The "
+            f"first has {table.where(rows[0])}: {table.doubts[rows[0]]}"
+        )
+
+    @property
+    def _counts(self) -> str:
         size, table = self.plan.size, self.table
         troubles = [f"{n:,} {word}" for key, word in _TROUBLES.items() if (n := self.count(key))]
         text = f"{size:,} variant{'s' * (size != 1)}{''.join(f', {x}' for x in troubles)}."

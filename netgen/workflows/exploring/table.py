@@ -59,6 +59,10 @@ class Table:
         )
         return f" No pass: the margin leaves out {gaps:.0f} of the limit's bands." * bool(gaps)
 
+    @property
+    def doubts(self) -> np.ndarray:
+        return self.outcomes.texts["doubts"][: len(self)]
+
     def where(self, row: int, keys: Sequence[str] | None = None) -> str:
         units = self.input_units
         values = {key: self.inputs[key].item(row) for key in (units if keys is None else keys)}
@@ -85,7 +89,8 @@ class Table:
         columns |= {**self.inputs, "status": self.status}
         columns |= {"meets": self.meets} if self.requirements else {}
         columns |= {heading: outcomes.column(name)[:size] for name, heading in self._names.items()}
-        return columns | {name: outcomes.texts[name][:size] for name in ("reason", "warnings")}
+        texts = ("reason", "warnings", "doubts")
+        return columns | {name: outcomes.texts[name][:size] for name in texts}
 
     def csv(self) -> Iterator[str]:
         """Yield the text in pieces, of the variants that have run."""

@@ -1,0 +1,89 @@
+"""Shorts and capacitors without inductance, which hide noise that real ones let through."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from netgen.kinds.conducted_emission.design import Design, path_of
+from netgen.kinds.shared.stage_tables import Capacitor, Elements
+from netgen.physics.terminations import Termination
+from netgen.results import Margin
+from netgen.units import format_quantity
+from netgen.verdict import Doubt, Remark
+
+# About the least that a strap or a part with leads has, and a chip capacitor with its vias.
+_STRAP, _MOUNTED = 5e-9, 1e-9
+# As long as CISPR 25 holds a board above its plane.
+_LONG_STRAP = 50e-9
+_LIKE_A_SHORT = 10.0
+
+
+def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iterator[Remark]:
+    """`worst` gives the least margin of a variant of the design."""
+    is_bonded = _is_ideal_short(design.stray.ground)
+    if is_bonded:
+        for strap in (_STRAP, _LONG_STRAP):
+            found = worst(_with_strays(design, {"ground": _with_lead(design.stray.ground, strap)}))
+            if found.margin < 0:
+                break
+        yield (Doubt if found.margin < 0 else Remark)(
+            "stray.ground is an ideal short, which hides the common mode: with a strap of "
+            f"{format_quantity(strap, 'H')} it is {_outcome(found)}. Give the strap's inductance."
+        )
+    real, keys = _with_real_parts(design)
+    if keys and (found := worst(real)).margin < 0:
+        mode = "common mode" if any(keys.values()) else "differential mode"
+        yield Doubt(
+            f"Without inductance, {' and '.join(keys)} {'is' if len(keys) == 1 else 'are'} an "
+            f"ideal short that hides the {mode}: with {format_quantity(_MOUNTED, 'H')} in a "
+            f"capacitor and {format_quantity(_STRAP, 'H')} in a stray path it is "
+            f"{_outcome(found)}. Give the inductance."
+        )
+
+
+def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
+    """Also return the keys that changed, each with whether it carries the common mode."""
+    stray, strays = design.stray, {}
+    if not (stray.y_capacitor.is_open or stray.y_capacitor.inductance):
+        strays["y_capacitor"] = _with_lead(stray.y_capacitor, _STRAP)
+    if _is_ideal_short(stray.secondary):
+        strays["secondary"] = _with_lead(stray.secondary, _STRAP)
+    keys, stages = {f"stray.{key}": True for key in strays}, list(design.stage)
+    for index, stage in enumerate(design.stage):
+        change: dict[str, float | None] = {}
+        if isinstance(stage, Capacitor) and stage.is_shunt and not stage.esl:
+            change = {"esl": _MOUNTED}
+        elif isinstance(stage, Elements) and stage.is_shunt and not stage.inductance:
+            in_series = {"resistance": None} if stage.arrangement == "parallel" else {}
+            change = {"inductance": _MOUNTED} | (in_series if stage.capacitance else {})
+        if change:
+            stages[index] = stage.model_copy(update={**change, "arrangement": "series"})
+            keys[f"stage.{index}"] = path_of(stage) != "across"
+    changes: dict[str, object] = {"stage": tuple(stages)}
+    name, converter = "buck" if design.buck else "flyback", design.converter
+    if not converter.input_capacitor.esl:
+        part = converter.input_capacitor.model_copy(update={"esl": _MOUNTED})
+        changes[name] = converter.model_copy(update={"input_capacitor": part})
+        keys[f"{name}.input_capacitor"] = False
+    return _with_strays(design, strays).model_copy(update=changes), keys
+
+
+def _with_strays(design: Design, loads: dict[str, Termination]) -> Design:
+    return design.model_copy(update={"stray": design.stray.model_copy(update=loads)})
+
+
+def _is_ideal_short(load: Termination) -> bool:
+    return load.dc_resistance <= _LIKE_A_SHORT and not load.inductance
+
+
+def _with_lead(load: Termination, inductance: float) -> Termination:
+    """Of a resistor and a capacitor side by side, only the one that carries the noise stays."""
+    if load.parallel and load.resistance and load.capacitance:
+        is_short = _is_ideal_short(load)
+        load = Termination(load.resistance) if is_short else replace(load, resistance=None)
+    return replace(load, inductance=inductance, parallel=False)
+
+
+def _outcome(margin: Margin) -> str:
+    side = "over" if margin.margin < 0 else "under"
+    at = format_quantity(margin.frequency, "Hz")
+    return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"

@@ -1,0 +1,30 @@
+"""The files that a command may read, found before it clears its output folder."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from netgen.errors import InputError
+from netgen.workflows.load import Design, FilePath, tables_of
+
+
+def files_named_by(design: Design | FilePath, *settings: object) -> Iterator[Path]:
+    """Yield the design's file, and every text in it or in `settings` as a path beside it.
+
+    The design need not be valid, so no key is known to name a file. A path too many does no harm.
+    """
+    yield (path := design.path if isinstance(design, Design) else Path(design))
+    with contextlib.suppress(InputError):
+        settings += (tables_of(design, None)[0],)
+    for text in _texts(settings):
+        for part in {text, *text.split(",")}:
+            yield path.parent / part.strip()
+            yield path.parent / part.strip().replace("\\", "/")
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(inner)
