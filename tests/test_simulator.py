@@ -4,6 +4,7 @@ import json
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from support import checked, command, example, failures, load
@@ -42,6 +43,8 @@ def test_the_program_stands_in_for_the_library(tmp_path):
     assert run.returncode == 0
     for kind, result in zip(kinds, json.loads(run.stdout), strict=True):
         assert "the program" in result["simulator"]
+        mistake = f"NGSPICE_LIBRARY_PATH is {tmp_path / 'libngspice.so'}, which does not load"
+        assert sum(mistake in warning for warning in result["warnings"]) == 1
         errors = [check.worst_error for check in checked(kind).checks]
         assert [c["worst_error"] for c in result["checks"]] == pytest.approx(errors, abs=1e-6)
 
@@ -52,6 +55,30 @@ def test_the_program_stands_in_for_the_library(tmp_path):
 def test_the_program_can_hang_or_fail_too(tmp_path, deck, reason):
     with pytest.raises(netgen.SimulatorError, match=reason):
         program.simulate("ngspice", tmp_path, deck, 0.5)
+
+
+@pytest.mark.parametrize("library", ["", "absent.so"], ids=["library", "program"])
+@pytest.mark.parametrize("name", [".spiceinit", "spice.rc"])
+def test_the_users_start_up_file_is_not_run(tmp_path, monkeypatch, name, library):
+    (tmp_path / name).write_text(f"* mine\noption rshunt=1\necho ran > {tmp_path}/ran\n")
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE", "SPICE_USERINIT_DIR", "TMPDIR"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    monkeypatch.setenv("NGSPICE_LIBRARY_PATH", library)
+    engine = Engine()
+    run = engine.simulate(DIVIDER, {}, 60)
+    engine.stop()
+    assert run.op()["b"] == pytest.approx(1)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_relative_library_path_is_used_without_a_word(tmp_path, monkeypatch, engine):
+    mapped = Path(f"/proc/{engine.start().pid}/maps").read_text().split()
+    (tmp_path / "mine.so").symlink_to(next(word for word in mapped if "libngspice" in word))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NGSPICE_LIBRARY_PATH", "./mine.so")
+    run = engine.simulate(DIVIDER, {}, 60)
+    assert "program" not in run.simulator and not run.warnings
 
 
 def test_the_worker_is_reused(engine):

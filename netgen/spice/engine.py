@@ -16,6 +16,7 @@ from typing import Any
 from netgen.errors import SimulatorError
 from netgen.files.atomic import write_files
 from netgen.spice import DEFAULT_TIMEOUT
+from netgen.spice.locate import VARIABLE, wrong_path
 from netgen.spice.run import Plot, Run
 
 # The parent's search path, so that the worker finds this very netgen however it was imported.
@@ -28,18 +29,21 @@ class Engine:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._owner = os.getpid()
+        self._chosen_library = ""
         self._lock = threading.RLock()
 
     def start(self) -> "subprocess.Popen[bytes]":
         """Start the worker if none runs. Called early, it loads while the model is built."""
         with self._lock:
+            chosen = os.environ.get(VARIABLE, "")
             if (
                 self._process is None
                 or self._owner != os.getpid()
                 or self._process.poll() is not None
+                or self._chosen_library != chosen
             ):
                 self.stop()
-                self._owner = os.getpid()
+                self._owner, self._chosen_library = os.getpid(), chosen
                 self._process = subprocess.Popen(
                     [sys.executable, "-c", _BOOT, *(str(Path(p).absolute()) for p in sys.path)],
                     stdin=subprocess.PIPE,
@@ -68,11 +72,28 @@ class Engine:
         with self._lock, scratch as folder:
             write_files(Path(folder), includes)
             try:
-                simulator, plots = self._ask(folder, deck, timeout)
+                return self._run(folder, deck, timeout)
             except BaseException:
                 self.stop()  # after any failure the library's state cannot be trusted
                 raise
-        return Run([Plot(*plot) for plot in plots], simulator)
+
+    def _run(self, folder: str, deck: str, timeout: float) -> Run:
+        answer, warnings = self._ask(folder, deck, timeout), []
+        if isinstance(answer, str):
+            raise SimulatorError(answer)
+        if isinstance(answer, SimulatorError):  # it has no library
+            if not (program := shutil.which("ngspice_con") or shutil.which("ngspice")):
+                raise answer
+            from netgen.spice.program import simulate
+
+            if chosen := self._chosen_library:
+                warnings.append(f"{wrong_path(chosen)} The ngspice program was used instead.")
+            try:
+                answer = simulate(str(Path(program).absolute()), Path(folder), deck, timeout)
+            except SimulatorError as error:
+                raise SimulatorError(" ".join([str(error), *warnings])) from None
+        simulator, plots = answer
+        return Run([Plot(*plot) for plot in plots], simulator, warnings=tuple(warnings))
 
     def _ask(self, folder: str, deck: str, timeout: float) -> Any:
         process = self.start()
@@ -84,11 +105,11 @@ class Engine:
             process.kill()
 
         watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), expire)
-        watchdog.start()
         try:
+            watchdog.start()
             pickle.dump((folder, deck), process.stdin)
             process.stdin.flush()
-            answer = pickle.load(process.stdout)
+            return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             if expired.is_set():
                 reason = f"did not finish within {timeout:g} s and was stopped (see --timeout)"
@@ -97,15 +118,6 @@ class Engine:
             raise SimulatorError(f"ngspice {reason}.") from None
         finally:
             watchdog.cancel()
-        if isinstance(answer, SimulatorError):  # it has no library
-            if not (program := shutil.which("ngspice_con") or shutil.which("ngspice")):
-                raise answer
-            from netgen.spice.program import simulate
-
-            return simulate(program, Path(folder), deck, timeout)
-        if isinstance(answer, str):
-            raise SimulatorError(answer)
-        return answer
 
 
 ENGINE = Engine()

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from netgen.errors import SimulatorError
 
@@ -29,18 +30,21 @@ def find_library() -> str:
     for candidate in [chosen] if chosen else _candidates():
         try:
             if hasattr(ctypes.CDLL(candidate), "ngSpice_Init"):
-                return candidate
+                # The worker changes its folder. A bare name is for the system's search path.
+                is_path = Path(candidate).name != candidate
+                return str(Path(candidate).absolute()) if is_path else candidate
         except OSError:
             continue
     if chosen:
-        raise SimulatorError(
-            f"{VARIABLE} is {chosen}, which does not load as libngspice. Correct or unset it. "
-            f"To install the library: {_install_command()}"
-        )
+        raise SimulatorError(f"{wrong_path(chosen)} To install the library: {_install_command()}")
     raise SimulatorError(
         f"ngspice was not found, neither its library nor its program. If you have libngspice, set "
         f"{VARIABLE} to its path. To install it: {_install_command()}"
     )
+
+
+def wrong_path(chosen: str) -> str:
+    return f"{VARIABLE} is {chosen}, which does not load as libngspice. Correct or unset it."
 
 
 def _candidates() -> Iterator[str]:

@@ -35,6 +35,7 @@ class Run:
     plots: Sequence[Plot]
     simulator: str
     second: "Run | None" = None
+    warnings: tuple[str, ...] = ()  # about the simulator, not about the design
 
     def op(self) -> Plot:
         return self._all("op")[0]

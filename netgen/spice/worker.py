@@ -17,6 +17,18 @@ from netgen.errors import SimulatorError
 from netgen.spice.locate import VARIABLE, find_library
 from netgen.spice.log import failure_in
 
+_HOME = Path(__file__).absolute().with_name("home")
+
+
+def _hide_user_settings() -> None:
+    """Point every place where the library looks for a `.spiceinit` at an empty one.
+
+    Some builds take the home folder from the password file, but only if the working folder has no
+    such file. The call that turns the search off exists only from ngspice 44 on.
+    """
+    os.environ.update(dict.fromkeys(("SPICE_USERINIT_DIR", "HOME", "USERPROFILE"), str(_HOME)))
+    os.chdir(_HOME)
+
 
 def _open_ngspice() -> Any:
     library = find_library()
@@ -37,6 +49,7 @@ def _open_ngspice() -> Any:
             self.lines.append(message.partition(" ")[2].strip())
             return 0
 
+    _hide_user_settings()
     return Ngspice()
 
 

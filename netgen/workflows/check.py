@@ -42,6 +42,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
         limit=comparison.limit,
         margins=comparison.margins,
         simulator=run.simulator,
+        warnings=(*built.warnings, *run.warnings),
         assumptions=(*built.assumptions, *_unproved(DIALECTS[built.dialect])),
         _simulations=Frozen(dict(_by_file(runs))),
     )
