@@ -4,12 +4,25 @@ The names in `__all__` are the public interface. They load on first use, so that
 starts quickly.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+# Python has loaded these already. Any other import could be interrupted before the lines below.
+import _signal  # type: ignore[import-not-found]
+import os
+import sys
 
-from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceError
-from netgen.version import __version__
 
+def _is_the_command() -> bool:
+    program = sys.argv[0] if sys.argv else ""
+    if program == "-m" and len(sys.orig_argv) > len(sys.argv):  # Python is looking for the module
+        return sys.orig_argv[-len(sys.argv)] in ("netgen", "-mnetgen")
+    name = program.replace("\\", "/").rpartition("/")[2]
+    return name.removesuffix(".exe") in ("netgen", "emc-netgen")
+
+
+# Before and after `cli.main` there is nothing to tidy up, so Ctrl-C simply ends the command.
+if _is_the_command() and _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
+    _signal.signal(_signal.SIGINT, lambda *_: os._exit(130))
+
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from netgen.api import (
         build,
@@ -27,7 +40,9 @@ if TYPE_CHECKING:
         schema,
         sweep,
     )
+    from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceError
     from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
+    from netgen.version import __version__
     from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
     from netgen.workflows.locate import Location
@@ -75,6 +90,8 @@ __all__ = [
 
 
 _HOMES = (
+    "errors",
+    "version",
     "results",
     "api",
     "workflows.extract",
@@ -87,6 +104,10 @@ _HOMES = (
 
 
 def __getattr__(name: str) -> object:
+    from importlib import import_module
+
+    if name in ("errors", "version"):
+        return import_module(f"netgen.{name}")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     modules = (import_module(f"netgen.{module}") for module in _HOMES)

@@ -1,85 +1,26 @@
-"""Arguments in, text out. The commands import what they need only once they run."""
+"""Arguments in, text out. Nothing is loaded before `main` can take care of Ctrl-C."""
 
-import atexit
-import gc
-import io
-import os
 import sys
-from typing import Annotated
-
-import typer
-
-from netgen.cli.build import build
-from netgen.cli.check import check
-from netgen.cli.extract import extract
-from netgen.cli.fit import fit
-from netgen.cli.listing import listing
-from netgen.cli.locate import locate
-from netgen.cli.new import new
-from netgen.cli.optimize import optimize
-from netgen.cli.ring import ring
-from netgen.cli.scan import scan
-from netgen.cli.schema import schema
-from netgen.cli.sweep import sweep
-from netgen.cli.templates import templates
-from netgen.cli.terminal import complain
-from netgen.errors import InputError, NetgenError
-from netgen.version import __version__
-
-app = typer.Typer(
-    help="SPICE models from dimensions and datasheet numbers, each proved in ngspice.",
-    epilog="Exit status: 0 done and agreeing, 1 a check or a limit failed, 2 bad input, "
-    "3 simulator missing or failed.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(new)
-app.command("list")(listing)
-app.command()(build)
-app.command()(check)
-app.command()(sweep)
-app.command()(optimize)
-app.command()(fit)
-app.command()(extract)
-app.command()(ring)
-app.command()(locate)
-app.command()(scan)
-app.command()(schema)
-app.command()(templates)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"netgen {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _global_options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Holds `--version`."""
 
 
 def main() -> None:
-    # The matrices here are tiny, and a thread pool only slows them and the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Searching the libraries' objects for cycles, on import and at exit, is much of a short run.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="netgen")
-    except NetgenError as error:
-        complain(error)
-        sys.exit(error.exit_status)
-    except MemoryError:
-        complain(lack := InputError("There is not enough memory for this input."))
-        sys.exit(lack.exit_status)
+        from netgen.cli.interrupts import run_interruptibly
+
+        run_interruptibly(_run)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _run() -> None:
+    from netgen.cli.commands import run
+
+    run()
+
+
+def __getattr__(name: str) -> object:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from netgen.cli.commands import app
+
+    return app
