@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netgen.errors import InputError
+from netgen.files.backslashes import has_stray_backslash, with_paths_escaped
 from netgen.files.text import read_text
 
 MAX_DESIGN_BYTES = 1_000_000
@@ -17,7 +18,7 @@ _NAMED_TABLES = ("materials", "parts", "probe")
 def read_design(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_DESIGN_BYTES)
     try:
-        return dict(_in_lower_case(tomllib.loads(text)))
+        return dict(_in_lower_case(tomllib.loads(with_paths_escaped(text))))
     except (ValueError, RecursionError) as error:
         line = _offending_line(text, error)
         raise InputError(f"{path}: not valid TOML: {error}.{line}") from None
@@ -49,13 +50,14 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:
         if not (key and equals):
             raise InputError(f'--set got "{assignment}". Write key=value, as in tube.height=5cm.')
         overrides.pop(key, None)  # a repeated key takes effect at its last place in the order
-        overrides[key] = parse_value(text)
+        overrides[key] = parse_value(text, key)
     return overrides
 
 
-def parse_value(text: str) -> object:
+def parse_value(text: str, key: str = "") -> object:
+    name = re.sub(r"\W", "", key.rpartition(".")[2], flags=re.ASCII) or "value"
     try:
-        (value,) = tomllib.loads(f"value = {text}").values()
+        (value,) = tomllib.loads(with_paths_escaped(f"{name} = {text}")).values()
     except (ValueError, RecursionError):
         return text
     return value
@@ -107,4 +109,6 @@ def _offending_line(text: str, error: Exception) -> str:
     line = text.split("\n")[int(match[1]) - 1].strip()[:120]
     unquoted = re.match(r"[\w.]+\s*=\s*[-+.\d]+\s*[^\W\d]", line)
     hint = ' (a value with a unit needs quotes, as in "2 mm")' if unquoted else ""
+    if '"' in line and has_stray_backslash(line):
+        hint = " (in double quotes a backslash starts an escape: double it, or use 'single quotes')"
     return f" The line is: {line}{hint}"

@@ -1,20 +1,21 @@
 """The types of value that a design file's keys take. Each can parse itself and say what it allows.
 
 The ranges are far wider than any real part. They catch a slipped unit, and keep the arithmetic
-within what floating point and the simulator can do.
+within what floating point and the simulator can do. The narrower `usual` ranges only draw a
+warning, and only for a number without a unit.
 """
 
 import math
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic_core import core_schema
 
 from netgen.physics.constants import METALS
-from netgen.units import format_quantity, parse_quantity
+from netgen.units import format_quantity, gauge_diameter, parse_quantity
 
 
 class Field(ABC):
@@ -44,6 +45,15 @@ class Field(ABC):
         """Return its own keys, if it may be written as a table."""
         return {}
 
+    def numbers_in(self, value: object) -> "Iterator[tuple[str, Quantity, object]]":
+        """Yield each number that a value may hold, after the rest of its key and its type."""
+        if isinstance(value, dict):
+            for key, part in self.parts().items():
+                if key in value and part.quantity:
+                    yield f".{key}", part.quantity, value[key]
+        elif quantity := self.quantity:
+            yield "", quantity, value
+
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
@@ -58,6 +68,8 @@ class Quantity(Field):
     high: float
     zero: bool = False
     names: Mapping[str, float] = field(default_factory=dict)
+    usual: tuple[float, float] = (0.0, math.inf)  # the size of a real part's value
+    of_diameter: float = 0.0  # the share of a wire's diameter that it is, if it takes a gauge
 
     @property
     def quantity(self) -> "Quantity":
@@ -67,13 +79,23 @@ class Quantity(Field):
     def allowed(self) -> str:
         span = f"{self.noun} from {self.show(self.low)} to {self.show(self.high)}"
         others = ["0"] * self.zero + [f'"{name}"' for name in self.names]
+        others += ['a gauge such as "22 AWG"'] * bool(self.of_diameter)
         return f"{span}, or {', '.join(others)}" if others else span
+
+    def usually(self, low: float = 0.0, high: float = math.inf) -> "Quantity":
+        return replace(self, usual=(low, high))
+
+    def read(self, text: str) -> float:
+        """Return the number that text stands for, whether or not it is in range."""
+        if self.of_diameter and (diameter := gauge_diameter(text)):
+            return self.of_diameter * diameter
+        return parse_quantity(text, self.unit, self.high)
 
     def parse(self, value: object) -> float:
         if isinstance(value, str):
             if (name := value.strip().lower()) in self.names:
                 return self.names[name]
-            number = parse_quantity(value, self.unit)
+            number = self.read(value)
         elif isinstance(value, (float, numbers.Real)) and not isinstance(value, bool):
             number = math.nan if isinstance(value, int) and abs(value) > 1e300 else float(value)
         else:
@@ -81,7 +103,8 @@ class Quantity(Field):
         if self.zero and number == 0:
             return 0.0
         if not self.low <= number <= self.high:  # NaN fails this too
-            raise ValueError
+            is_millihertz = isinstance(value, str) and "mHz" in value
+            raise ValueError('"mHz" is millihertz, and megahertz is "MHz"' * is_millihertz)
         return number
 
     def show(self, value: float) -> str:
@@ -92,11 +115,12 @@ class Quantity(Field):
 
     def schema(self) -> dict[str, Any]:
         names = ("".join(f"[{c}{c.upper()}]" for c in name) for name in self.names)
+        gauges = [r"(#|[aA][wW][gG]).*"] * bool(self.of_diameter)
         return {
             "type": ["number", "string"],
             "minimum": 0 if self.zero else self.low,
             "maximum": self.high,
-            "pattern": rf"^\s*({'|'.join([r'[-+]?[.0-9].*', *names])})\s*$",
+            "pattern": rf"^\s*({'|'.join([r'[-+]?[.0-9].*', *gauges, *names])})\s*$",
             **({"examples": list(self.names)} if self.names else {}),
         }
 
@@ -197,25 +221,61 @@ class Switch(Field):
 Text = Annotated[str, Words()]
 File = Annotated[str, FileName()]
 Names = Annotated[Texts, WordList()]
-Length = Annotated[float, Quantity("a length", "m", 1e-6, 1e3)]
-LengthOrZero = Annotated[float, Quantity("a length", "m", 1e-9, 1e3, zero=True)]
-Coordinate = Annotated[float, Quantity("a length", "m", -1e3, 1e3)]
-Area = Annotated[float, Quantity("an area", "m^2", 1e-9, 1.0)]
-Frequency = Annotated[float, Quantity("a frequency", "Hz", 1.0, 1e11)]
-AngularFrequency = Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e13)]
-Duration = Annotated[float, Quantity("a time", "s", 1e-12, 1.0)]
-Voltage = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5)]
-VoltageOrZero = Annotated[float, Quantity("a voltage", "V", 1e-3, 1e5, zero=True)]
+
+_LENGTH = Quantity("a length", "m", 1e-6, 1e3)
+_LENGTH_OR_ZERO = Quantity("a length", "m", 1e-9, 1e3, zero=True)
+_COORDINATE = Quantity("a length", "m", -1e3, 1e3)
+_AREA = Quantity("an area", "m^2", 1e-9, 1.0)
+_FREQUENCY = Quantity("a frequency", "Hz", 1.0, 1e11)
+_TIME = Quantity("a time", "s", 1e-12, 1.0)
+_VOLTAGE = Quantity("a voltage", "V", 1e-3, 1e5)
+_RESISTANCE = Quantity("a resistance", "ohm", 1e-6, 1e9)
+_INDUCTANCE = Quantity("an inductance", "H", 1e-12, 10.0)
+_CAPACITANCE = Quantity("a capacitance", "F", 1e-15, 1.0)
+
+
+def _or_zero(quantity: Quantity) -> Quantity:
+    return replace(quantity, zero=True)
+
+
+Length = Annotated[float, _LENGTH.usually(high=10.0)]
+LengthOrZero = Annotated[float, _LENGTH_OR_ZERO.usually(high=10.0)]
+RoomSize = Annotated[float, _LENGTH.usually(high=50.0)]
+Span = Annotated[float, _LENGTH.usually(high=1.5)]  # such as a height over the plane
+PartSize = Annotated[float, _LENGTH.usually(high=0.3)]
+Thickness = Annotated[float, _LENGTH.usually(high=0.03)]
+ThicknessOrZero = Annotated[float, _LENGTH_OR_ZERO.usually(high=0.03)]
+WireRadius = Annotated[float, replace(_LENGTH.usually(high=0.05), of_diameter=0.5)]
+WireDiameter = Annotated[float, replace(_LENGTH.usually(high=0.08), of_diameter=1.0)]
+Coordinate = Annotated[float, _COORDINATE.usually(high=10.0)]
+NearCoordinate = Annotated[float, _COORDINATE.usually(high=1.0)]
+Area = Annotated[float, _AREA.usually(high=0.25)]
+CoreArea = Annotated[float, _AREA.usually(high=0.01)]
+Frequency = Annotated[float, _FREQUENCY.usually(low=10.0)]
+HighFrequency = Annotated[float, _FREQUENCY.usually(low=1e4)]
+SwitchingFrequency = Annotated[float, Quantity("a frequency", "Hz", 1e3, 1e8).usually(low=5e3)]
+AngularFrequency = Annotated[float, Quantity("a rate", "rad/s", 1.0, 1e13).usually(low=1e4)]
+Duration = Annotated[float, _TIME.usually(high=1e-3)]
+EdgeTime = Annotated[float, _TIME.usually(high=1e-4)]
+Voltage = Annotated[float, _VOLTAGE]
+VoltageDrop = Annotated[float, _VOLTAGE.usually(high=50.0)]
+VoltageDropOrZero = Annotated[float, _or_zero(_VOLTAGE).usually(high=50.0)]
 CurrentOrZero = Annotated[float, Quantity("a current", "A", 1e-6, 1e4, zero=True)]
-Resistance = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9)]
-ResistanceOrZero = Annotated[float, Quantity("a resistance", "ohm", 1e-6, 1e9, zero=True)]
+Resistance = Annotated[float, _RESISTANCE]
+ResistanceOrZero = Annotated[float, _or_zero(_RESISTANCE)]
+StrayResistance = Annotated[float, _RESISTANCE.usually(high=10.0)]
+StrayResistanceOrZero = Annotated[float, _or_zero(_RESISTANCE).usually(high=10.0)]
 ResistanceOrOpen = Annotated[
-    float, Quantity("a resistance", "ohm", 1e-6, 1e9, True, {"open": math.inf, "short": 0.0})
+    float, replace(_RESISTANCE, zero=True, names={"open": math.inf, "short": 0.0})
 ]
-Inductance = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0)]
-InductanceOrZero = Annotated[float, Quantity("an inductance", "H", 1e-12, 10.0, zero=True)]
-Capacitance = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0)]
-CapacitanceOrZero = Annotated[float, Quantity("a capacitance", "F", 1e-15, 1.0, zero=True)]
+Inductance = Annotated[float, _INDUCTANCE.usually(high=0.1)]
+InductanceOrZero = Annotated[float, _or_zero(_INDUCTANCE).usually(high=0.1)]
+StrayInductance = Annotated[float, _INDUCTANCE.usually(high=1e-5)]
+StrayInductanceOrZero = Annotated[float, _or_zero(_INDUCTANCE).usually(high=1e-5)]
+Capacitance = Annotated[float, _CAPACITANCE.usually(high=0.02)]
+CapacitanceOrZero = Annotated[float, _or_zero(_CAPACITANCE).usually(high=0.02)]
+StrayCapacitance = Annotated[float, _CAPACITANCE.usually(high=1e-6)]
+StrayCapacitanceOrZero = Annotated[float, _or_zero(_CAPACITANCE).usually(high=1e-6)]
 ResistancePerLength = Annotated[float, Quantity("a resistance", "ohm/m", 1e-6, 1e5, zero=True)]
 InductancePerLength = Annotated[float, Quantity("an inductance", "H/m", 1e-10, 1e-2)]
 ConductancePerLength = Annotated[float, Quantity("a conductance", "S/m", 1e-12, 1e2, zero=True)]

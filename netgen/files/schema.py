@@ -4,6 +4,7 @@ import difflib
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -133,6 +134,31 @@ def field_at(schema: type[Table], tables: Mapping[str, Any], key: str) -> Field 
     """Return a dotted key's Field, or None for a table or a list. Raises LookupError."""
     found = _find(schema, tables, key.split("."))
     return found if isinstance(found, Field) else None
+
+
+def given_values(
+    schema: Any, data: Any, prefix: str = ""
+) -> Iterator[tuple[str, Field, dict[str, Any], str]]:
+    """Yield each known key in the tables, valid or not: in full, its Field, its table, its name."""
+    schema = _resolved(schema, data)
+    if isinstance(schema, type) and issubclass(schema, Table):
+        known = _annotations(schema)
+        for name, value in data.items() if isinstance(data, dict) else ():
+            inner = _resolved(known.get(name), value)
+            if isinstance(inner, Field):
+                yield prefix + name, inner, data, name
+            elif inner:
+                yield from given_values(inner, value, f"{prefix}{name}.")
+    elif (origin := get_origin(schema)) and isinstance(data, dict | list | tuple):
+        inner = get_args(schema)[origin is dict]
+        inner = get_args(inner)[1] if get_origin(inner) is Annotated else inner
+        for slot, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from given_values(inner, value, f"{prefix}{slot}.")
+
+
+@cache
+def _annotations(table: type[Table]) -> dict[str, Any]:
+    return {key: annotation_of(info) for key, info in table.model_fields.items()}
 
 
 def _find(schema: type[Table], data: Any, path: Sequence[int | str], resolve: bool = False) -> Any:

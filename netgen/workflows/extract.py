@@ -10,6 +10,7 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.errors import InputError
+from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.measurements import read_impedance, require_phase, within
 from netgen.files.schema import as_written, suggest, validate
 from netgen.files.spectra import Spectrum
@@ -108,7 +109,10 @@ def extract(
         title="a core's material, from its measured impedance",
         inputs=Frozen(inputs | {"file": path.name, "seed": str(seed)}),
         values=Frozen(values),
-        warnings=tuple(_warnings(best.error, undetermined, values.get("calibration_error"))),
+        warnings=(
+            *unusual_numbers(Choke, tables).values(),
+            *_warnings(best.error, undetermined, values.get("calibration_error")),
+        ),
         assumptions=(
             "The permeability is one spin and one wall resonance; permittivity and conductivity "
             f"are constant. It holds from {format_band(band, 3)}.",

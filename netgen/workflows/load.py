@@ -1,7 +1,9 @@
 """A design file to a valid design."""
 
+import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,8 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
+from netgen.files.backslashes import name_as_meant
+from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.design import read_design, with_overrides
-from netgen.files.schema import as_written, suggest, validate
+from netgen.files.fields import FileName
+from netgen.files.schema import Table, as_written, given_values, suggest, validate
 from netgen.frozen import Frozen
 from netgen.kinds import KINDS, circuit_class
 from netgen.kinds.base import Circuit
@@ -33,6 +38,7 @@ class Design:
     path: Path
     _tables: Mapping[str, Any] = field(repr=False)
     _circuit: Circuit[Any] = field(repr=False)
+    _in_si: frozenset[str] = field(default=frozenset(), repr=False)
 
     @cached_property
     def inputs(self) -> Mapping[str, str]:
@@ -43,11 +49,14 @@ class Design:
 
     @cached_property
     def values(self) -> Mapping[str, Value]:
-        return Frozen(self._circuit.values())
+        with self._explaining():
+            return Frozen(self._circuit.values())
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._circuit.warnings())
+        doubts = _doubts(type(self._circuit.design), self._tables, self._in_si)
+        with self._explaining():
+            return (*doubts, *self._circuit.warnings())
 
     @cached_property
     def network(self) -> "skrf.Network":
@@ -58,8 +67,11 @@ class Design:
     def _scattering(self) -> tuple[Real, Complex]:
         return self._circuit.scattering()
 
+    def _explaining(self) -> contextlib.AbstractContextManager[None]:
+        return _explaining(type(self._circuit.design), self._tables, self._in_si)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return validated, (self._tables, self.path)
+        return validated, (self._tables, self.path, self._in_si)
 
 
 def load(design: Design | FilePath, overrides: Mapping[str, object] | None = None) -> Design:
@@ -91,10 +103,42 @@ def class_of(tables: Mapping[str, Any], path: Path) -> type[Circuit[Any]]:
     return circuit_class(kind)
 
 
-def validated(tables: Mapping[str, Any], path: Path) -> Design:
-    circuit = class_of(tables, path)
-    valid = validate(circuit.schema, tables, str(path))
-    return Design(tables["kind"], _name(tables, path), path, tables, circuit(valid, str(path)))
+def validated(tables: Mapping[str, Any], path: Path, in_si: frozenset[str] = frozenset()) -> Design:
+    """`in_si` has the keys whose numbers netgen has computed, so that no unit can be missing."""
+    kind = class_of(tables, path)
+    tables = _with_files_as_meant(kind.schema, tables, path.parent)
+    with _explaining(kind.schema, tables, in_si):
+        circuit = kind(validate(kind.schema, tables, str(path)), str(path))
+    return Design(tables["kind"], _name(tables, path), path, tables, circuit, in_si)
+
+
+def _with_files_as_meant(
+    schema: type[Table], tables: Mapping[str, Any], folder: Path
+) -> Mapping[str, Any]:
+    if "\\" not in repr(tables):  # which shows a control character with a backslash too
+        return tables
+    changed = deepcopy(dict(tables))
+    for _, sort, table, name in given_values(schema, changed):
+        if isinstance(sort, FileName) and isinstance(table[name], str):
+            table[name] = name_as_meant(table[name], folder)
+    return changed
+
+
+def _doubts(schema: type[Table], tables: Mapping[str, Any], in_si: frozenset[str]) -> list[str]:
+    return [text for key, text in unusual_numbers(schema, tables).items() if key not in in_si]
+
+
+@contextlib.contextmanager
+def _explaining(
+    schema: type[Table], tables: Mapping[str, Any], in_si: frozenset[str]
+) -> Iterator[None]:
+    """Add the numbers that seem to lack a unit to a refusal, of which they are the likely cause."""
+    try:
+        yield
+    except InputError as error:
+        unsaid = (text for text in _doubts(schema, tables, in_si) if text not in str(error))
+        error.args = (" ".join([str(error), *unsaid]),)
+        raise
 
 
 def design_name(path: Path, overrides: Mapping[str, object]) -> str:

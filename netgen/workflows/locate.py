@@ -10,6 +10,8 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.charts import Listing
 from netgen.errors import InputError
+from netgen.files.backslashes import name_as_meant
+from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.captures import read_channels
 from netgen.files.schema import validate
 from netgen.frozen import Frozen
@@ -55,7 +57,7 @@ class _Board:
         self.survey, self._path = validate(Survey, tables, str(path)), path
         survey, self.name = self.survey, safe_name(self.survey.name or path.stem)
         self.mutuals = {key: self._calibrated(key, probe) for key, probe in survey.probe.items()}
-        self.warnings: list[str] = []
+        self.warnings = list(unusual_numbers(Survey, tables).values())
         self._fewest = math.inf
         currents, self.frequencies = zip(
             *(self._phase(phase.name) for phase in survey.phase), strict=True
@@ -78,13 +80,16 @@ class _Board:
             values[f"probe.{key}.mutual_inductance"] = Value(mutual, "H", "V / (jw I)")
         return values | {"triggers": Value(self._fewest, "", "the fewest averaged in any capture")}
 
+    def _file(self, name: str) -> Path:
+        return self._path.parent / name_as_meant(name, self._path.parent)
+
     def _calibrated(self, key: str, probe: Probe) -> float:
         if probe.mutual_inductance:
             return probe.mutual_inductance
         if probe.voltage and probe.current and probe.frequency:
             return probe.voltage / (math.tau * probe.frequency * probe.current)
         assert probe.file and probe.voltage_channel and probe.current_channel
-        path = self._path.parent / probe.file
+        path = self._file(probe.file)
         voltage, current = read_channels(
             path, [probe.voltage_channel, probe.current_channel], self.survey.captures.sample_rate
         )
@@ -101,7 +106,7 @@ class _Board:
         time = None
         for capacitor in survey.capacitor:
             file, *channels = survey.capture_of(phase, capacitor.name)
-            path = self._path.parent / file
+            path = self._file(file)
             trigger, probe = read_channels(path, channels, survey.captures.sample_rate)
             if time is None:
                 time = np.arange(-survey.captures.window / 3, survey.captures.window, probe.step)

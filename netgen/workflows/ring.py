@@ -14,6 +14,7 @@ from netgen.arrays import Real
 from netgen.charts import Chart, Panel, Series
 from netgen.errors import InputError
 from netgen.files import fields
+from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.captures import read_channels
 from netgen.files.channels import Channel
 from netgen.files.schema import Table, validate
@@ -35,10 +36,10 @@ class Options(Table):
     channel: fields.Text = ""
     edge: Annotated[str, fields.Choice(("rising", "falling"))] | None = None
     sample_rate: Annotated[float, fields.Quantity("a rate", "Hz", 1.0, 1e13)] | None = None
-    capacitance: fields.Capacitance | None = None
+    capacitance: fields.StrayCapacitance | None = None
     second: fields.Text | None = None
-    added: fields.Capacitance | None = None
-    switching_frequency: fields.Frequency | None = None
+    added: fields.StrayCapacitance | None = None
+    switching_frequency: fields.HighFrequency | None = None
 
     @model_validator(mode="after")
     def _has_one_capacitance(self) -> Self:
@@ -128,7 +129,7 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
         title="the ringing in a capture",
         inputs=Frozen({"file": path.name} | dict(options.entries())),
         values=Frozen(values),
-        warnings=tuple(warnings),
+        warnings=(*unusual_numbers(Options, given).values(), *warnings),
         assumptions=("The ringing is one damped sine, and the probe adds none of its own.",),
         charts=tuple(charts),
         drawings=(loop.schematic(),) if loop else (),

@@ -17,7 +17,7 @@ class Probe(Table):
     ) = None
     voltage: Annotated[float, fields.Quantity("a voltage", "V", 1e-9, 1e3)] | None = None
     current: Annotated[float, fields.Quantity("a current", "A", 1e-9, 1e4)] | None = None
-    frequency: fields.Frequency | None = None
+    frequency: fields.HighFrequency | None = None
     file: fields.Text | None = None
     voltage_channel: fields.Text | None = None
     current_channel: fields.Text | None = None
@@ -35,8 +35,8 @@ class Probe(Table):
 
 class Spot(Table):
     name: fields.Text
-    x: fields.Coordinate
-    y: fields.Coordinate
+    x: fields.NearCoordinate
+    y: fields.NearCoordinate
 
     @property
     def place(self) -> complex:

@@ -18,15 +18,15 @@ class Converter(Switching):
 
 
 class Loop(Table):
-    length: fields.Length | None = None
+    length: fields.PartSize | None = None
     """Of a trace above its return plane. Give its width and height too."""
-    width: fields.Length | None = None
+    width: fields.PartSize | None = None
     """Of that trace."""
-    height: fields.Length | None = None
+    height: fields.Thickness | None = None
     """Above the plane."""
-    inductance: fields.Inductance | None = None
+    inductance: fields.StrayInductance | None = None
     """In place of those three."""
-    resistance: fields.ResistanceOrZero = 0.0
+    resistance: fields.StrayResistanceOrZero = 0.0
     """Of the board."""
 
     @model_validator(mode="after")
@@ -44,9 +44,9 @@ class Loop(Table):
 class InputCapacitor(Table):
     capacitance: fields.Capacitance
     """Of one part."""
-    esl: fields.InductanceOrZero
+    esl: fields.StrayInductanceOrZero
     """Of one part, as mounted."""
-    esr: fields.ResistanceOrZero
+    esr: fields.StrayResistanceOrZero
     """Of one part."""
     count: fields.PartCount = 1
     """Like parts in parallel."""
@@ -54,7 +54,7 @@ class InputCapacitor(Table):
 
 class Band(Sweep):
     start: fields.Frequency = 1e5
-    stop: fields.Frequency = 1e9
+    stop: fields.HighFrequency = 1e9
     points: Points = 801
 
 

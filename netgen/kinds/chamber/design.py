@@ -36,13 +36,13 @@ class Section(Table):
     """To the room."""
     width: Length | None = None
     """Of a flat conductor. A cross-section needs this and the next four."""
-    thickness: Length | None = None
+    thickness: fields.PartSize | None = None
     """Of the conductor."""
-    height: Length | None = None
+    height: fields.Span | None = None
     """Of its underside, above the floor."""
-    room_width: Length | None = None
+    room_width: fields.RoomSize | None = None
     """Across the conductor."""
-    room_height: Length | None = None
+    room_height: fields.RoomSize | None = None
     """From floor to ceiling."""
     offset: fields.Coordinate | None = None
     """From the room's middle. Default: 0."""

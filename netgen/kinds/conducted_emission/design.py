@@ -30,13 +30,13 @@ class Pair(stages.StageTable):
 
     length: fields.Length
     """Of the cable."""
-    radius: fields.Length
+    radius: fields.WireRadius
     """Of each wire."""
-    spacing: fields.Length
+    spacing: fields.PartSize
     """Of their axes."""
-    height: fields.Length
+    height: fields.Span
     """Of their axes, above the plane."""
-    insulation: fields.LengthOrZero = 0.0
+    insulation: fields.ThicknessOrZero = 0.0
     """Its thickness."""
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 20.0)] = 3.0
     """Of the insulation."""
@@ -87,7 +87,7 @@ class Flyback(flyback.Design):
 
 
 class Stray(Table):
-    switch: fields.Capacitance
+    switch: fields.StrayCapacitance
     """From the switch node to the ground plane, with any grounded heatsink's."""
     ground: Load = OPEN
     """From the converter's return to the plane."""
@@ -100,7 +100,7 @@ class Stray(Table):
 class Band(Table):
     start: fields.Frequency | None = None
     """Default: the limit's."""
-    stop: fields.Frequency | None = None
+    stop: fields.HighFrequency | None = None
     """Default: the limit's. The band may hold up to 10,000 harmonics."""
     points: Points = 401
     """The least number of frequencies."""

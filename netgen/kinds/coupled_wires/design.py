@@ -28,18 +28,18 @@ class Line(Table):
 
 
 class Insulation(Table):
-    thickness: fields.Length
+    thickness: fields.Thickness
     """Insulated wires may touch."""
     permittivity: Annotated[float, fields.Quantity("a number", "", 1.0, 30.0)]
     """Of the insulation."""
 
 
 class Wire(Table):
-    radius: fields.Length
+    radius: fields.WireRadius
     """Of the metal."""
-    offset: fields.Coordinate
+    offset: fields.NearCoordinate
     """Of its axis, sideways."""
-    height: fields.Length
+    height: fields.Span
     """Of its axis."""
     metal: fields.Metal = COPPER
     """Of the wire."""
@@ -70,9 +70,9 @@ class Wire(Table):
 
 
 class Ferrite(PlacedCore):
-    offset: fields.Coordinate | None = None
+    offset: fields.NearCoordinate | None = None
     """Of its axis. Default: the middle of the wires."""
-    height: fields.Length | None = None
+    height: fields.Span | None = None
     """Of its axis. Default: the middle of the wires."""
 
 

@@ -21,9 +21,9 @@ from netgen.physics.winding import TEST_WIRE_RADIUS
 class Fixture(Table):
     type: fields.Text
     """What the fixture is. All but the test wire end in a short."""
-    shunt_capacitance: fields.CapacitanceOrZero | None = None
+    shunt_capacitance: fields.StrayCapacitanceOrZero | None = None
     """At the port. Default: 0, or that of the test wire's loop."""
-    series_inductance: fields.InductanceOrZero | None = None
+    series_inductance: fields.StrayInductanceOrZero | None = None
     """At the port. Default: 0, or that of the test wire's loop."""
 
     @abstractmethod
@@ -34,9 +34,9 @@ class Fixture(Table):
 
 
 class TestWire(Fixture):
-    radius: fields.Length | None = None
+    radius: fields.WireRadius | None = None
     """Of the short wire of a catalogue measurement. Default: 0.32 mm."""
-    clearance: fields.Length | None = None
+    clearance: fields.PartSize | None = None
     """From its axis to the core. Default: 1 mm."""
 
     def require_fit(self, core: Core) -> None:
@@ -70,9 +70,9 @@ class ShortedLine(Fixture):
 
 
 class Coax(ShortedLine):
-    inner_radius: fields.Length
+    inner_radius: fields.WireRadius
     """Of the inner conductor."""
-    outer_radius: fields.Length
+    outer_radius: fields.PartSize
     """Inside the outer conductor."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:
@@ -89,9 +89,9 @@ class Coax(ShortedLine):
 
 
 class Plates(ShortedLine):
-    spacing: fields.Length
+    spacing: fields.PartSize
     """Of the plates."""
-    width: fields.Length | None = None
+    width: fields.Span | None = None
     """Default: the core's mean circumference, since it lies unrolled."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:
@@ -108,9 +108,9 @@ class Plates(ShortedLine):
 
 
 class WireOverPlane(ShortedLine):
-    radius: fields.Length
+    radius: fields.WireRadius
     """Of the U fixture's wire."""
-    height: fields.Length
+    height: fields.Span
     """Of its axis."""
 
     def section(self, core: Core) -> cross_sections.CrossSection:

@@ -4,7 +4,17 @@ from typing import Self
 
 from pydantic import model_validator
 
-from netgen.files.fields import CapacitanceOrZero, Length, Metal, RelativeConstant, ResistanceOrOpen
+from netgen.files.fields import (
+    Length,
+    Metal,
+    PartSize,
+    RelativeConstant,
+    ResistanceOrOpen,
+    Span,
+    StrayCapacitanceOrZero,
+    Thickness,
+    WireRadius,
+)
 from netgen.files.schema import ConflictError, Table
 from netgen.kinds.base import Schema
 from netgen.kinds.shared import networks
@@ -17,15 +27,15 @@ from netgen.physics.ring import MIN_CLEARANCE
 
 
 class Tube(Table):
-    radius: Length
+    radius: WireRadius
     """Outside."""
     length: Length
     """From in to out."""
-    height: Length
+    height: Span
     """Of the axis above the plane."""
     metal: Metal = COPPER
     """Of the tube."""
-    wall_thickness: Length | None = None
+    wall_thickness: Thickness | None = None
     """Solid if left out."""
 
     @model_validator(mode="after")
@@ -51,19 +61,19 @@ class Tube(Table):
 class Stand(Table):
     """The upright plate at each end, with the connector that carries the tube."""
 
-    width: Length
+    width: Span
     """Of the plate."""
-    height: Length
+    height: Span
     """Of the plate."""
-    thickness: Length
+    thickness: Thickness
     """Of the plate."""
-    connector_radius: Length
+    connector_radius: PartSize
     """Of the connector's flange."""
-    connector_gap: Length
+    connector_gap: PartSize
     """From the plate to that flange."""
-    pin_radius: Length
+    pin_radius: WireRadius
     """Of the pin through the plate."""
-    hole_radius: Length
+    hole_radius: PartSize
     """Around that pin."""
     permittivity: RelativeConstant = 2.1
     """Between pin and hole."""
@@ -80,7 +90,7 @@ class Stand(Table):
 
 
 class Ends(Table):
-    capacitance: CapacitanceOrZero | None = None
+    capacitance: StrayCapacitanceOrZero | None = None
     """To the plane, at each end. Default: 0."""
     stand: Stand | None = None
     """In place of the capacitance: the upright plate that holds each end."""

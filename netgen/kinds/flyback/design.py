@@ -14,7 +14,7 @@ from netgen.physics import flyback
 class Converter(Table):
     input_voltage: Annotated[float, fields.Quantity("a voltage", "V", 0.5, 1e4)]
     """DC."""
-    switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    switching_frequency: fields.SwitchingFrequency
     """Fixed."""
     duty: Annotated[float, fields.Quantity("a fraction", "", 0.01, 0.99)]
     """Fixed."""
@@ -27,7 +27,7 @@ class Transformer(Magnetizing):
     """At DC."""
     secondary_resistance: fields.Resistance
     """At DC."""
-    interwinding_capacitance: fields.CapacitanceOrZero = 0.0
+    interwinding_capacitance: fields.StrayCapacitanceOrZero = 0.0
     """Half from each end of the primary to s1."""
 
     def windings(self) -> flyback.Transformer:
@@ -44,9 +44,9 @@ class Transformer(Magnetizing):
 class Switch(Table):
     on_resistance: fields.Resistance
     """Constant."""
-    output_capacitance: fields.Capacitance
+    output_capacitance: fields.StrayCapacitance
     """Constant."""
-    body_diode_voltage: fields.Voltage = 0.7
+    body_diode_voltage: fields.VoltageDrop = 0.7
     """Its forward drop."""
 
 
@@ -55,12 +55,12 @@ class Clamp(Table):
     """Of an RCD clamp to the supply."""
     capacitance: fields.Capacitance
     """Across that resistor."""
-    forward_voltage: fields.VoltageOrZero = 0.7
+    forward_voltage: fields.VoltageDropOrZero = 0.7
     """Of its diode."""
 
 
 class Rectifier(Table):
-    forward_voltage: fields.VoltageOrZero
+    forward_voltage: fields.VoltageDropOrZero
     """Constant."""
 
 
@@ -73,7 +73,7 @@ class Output(Table):
 
 class Band(Sweep):
     start: fields.Frequency = 100.0
-    stop: fields.Frequency = 30e6
+    stop: fields.HighFrequency = 30e6
 
 
 class Design(Surrounded):

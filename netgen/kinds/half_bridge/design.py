@@ -18,17 +18,15 @@ Current = Annotated[float, fields.Quantity("a current", "A", 1e-6, 1e4)]
 class Converter(Table):
     input_voltage: fields.Voltage
     """The primary sees pulses of half of it, of alternating sign."""
-    switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)] | None = (
-        None
-    )
+    switching_frequency: fields.SwitchingFrequency | None = None
     """Of one positive and one negative pulse."""
     period: Annotated[float, fields.Quantity("a time", "s", 1e-8, 1e-3)] | None = None
     """In place of the frequency."""
     pulse_width: fields.Duration
     """At half height."""
-    rise_time: fields.Duration
+    rise_time: fields.EdgeTime
     """From 0 to 100 %."""
-    fall_time: fields.Duration
+    fall_time: fields.EdgeTime
     """From 100 to 0 %."""
 
     @model_validator(mode="after")
@@ -59,7 +57,7 @@ class Converter(Table):
 
 
 class Transistor(Table):
-    saturation_voltage: fields.Voltage | None = None
+    saturation_voltage: fields.VoltageDrop | None = None
     """Give the current too."""
     current: Current | None = None
     """At that voltage."""
@@ -77,7 +75,7 @@ class Transistor(Table):
 
 
 class Rectifier(Table):
-    forward_voltage: fields.Voltage | None = None
+    forward_voltage: fields.VoltageDrop | None = None
     """Give the current too."""
     current: Current | None = None
     """At that voltage."""
@@ -103,7 +101,7 @@ class Transformer(Magnetizing):
     secondary_resistance: fields.ResistanceOrZero | None = None
     """Or give the secondary's wire."""
     secondary_wire: Conductor | None = None
-    winding_capacitance: fields.CapacitanceOrZero = 0.0
+    winding_capacitance: fields.StrayCapacitanceOrZero = 0.0
     """Across the magnetizing inductance."""
     core_loss_resistance: fields.Resistance | None = None
     """Across the magnetizing inductance. Default: none."""
@@ -159,7 +157,7 @@ class Output(Table):
 
 class Band(Sweep):
     start: fields.Frequency = 1e3
-    stop: fields.Frequency = 30e6
+    stop: fields.HighFrequency = 30e6
 
 
 class Design(Surrounded):

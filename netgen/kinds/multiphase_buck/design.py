@@ -29,29 +29,29 @@ class Plane(Table):
 
 
 class Snubber(buck.Snubber):
-    inductance: fields.Inductance = 1e-9
+    inductance: fields.StrayInductance = 1e-9
     """Of its loop."""
 
 
 class Loop(Table):
     """The copper from a phase's supply through its switches, and from that supply to the plane."""
 
-    length: fields.Length
+    length: fields.PartSize
     """Of a phase's copper, above the return plane."""
-    width: fields.Length
+    width: fields.PartSize
     """Of that copper."""
-    feed_inductance: fields.InductanceOrZero = 0.0
+    feed_inductance: fields.StrayInductanceOrZero = 0.0
     """From there to the supply plane."""
-    via_radius: fields.Length = 1e-3
+    via_radius: fields.Thickness = 1e-3
     """Of that feed."""
 
 
 class Phase(Table):
     name: fields.Text = ""
     """Without x and y, the phase takes the placement file's row of this name."""
-    x: fields.Coordinate | None = None
+    x: fields.NearCoordinate | None = None
     """From the plane's lower left corner."""
-    y: fields.Coordinate | None = None
+    y: fields.NearCoordinate | None = None
     """Likewise."""
     rotation: Degrees = 0.0
     """Of its current, for the field map."""
@@ -67,15 +67,15 @@ class Phase(Table):
 class Part(Table):
     capacitance: fields.Capacitance
     """Of one part."""
-    esl: fields.Inductance
+    esl: fields.StrayInductance
     """As mounted."""
-    esr: fields.Resistance
+    esr: fields.StrayResistance
     """Of one part."""
-    via_radius: fields.Length = 0.3e-3
+    via_radius: fields.Thickness = 0.3e-3
     """To the planes."""
-    length: fields.Length = 2e-3
+    length: fields.PartSize = 2e-3
     """For the field map."""
-    height: fields.Length = 0.6e-3
+    height: fields.PartSize = 0.6e-3
     """Of its current, for the field map."""
     match: fields.Names = fields.Texts()
     """Placement rows with such a name, value or footprint are this part. * matches anything."""
@@ -86,9 +86,9 @@ class Capacitor(Table):
     """Default: C1, C2 and so on."""
     part: fields.Text
     """One of the `[parts.NAME]` tables."""
-    x: fields.Coordinate
+    x: fields.NearCoordinate
     """From the plane's lower left corner."""
-    y: fields.Coordinate
+    y: fields.NearCoordinate
     """Likewise."""
     rotation: Degrees = 0.0
     """For the field map."""
@@ -99,20 +99,20 @@ class PlacementFile(Table):
     """A pick-and-place file."""
     unit: Annotated[str, fields.Choice(tuple(LENGTH_UNITS))] | None = None
     """If the file states none."""
-    origin_x: fields.Coordinate = 0.0
+    origin_x: fields.NearCoordinate = 0.0
     """The plane's lower left corner, in that file."""
-    origin_y: fields.Coordinate = 0.0
+    origin_y: fields.NearCoordinate = 0.0
     """Likewise."""
 
 
 class Scan(Table):
-    height: fields.Length = 5e-3
+    height: fields.PartSize = 5e-3
     """Of the field map, above the board."""
 
 
 class Band(Sweep):
     start: fields.Frequency = 1e6
-    stop: fields.Frequency = 3e8
+    stop: fields.HighFrequency = 3e8
 
 
 class Design(Schema):

@@ -18,13 +18,13 @@ _MOST_HARMONICS = 10_000
 class Converter(Table):
     switch_voltage: fields.Voltage
     """The switch node's whole swing."""
-    switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    switching_frequency: fields.SwitchingFrequency
     """Fixed."""
     duty: Annotated[float, fields.Quantity("a fraction", "", 0.001, 0.999)]
     """At half height."""
-    rise_time: fields.Duration
+    rise_time: fields.EdgeTime
     """From 0 to 100 %."""
-    fall_time: fields.Duration
+    fall_time: fields.EdgeTime
     """From 100 to 0 %."""
 
     @model_validator(mode="after")
@@ -44,11 +44,11 @@ class Converter(Table):
 
 
 class Inductor(Table):
-    length: fields.Length | None = None
+    length: fields.PartSize | None = None
     """Its size is not needed if both the dipole moment and the capacitance are given."""
-    width: fields.Length | None = None
+    width: fields.PartSize | None = None
     """Of its body."""
-    height: fields.Length | None = None
+    height: fields.PartSize | None = None
     """Of its body."""
     dipole_moment: Annotated[float, fields.Quantity("a number of C m", "", 1e-22, 1e-6)] | None = (
         None
@@ -97,7 +97,7 @@ class Rod(Place):
 class Correction(Table):
     quality_factor: Annotated[float, fields.Quantity("a number", "", 1.0, 100.0)] = 10.0
     """Of the chamber's resonance. It stands for the absorbers."""
-    dip_frequency: fields.Frequency | None = None
+    dip_frequency: fields.HighFrequency | None = None
     """As measured; or give the counterpoise's field."""
     counterpoise_field: (
         Annotated[float, fields.Quantity("V/m for a volt", "", 1e-6, 1e3)] | None
@@ -115,7 +115,7 @@ class Correction(Table):
 
 class Band(Sweep):
     start: fields.Frequency = 150e3
-    stop: fields.Frequency = 30e6
+    stop: fields.HighFrequency = 30e6
     points: Points = 601
 
 

@@ -1,6 +1,6 @@
 """The tables that every buck converter has."""
 
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import model_validator
 
@@ -15,11 +15,11 @@ class Switching(Table):
     """The switch node's swing."""
     output_voltage: fields.Voltage
     """Over the input voltage, it gives the duty."""
-    switching_frequency: Annotated[float, fields.Quantity("a frequency", "Hz", 1e3, 1e8)]
+    switching_frequency: fields.SwitchingFrequency
     """Of each phase."""
-    rise_time: fields.Duration
+    rise_time: fields.EdgeTime
     """From 0 to 100 %."""
-    fall_time: fields.Duration
+    fall_time: fields.EdgeTime
     """From 100 to 0 %."""
 
     @model_validator(mode="after")
@@ -52,20 +52,20 @@ class Switching(Table):
 
 
 class HighSide(Table):
-    on_resistance: fields.Resistance
+    on_resistance: fields.StrayResistance
     """Of one device."""
-    package_inductance: fields.InductanceOrZero
+    package_inductance: fields.StrayInductanceOrZero
     """Of one device."""
     count: fields.PartCount = 1
     """Like devices in parallel."""
 
 
 class LowSide(Table):
-    output_capacitance: fields.Capacitance
+    output_capacitance: fields.StrayCapacitance
     """Coss of one device."""
     output_resistance: fields.ResistanceOrZero
     """In series with Coss. It sets most of the damping."""
-    package_inductance: fields.InductanceOrZero
+    package_inductance: fields.StrayInductanceOrZero
     """Of one device."""
     count: fields.PartCount = 1
     """Like devices in parallel."""

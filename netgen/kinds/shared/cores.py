@@ -7,13 +7,16 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from netgen.files.fields import (
-    CapacitanceOrZero,
     Choice,
-    Length,
     LengthOrZero,
     PartCount,
+    PartSize,
     Quantity,
+    StrayCapacitanceOrZero,
     Text,
+    Thickness,
+    ThicknessOrZero,
+    WireDiameter,
 )
 from netgen.files.schema import ConflictError, Table
 from netgen.physics import core
@@ -37,17 +40,17 @@ class Core(Table):
     """A `[materials.NAME]` table of the design, or else a built-in one (`netgen list`)."""
     permeability_factor: Annotated[float, Quantity("a number", "", 0.01, 100.0)] = 1.0
     """Scales mu - 1 at every frequency: 0.75 is a part 25 % low."""
-    inner_radius: Length | None = None
+    inner_radius: PartSize | None = None
     """Of the hole."""
-    inner_diameter: Length | None = None
+    inner_diameter: PartSize | None = None
     """In place of the radius."""
-    outer_radius: Length | None = None
+    outer_radius: PartSize | None = None
     """Of the ring."""
-    outer_diameter: Length | None = None
+    outer_diameter: PartSize | None = None
     """In place of the radius."""
-    length: Length
+    length: PartSize
     """Along its axis."""
-    gap: LengthOrZero = 0.0
+    gap: ThicknessOrZero = 0.0
     """All the air in the flux's path: both joints of a clamp-on core. Fringing is left out."""
     fill_factor: Annotated[float, Quantity("a fraction", "", 0.05, 1.0)] = 1.0
     """The magnetic share of the section: about 0.75 for a tape-wound core."""
@@ -108,11 +111,11 @@ class Core(Table):
 class WoundCore(Core):
     turns: PartCount = 1
     """How often the wire passes through."""
-    wire_diameter: Length | None = None
+    wire_diameter: WireDiameter | None = None
     """With several turns. Default: 0.64 mm, or thinner if one layer needs it."""
-    wire_clearance: Length | None = None
+    wire_clearance: Thickness | None = None
     """From the copper to the core, as if in air. Default: 0.2 mm."""
-    winding_capacitance: CapacitanceOrZero | None = None
+    winding_capacitance: StrayCapacitanceOrZero | None = None
     """Across the winding. Estimated if left out."""
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 """The shapes that make a near field: a current's loop, and a heatsink's body."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Self, get_args
 
@@ -20,7 +21,7 @@ _CORNER_WIDTHS = 12
 # A circle's area and perimeter, each rounded to three digits, may be this far from possible.
 _ROUNDING = 1.01
 _COORDINATE: fields.Quantity = get_args(fields.Coordinate)[1]
-WideArea = Annotated[float, fields.Quantity("an area", "m^2", 1e-9, 1e3)]
+WideArea = Annotated[float, fields.Quantity("an area", "m^2", 1e-9, 1e3, usual=(0, 4))]
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,11 @@ class OutlineField(fields.Field):
             )
         return Outline(tuple(points[k] for k in kept))
 
+    def numbers_in(self, value: object) -> Iterator[tuple[str, fields.Quantity, object]]:
+        for pair in value if isinstance(value, list | tuple) else ():
+            for number in pair if isinstance(pair, list) else ():
+                yield "", _COORDINATE, number
+
     def show(self, value: Outline) -> str:
         return " ".join(
             f"({_COORDINATE.show(p.real)}, {_COORDINATE.show(p.imag)})" for p in value.points
@@ -86,9 +92,9 @@ class Loop(Table):
     """Along the conductor."""
     outline: Annotated[Outline, OutlineField()] | None = None
     """The trace's centre line, in any frame."""
-    width: fields.Length | None = None
+    width: fields.PartSize | None = None
     """Of a trace."""
-    wire_diameter: fields.Length | None = None
+    wire_diameter: fields.WireDiameter | None = None
     """In place of the width."""
     turns: fields.PartCount = 1
     """Of the loop."""
@@ -100,9 +106,9 @@ class Loop(Table):
     """Of its centre, from the antenna's axis along x."""
     inductance: fields.Inductance | None = None
     """In place of the computed one."""
-    mutual_inductance: Annotated[float, fields.Quantity("an inductance", "H", 1e-18, 1)] | None = (
-        None
-    )
+    mutual_inductance: (
+        Annotated[float, fields.Quantity("an inductance", "H", 1e-18, 1, usual=(0, 1e-3))] | None
+    ) = None
     """To the victim, in place of the computed one."""
 
     @model_validator(mode="after")
@@ -185,15 +191,17 @@ class Body(Table):
 
     surface: WideArea | None = None
     """Of its envelope, since fins shield each other."""
-    volume: Annotated[float, fields.Quantity("a volume", "m^3", 1e-12, 1e3)] | None = None
+    volume: (
+        Annotated[float, fields.Quantity("a volume", "m^3", 1e-12, 1e3, usual=(0, 1))] | None
+    ) = None
     """Give this, the surface or both."""
     criterion: Annotated[str, fields.Choice(("surface", "volume"))] | None = None
     """The sphere at the antenna's centre that stands for it. Default: of equal surface."""
-    capacitance: fields.Capacitance | None = None
+    capacitance: fields.StrayCapacitance | None = None
     """To ground, in place of the sphere's."""
-    mutual_capacitance: Annotated[float, fields.Quantity("a capacitance", "F", 1e-18, 1)] | None = (
-        None
-    )
+    mutual_capacitance: (
+        Annotated[float, fields.Quantity("a capacitance", "F", 1e-18, 1, usual=(0, 1e-6))] | None
+    ) = None
     """To the victim, in place of the sphere's."""
 
     @model_validator(mode="after")

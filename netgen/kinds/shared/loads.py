@@ -1,5 +1,6 @@
 """The keys that hold a load or a source's impedance."""
 
+import re
 from typing import Annotated, Any, get_args
 
 from netgen.files import fields
@@ -11,6 +12,7 @@ _ELEMENTS: dict[str, fields.Quantity] = {
     "inductance": get_args(fields.Inductance)[1],
     "capacitance": get_args(fields.Capacitance)[1],
 }
+_UNITS = {"inductance": r"(?i)(h|henry|henrys|henries)$", "capacitance": r"(?i)(f|farads?)$"}
 ARRANGEMENT = fields.Choice(("series", "parallel"))
 _NAMED = {"open": OPEN, "short": SHORT}
 
@@ -32,8 +34,8 @@ class LoadField(fields.Field):
         if isinstance(value, str) and value.strip().lower() in _NAMED:
             return _NAMED[value.strip().lower()]
         if not isinstance(value, dict):
-            ending = value.strip()[-1:] if isinstance(value, str) else ""
-            value = {{"H": "inductance", "F": "capacitance"}.get(ending, "resistance"): value}
+            named = (key for key, unit in _UNITS.items() if re.search(unit, str(value).strip()))
+            value = {next(named, "resistance"): value}
         numbers = {}
         for key in value.keys() - {"arrangement"}:
             if key not in _ELEMENTS:

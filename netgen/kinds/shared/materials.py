@@ -52,14 +52,14 @@ class RelaxationTerm(Table):
 class Band(Table):
     start: fields.Frequency
     """Of the material's data."""
-    stop: fields.Frequency
+    stop: fields.HighFrequency
     """Of that data."""
 
 
 class Sample(Table):
-    thickness: fields.Length
+    thickness: fields.PartSize
     """Of the ring's wall."""
-    length: fields.Length
+    length: fields.PartSize
     """Of the ring."""
 
 

@@ -51,9 +51,9 @@ class LineStage(StageTable):
 
 
 class WireOverPlane(LineStage):
-    radius: fields.Length
+    radius: fields.WireRadius
     """Of the wire."""
-    height: fields.Length
+    height: fields.Span
     """Of its axis."""
     metal: fields.Metal = COPPER
     """Of the wire."""
@@ -88,9 +88,9 @@ class _Insulated(_Lossy):
 
 
 class Coax(_Insulated):
-    inner_radius: fields.Length
+    inner_radius: fields.WireRadius
     """Of the wire."""
-    outer_radius: fields.Length
+    outer_radius: fields.PartSize
     """Inside the shield."""
 
     @model_validator(mode="after")
@@ -106,9 +106,9 @@ class Coax(_Insulated):
 
 
 class TwoWire(_Insulated):
-    radius: fields.Length
+    radius: fields.WireRadius
     """Of each wire."""
-    spacing: fields.Length
+    spacing: fields.PartSize
     """Of their axes."""
 
     @model_validator(mode="after")
@@ -125,11 +125,11 @@ class TwoWire(_Insulated):
 
 
 class Microstrip(_Insulated):
-    width: fields.Length
+    width: fields.PartSize
     """Of the strip."""
-    height: fields.Length
+    height: fields.Thickness
     """Of the dielectric."""
-    thickness: fields.Length = 35e-6
+    thickness: fields.Thickness = 35e-6
     """Of the strip."""
 
     @model_validator(mode="after")
@@ -192,9 +192,9 @@ class Elements(StageTable):
 class Capacitor(StageTable):
     capacitance: fields.Capacitance
     """Of one part."""
-    esl: fields.InductanceOrZero
+    esl: fields.StrayInductanceOrZero
     """Of one part, as mounted."""
-    esr: fields.ResistanceOrZero
+    esr: fields.StrayResistanceOrZero
     """Of one part."""
     count: fields.PartCount = 1
     """Like parts in parallel."""

@@ -21,11 +21,11 @@ _MOST_SOURCES = 8
 class Insulator(Table):
     area: fields.Area | None = None
     """Of the pad. Give its thickness and permittivity too."""
-    thickness: fields.Length | None = None
+    thickness: fields.Thickness | None = None
     """Of the pad."""
     permittivity: fields.RelativeConstant | None = None
     """Of the pad."""
-    capacitance: fields.Capacitance | None = None
+    capacitance: fields.StrayCapacitance | None = None
     """In place of those three."""
 
     @model_validator(mode="after")
@@ -43,9 +43,9 @@ class Insulator(Table):
 class Facing(Table):
     area: fields.Area | None = None
     """Of the faces. Give their distance too."""
-    distance: fields.Length | None = None
+    distance: fields.Span | None = None
     """Between the faces."""
-    capacitance: fields.Capacitance | None = None
+    capacitance: fields.StrayCapacitance | None = None
     """In place of those two."""
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from netgen.arrays import Real
-from netgen.files.fields import Count, Frequency
+from netgen.files.fields import Count, Frequency, HighFrequency
 from netgen.files.schema import ConflictError, Table
 from netgen.frozen import read_only
 
@@ -26,7 +26,7 @@ class Sweep(Table):
 
     start: Frequency
     """Of the band in which the model is built and checked."""
-    stop: Frequency
+    stop: HighFrequency
     """Of that band."""
     points: Points = 401
     """The least number of frequencies. SPICE takes a whole number per decade."""

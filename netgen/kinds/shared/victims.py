@@ -68,11 +68,11 @@ class _Loaded(Table):
 
 
 class Antenna(_Loaded):
-    radius: fields.Length
+    radius: fields.Span
     """Of the loop."""
-    tube_diameter: fields.Length
+    tube_diameter: fields.WireDiameter
     """Of its conductor."""
-    capacitance: fields.Capacitance | None = None
+    capacitance: fields.StrayCapacitance | None = None
     """To ground. Default: the dissertation's (3.13), a quarter of an isolated ring's."""
     grounded: Annotated[bool, fields.Switch()] = False
     """That halves its first resonance."""

@@ -19,11 +19,11 @@ class Conductor(Table):
 
     length: fields.Length | None = None
     """Give a diameter or a width too."""
-    diameter: fields.Length | None = None
+    diameter: fields.WireDiameter | None = None
     """Of a wire."""
-    width: fields.Length | None = None
+    width: fields.PartSize | None = None
     """Of a trace."""
-    thickness: fields.Length | None = None
+    thickness: fields.Thickness | None = None
     """Of a trace. Default: 35 um."""
     metal: fields.Metal | None = None
     """Default: copper."""
@@ -62,13 +62,13 @@ class Conductor(Table):
 
 
 class Core(Table):
-    path: fields.Length
+    path: fields.Span
     """The effective magnetic length."""
-    area: fields.Area
+    area: fields.CoreArea
     """The effective cross-section."""
     permeability: fields.RelativeConstant
     """Of the material."""
-    gap: fields.LengthOrZero = 0.0
+    gap: fields.ThicknessOrZero = 0.0
     """In all. Fringing is left out."""
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
+from netgen.files.bare_numbers import unusual_number
 from netgen.files.design import parse_value
 from netgen.files.fields import Count, Field, Quantity, Words
 from netgen.files.schema import as_written
@@ -27,6 +28,7 @@ class Axis:
     key: str
     unit: str
     values: Sequence[Any]
+    lacks_unit: bool = False  # a value was typed as a bare number, and is absurd in SI
 
     def __len__(self) -> int:
         return len(self.values)
@@ -58,6 +60,7 @@ class Range:
     low: float
     high: float
     is_logarithmic: bool
+    lacks_unit: bool = False
     is_numeric = True
 
     def at(self, share: float) -> float:
@@ -117,7 +120,7 @@ def parse_axis(key: str, given: object, field: Field | None) -> Axis | Range:
             "units, and :log after it for equal ratios."
         ) from None
     values = [in_si(entry, quantity) for entry in entries]
-    return Axis(key, quantity.unit if quantity else "", values)
+    return Axis(key, quantity.unit if quantity else "", values, _lacks_unit(entries, quantity))
 
 
 def parse_tolerance(key: str, given: object, field: Field | None) -> Tolerance:
@@ -126,8 +129,8 @@ def parse_tolerance(key: str, given: object, field: Field | None) -> Tolerance:
         if not field or not field.quantity or isinstance(field, Count):
             raise ValueError("this key is not a continuous quantity")
         unit, is_relative = field.quantity.unit, text.endswith("%")
-        width = parse_quantity(text, "" if is_relative else unit)
-        if isinstance(given, str) and unit and text[-1].isdigit():
+        width = parse_quantity(text, "" if is_relative else unit, field.quantity.high)
+        if isinstance(given, str) and unit and text[-1].isdigit() and not re.search("[VvAa]", text):
             raise ValueError("without a unit or a % sign it is ambiguous")
         if not 0 < width < (1 if is_relative else math.inf):
             raise ValueError("it must be above 0, and below 100 %")
@@ -147,7 +150,8 @@ def require_few_enough(count: int, sizes: str) -> None:
 
 
 def _spaced(key: str, parts: list[str], quantity: Quantity, is_whole: bool) -> Axis | Range:
-    start, stop = (parse_quantity(part, quantity.unit) for part in parts[:2])
+    start, stop = map(quantity.read, parts[:2])
+    lacks_unit = _lacks_unit(parts[:2], quantity)
     options = [part.strip().upper() for part in parts[2:]]
     is_logarithmic = "LOG" in options
     steps, *others = [option for option in options if option != "LOG"] or [""]
@@ -166,8 +170,12 @@ def _spaced(key: str, parts: list[str], quantity: Quantity, is_whole: bool) -> A
         spaced = (np.geomspace if is_logarithmic and steps else np.linspace)(start, stop, count)
         values = [float(f"{x:.0f}" if is_whole else f"{x:.12g}") for x in spaced]
     else:
-        return Range(key, quantity.unit, low, high, is_logarithmic)
-    return Axis(key, quantity.unit, list(dict.fromkeys(values)))
+        return Range(key, quantity.unit, low, high, is_logarithmic, lacks_unit)
+    return Axis(key, quantity.unit, list(dict.fromkeys(values)), lacks_unit)
+
+
+def _lacks_unit(entries: Iterable[object], quantity: Quantity | None) -> bool:
+    return quantity is not None and any(unusual_number(entry, quantity) for entry in entries)
 
 
 def _split(text: str) -> list[str]:
@@ -187,7 +195,7 @@ def in_si(entry: Any, quantity: Quantity | None) -> object:
     entry = entry.item() if isinstance(entry, np.generic) else entry
     if quantity and type(entry) in (str, int, float):
         try:
-            return parse_quantity(str(entry), quantity.unit)
+            return quantity.read(str(entry))
         except ValueError:
             return str(entry)
     return entry

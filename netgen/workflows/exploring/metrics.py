@@ -17,6 +17,8 @@ from netgen.units import format_band, format_quantity, parse_quantity
 _WORDS = {"min": "least", "max": "most", "mean": "mean", "at": ""}
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _SLACK = 1e-9
+# Above these, the M of "10MH" cannot be mega.
+_HIGHEST = dict.fromkeys(("m", "s", "H", "F"), 1e3)
 
 
 def level_unit(response: Response) -> str:
@@ -125,10 +127,10 @@ class Offer:
             )
         metric, amount = self.metric(match[1].strip()), match[3].strip().replace("µ", "u")
         try:
-            if metric.unit.startswith("dB") or " " in metric.unit:
-                bound = parse_quantity(amount.removesuffix(metric.unit), "")
+            if metric.unit.startswith("dB") or " " in metric.unit or metric.unit == "deg":
+                bound = parse_quantity(re.sub(f"(?i){re.escape(metric.unit)}$", "", amount), "")
             else:
-                bound = parse_quantity(amount, metric.unit)
+                bound = parse_quantity(amount, metric.unit, _HIGHEST.get(metric.unit, np.inf))
         except ValueError as error:
             unit = metric.unit or "no unit"
             raise InputError(f"--require is {as_written(text)}, in {unit}: {error}.") from None

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from netgen.errors import InputError
+from netgen.files.backslashes import name_as_meant
+from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.design import with_overrides
 from netgen.files.fields import Field, FileName, Words
 from netgen.files.schema import field_at
@@ -26,6 +28,7 @@ class Subject:
     tables: Mapping[str, Any]
     source: str
     files: Mapping[str, bytes]
+    lacking_units: frozenset[str] = frozenset()  # keys typed as bare numbers that are absurd in SI
 
     @classmethod
     def of(cls, design: Design | FilePath, overrides: Settings | None) -> "Subject":
@@ -64,8 +67,9 @@ class Subject:
 
     @contextlib.contextmanager
     def variant(self, settings: Settings) -> Iterator[Design]:
+        computed = frozenset(key for key, value in settings.items() if isinstance(value, float))
         with served(self.files):
-            yield validated(self.changed(settings), self.path)
+            yield validated(self.changed(settings), self.path, computed - self.lacking_units)
 
     def file_keys(self, settings: Settings) -> dict[str, Path]:
         """Return each key that may name a file, with its path."""
@@ -73,7 +77,7 @@ class Subject:
         for key, text in _texts(own.tables):
             with contextlib.suppress(InputError):
                 if isinstance(own.field(key), FileName):
-                    found[key] = self.path.parent / text
+                    found[key] = self.path.parent / name_as_meant(text, self.path.parent)
         return found
 
     def with_files(self, varied: Sequence[Axis | Range]) -> "Subject":
@@ -84,7 +88,12 @@ class Subject:
         for path in {path for each in options for path in self.file_keys(each).values()}:
             with contextlib.suppress(InputError):
                 files[path.as_posix()] = read_bytes(path, MAX_TABLE_BYTES)
-        return replace(self, files=files)
+        return replace(self, files=files, lacking_units=self._lacking_units(varied))
+
+    def _lacking_units(self, varied: Sequence[Axis | Range]) -> frozenset[str]:
+        own = unusual_numbers(class_of(self.tables, self.path).schema, self.tables)
+        lacks = dict.fromkeys(own, True) | {axis.key: axis.lacks_unit for axis in varied}
+        return frozenset(key for key in lacks if lacks[key])
 
     def first_valid(
         self, candidates: Iterable[Settings], varied: Mapping[str, str]
