@@ -11,7 +11,7 @@ from netgen.units.symbols import PREFIXES, Unit, parse_unit
 # Alone, "f" could be a farad in the wrong case and "T" a tesla.
 _BARE_PREFIXES = {p.lower(): power for p, power in PREFIXES.items() if p not in ("f", "T", "M")}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?(\s*)(.*)", re.ASCII | re.S)
-_INFIX = re.compile(r"([+-]?\d+)([GMKRUμNPVA])(\d+)\s*(\D*)", re.ASCII | re.I)
+_INFIX = re.compile(r"([+-]\d+(?=[VA])|\d+)([GMKRUμNPVA])(\d+)\s*(\D*)", re.ASCII | re.I)
 
 
 @lru_cache(maxsize=1024)  # a sweep reads the same design again and again

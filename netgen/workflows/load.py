@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import skrf
 
 FilePath = str | os.PathLike[str]
+EVERY_KEY = frozenset("*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,8 @@ def _with_files_as_meant(
 
 
 def _doubts(schema: type[Table], tables: Mapping[str, Any], in_si: frozenset[str]) -> list[str]:
-    return [text for key, text in unusual_numbers(schema, tables).items() if key not in in_si]
+    found = {} if in_si == EVERY_KEY else unusual_numbers(schema, tables)
+    return [text for key, text in found.items() if key not in in_si]
 
 
 @contextlib.contextmanager

@@ -16,7 +16,7 @@ from netgen.files.tables import MAX_TABLE_BYTES
 from netgen.files.text import read_bytes, served
 from netgen.workflows.exploring.axes import Axis, Range, in_si
 from netgen.workflows.exploring.metrics import Metric, Offer
-from netgen.workflows.load import Design, FilePath, class_of, tables_of, validated
+from netgen.workflows.load import EVERY_KEY, Design, FilePath, class_of, tables_of, validated
 
 Settings = Mapping[str, object]
 
@@ -68,8 +68,10 @@ class Subject:
     @contextlib.contextmanager
     def variant(self, settings: Settings) -> Iterator[Design]:
         computed = frozenset(key for key, value in settings.items() if isinstance(value, float))
+        is_sure = len(computed) == len(settings) and not self.lacking_units  # spares a search
         with served(self.files):
-            yield validated(self.changed(settings), self.path, computed - self.lacking_units)
+            exempt = EVERY_KEY if is_sure else computed - self.lacking_units
+            yield validated(self.changed(settings), self.path, exempt)
 
     def file_keys(self, settings: Settings) -> dict[str, Path]:
         """Return each key that may name a file, with its path."""
