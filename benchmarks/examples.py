@@ -11,8 +11,8 @@ CIRCUITS = Path(__file__).parents[1] / "circuits"
 
 
 def main() -> None:
-    print("| Example | Elements | Worst dB | Worst degrees | Largest share of a limit |")
-    print("|---|---|---|---|---|")
+    print("| Example | Elements | Worst dB | Worst degrees | Share of a limit | Raw dB | Floored |")
+    print("|---" * 7 + "|")
     for path in sorted(CIRCUITS.glob("*.toml")):
         result = netgen.check(path)
         worst = (
@@ -21,7 +21,10 @@ def main() -> None:
         )
         cells = " | ".join("" if error is None else f"{error:.2g}" for error in worst)
         used = max(check.worst_error / check.tolerance for check in result.checks)
-        print(f"| `{path.stem}` | {result.elements} | {cells} | {100 * used:.0f} % |")
+        sweeps = [check for check in result.checks if check.name.endswith(" magnitude")]
+        raw = max(sweeps, key=lambda check: check.raw_error or check.worst_error)
+        unfloored = f"{raw.raw_error or raw.worst_error:.3g} | {100 * raw.floored:.0f} %"
+        print(f"| `{path.stem}` | {result.elements} | {cells} | {100 * used:.0f} % | {unfloored} |")
     tolerances = (5, 2, 0.5, 0.1, 0.02)
     sizes = (
         netgen.build(CIRCUITS / "ferrite_on_tube.toml", {"model.tolerance": percent / 100}).elements

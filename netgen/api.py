@@ -192,7 +192,8 @@ def optimize(
         means = Means(writer.folder, jobs, scheduler, progress)
         found = optimize(Subject.of(design, overrides), vary, goals, require, budget, seed, means)
         result = inner.saved(_checked(found.design, None, inner, "ngspice", timeout))
-        return writer.saved(replace(found, result=result, checks=result.checks))
+        warnings = tuple(dict.fromkeys((*found.warnings, *result.warnings)))
+        return writer.saved(replace(found, result=result, checks=result.checks, warnings=warnings))
 
 
 def fit(

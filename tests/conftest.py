@@ -4,6 +4,7 @@ import tempfile
 
 import pytest
 from hypothesis import settings
+from outside_folder import IS_ABSENT
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if "NETGEN_TEST_CACHE" not in os.environ:
@@ -12,6 +13,15 @@ if "NETGEN_TEST_CACHE" not in os.environ:
     atexit.register(_cache.cleanup)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """No test may skip, except for want of the outside data."""
+    report = yield
+    if report.skipped and not hasattr(report, "wasxfail") and not IS_ABSENT:
+        report.outcome = "failed"
+    return report
 
 
 @pytest.fixture

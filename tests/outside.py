@@ -1,14 +1,10 @@
-"""The outside data of docs/validation.md, and each figure that is measured against it.
-
-It is not part of the project. NETGEN_DATA names its folder; tests that need it skip without it.
-"""
+"""The outside data of docs/validation.md, and each figure that is measured against it."""
 
 import csv
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
+from outside_folder import DATA, IS_ABSENT, ROOT
 from scipy.optimize import least_squares
 
 import netgen
@@ -16,9 +12,7 @@ from netgen.files.measurements import read_impedance
 from netgen.files.touchstone import read_scattering
 from netgen.signals.measured import resampled
 
-ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("NETGEN_DATA", ROOT.parent / "shared" / "data")).resolve()
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="NETGEN_DATA names no outside data")
+needs_data = pytest.mark.skipif(IS_ABSENT, reason=f"there is no outside data in {DATA}")
 CHOKE = ROOT / "circuits" / "ferrite_choke.toml"
 CHAIN = ROOT / "circuits" / "chain.toml"
 

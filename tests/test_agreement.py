@@ -59,11 +59,9 @@ def test_the_example_agrees_without_any_floor(kind):
     assert not failures(result)
     for curve in result.curves.values():
         ratio = curve.spice / curve.analytic
-        if "never below" in curve.rule:  # crosstalk and reflections may be next to nothing
-            ratio = ratio[np.abs(curve.analytic) > (1e-3 if kind == "coupled_wires" else 0.3)]
         if curve.style == "sweep":
-            assert np.abs(decibels(ratio)).max(initial=0) < 0.1
-            assert np.abs(np.angle(ratio, deg=True)).max(initial=0) < 1
+            assert np.abs(decibels(ratio)).max() < 0.1
+            assert np.abs(np.angle(ratio, deg=True)).max() < 1
         else:
             strong = np.abs(curve.analytic) > 1e-3 * np.abs(curve.analytic).max()
             assert np.abs(decibels(ratio[strong])).max() < (1 if kind == "flyback" else 0.5)

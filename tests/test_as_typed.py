@@ -199,3 +199,8 @@ def test_a_backslash_elsewhere_is_explained(tmp_path):
     path.write_text('name = "a\\my"\n' + path.read_text("utf-8"), "utf-8")
     with pytest.raises(netgen.InputError, match="double it, or use 'single quotes'"):
         netgen.load(path)
+
+
+def test_a_model_that_is_too_large_names_the_bare_number():
+    with pytest.raises(netgen.InputError, match=r"would fit\. tube.length is 900, which means"):
+        netgen.build(example(TUBE), {"tube.length": 900})

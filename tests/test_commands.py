@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import KINDS, command, example
 
-MODEL = ("asy", "cir", "kicad_sym", "lib", "s3p")
+MODEL = ("asy", "cir", "kicad_sym", "lib", "ltspice.lib", "s3p")
 CHAMBER = example("chamber")
 
 

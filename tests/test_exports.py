@@ -1,6 +1,8 @@
 """Symbols, Touchstone, raw and PWL files, each read back by someone else's parser."""
 
+import re
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -38,7 +40,7 @@ def test_symbols_and_touchstone(tmp_path, kind):
         assert [asy.attributes[key] for key in ("Prefix", "Value", "ModelFile")] == [
             "X",
             name,
-            f"{kind}.lib",
+            f"{kind}.ltspice.lib",
         ]
         wanted = [f"PinName={pin};SpiceOrder={k};" for k, pin in enumerate(held[name], start=1)]
         assert [pin.text for pin in asy.pins] == wanted
@@ -47,6 +49,30 @@ def test_symbols_and_touchstone(tmp_path, kind):
     network.read_touchstone(str(tmp_path / f"{kind}.s{len(result.ports)}p"))
     assert network.f == approx(result.network.f) and (network.z0 == 50).all()
     assert np.abs(network.s - result.network.s).max() < 1e-10
+
+
+@pytest.mark.parametrize("dialect", ["ngspice", "ltspice", "pspice", "xyce", "portable"])
+@pytest.mark.parametrize("name", ["ferrite_on_tube", "lossy_coax"])
+def test_each_symbol_leads_to_a_library_that_is_right_in_its_tool(tmp_path, name, dialect):
+    short = {"stage.0.length": 3, "model.tolerance": 0.05} if name == "lossy_coax" else {}
+    netgen.build(load(name, short), dialect=dialect, output=tmp_path)
+    for_ltspice = (
+        tmp_path / AsyReader(tmp_path / f"{name}.asy").attributes["ModelFile"]
+    ).read_text()
+    coils = re.findall(r"(?m)^L.*", for_ltspice.replace("\n+", ""))
+    assert coils and all(card.endswith(" Rser=0") for card in coils) and "LTRA" not in for_ltspice
+
+    (symbol,) = SymbolLib.from_file(str(tmp_path / f"{name}.kicad_sym"), "utf-8").symbols
+    library = next(field.value for field in symbol.properties if field.key == "Sim.Library")
+    assert not re.search(r"(?m)^T", (tmp_path / library).read_text())
+    (tmp_path / ".spiceinit").write_text("set ngbehavior=kiltpsa\n")
+    cards = ["* as KiCad runs it", f".include {library}", "I1 0 a DC 1", f"X1 a 0 0 {name}", ".op"]
+    (tmp_path / "k.cir").write_text("\n".join([*cards, ".end\n"]))
+    run = subprocess.run(["ngspice", "-b", "k.cir"], cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0 and not re.search("(?i)error|warning", run.stdout + run.stderr)
+    if name == "ferrite_on_tube":
+        ohms = float(re.search(r"(?m)^\s*a\s+(\S+)$", run.stdout)[1])
+        assert ohms == approx(0.3 / (1.5e7 * np.pi * 2.16e-3**2), rel=1e-5)
 
 
 def test_a_measurement_of_the_same_name_is_not_overwritten(cli, tmp_path):

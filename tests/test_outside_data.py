@@ -8,7 +8,7 @@ import pytest
 import skrf
 from outside import CHOKE, DATA, TABLES, needs_data
 from pytest import approx
-from support import failures
+from support import example, failures
 
 import netgen
 from netgen.files.captures import read_channels
@@ -173,3 +173,22 @@ def test_every_file_reads_or_is_refused_for_its_reason():
             order = np.argsort(theirs.f)[(theirs.f == 0).sum() :]
             assert ours.frequency == approx(theirs.f[order]), path
             assert np.abs(ours.s - theirs.s[order]).max() < 1e-9, path
+
+
+def test_the_turn_off_overshoot_is_no_upper_bound():
+    """Three measured turn-offs of a GaN half bridge at 400 V, with its stated 7.85 nH."""
+    shares = []
+    for amperes in (12, 24, 33):
+        path = DATA / "gan" / f"turn-off-{amperes}A.csv"
+        time, volts, current = np.loadtxt(path, delimiter=",", skiprows=1).T
+        load = np.median(current[:100])
+        start, stop = (time[np.argmax(volts > share * 400)] for share in (0.1, 0.9))
+        converter = {"input_voltage": 400, "output_voltage": 200, "output_current": load}
+        overrides = {f"converter.{key}": float(x) for key, x in converter.items()}
+        overrides |= {"converter.fall_time": (stop - start) / 0.8, "loop": {"inductance": 7.85e-9}}
+        overrides |= {"input_capacitor.esl": 0, "high_side.package_inductance": 0}
+        overrides |= {"low_side.package_inductance": 0}
+        estimate = netgen.load(example("buck_ringing"), overrides).values["turn_off_overshoot"]
+        shares.append(estimate.value / (volts.max() - np.median(volts[-300:])))
+        assert "estimate" in estimate.meaning and "bound" not in estimate.meaning
+    assert min(shares) < 0.5 and np.median(shares) < 1

@@ -45,7 +45,7 @@ def level_at(scan, frequency, detector="peak"):
         ("cispr25-voltage-1", 0.2, {"peak": 110, "quasi_peak": 97, "average": 90}),
         ("cispr25-voltage-3", 1, {"peak": 70, "quasi_peak": 57, "average": 50}),
         ("cispr25-voltage-4", 100, {"peak": 44, "quasi_peak": 31, "average": 24}),
-        ("cispr25-voltage-5", 60, {"average": 24}),
+        ("cispr25-voltage-5", 60, {"peak": 34, "average": 24}),
         ("cispr25-voltage-5", 0.4, {}),
         ("cispr25-rod-5", 27, {"peak": 40, "quasi_peak": 27, "average": 20}),
         ("cispr32-b", math.sqrt(0.15 * 0.5), {"quasi_peak": 61, "average": 51}),

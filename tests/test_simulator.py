@@ -118,3 +118,12 @@ def test_threads_get_their_own_results():
     designs = [load("chamber", {"injection.position": place}) for place in (0.5, 1.0, 2.0, 3.0)]
     with ThreadPoolExecutor(4) as pool:
         assert [failures(result) for result in pool.map(netgen.check, designs)] == [[]] * 4
+
+
+def test_sweeps_and_searches_name_a_wrong_library_path(monkeypatch):
+    monkeypatch.setenv("NGSPICE_LIBRARY_PATH", "mistyped.so")
+    design, vary = example("chamber"), {"injection.position": "1m,2m"}
+    swept = netgen.sweep(design, vary=vary, spice=True, jobs=1)
+    best = netgen.optimize(design, vary=vary, minimize="lumped_inductance", jobs=1)
+    for found in (swept, best):
+        assert "NGSPICE_LIBRARY_PATH is mistyped.so" in " ".join(found.warnings)

@@ -127,11 +127,11 @@ def run_each(
 def folders_for(
     designs: Sequence[Path], output: Path | None, overrides: Mapping[str, object]
 ) -> list[Path]:
-    from netgen.workflows.load import design_name
+    from netgen.workflows.load import design_folder
 
     if output and len(designs) == 1:
         return [output]
-    names = [design_name(path, overrides) for path in designs]
+    names = [design_folder(path, overrides) for path in designs]
     first: dict[str, int] = {}
     for index, name in enumerate(names):
         if (other := first.setdefault(name.lower(), index)) != index:

@@ -22,10 +22,10 @@ def locate(
     """Find where each phase's ringing current flows, from time-synchronized captures."""
     from netgen import api
     from netgen.files.design import parse_overrides
-    from netgen.workflows.load import design_name
+    from netgen.workflows.load import design_folder
 
     overrides = parse_overrides(assignments or ())
-    folder = output or DEFAULT_FOLDER / design_name(survey, overrides)
+    folder = output or DEFAULT_FOLDER / design_folder(survey, overrides)
     conclude(
         survey,
         api.locate(survey, other, overrides, output=folder, templates=templates, plots=plots),

@@ -12,11 +12,13 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from netgen.arrays import Real
-from netgen.physics.ringing_loop import RingingLoop
+from netgen.physics.preferred import preferred_values
+from netgen.physics.ringing_loop import RingingLoop, Snubber
 from netgen.signals.trapezoid import Trapezoid
 
 EDGE_SPREAD = 0.3
 _EDGES_PER_PERIOD = 12
+_MOST_RESISTANCE = 3.0  # times that which damps best; beyond it the ringing lasts
 
 
 def times_after_edges(loop: RingingLoop, pulse: Trapezoid) -> Real:
@@ -30,7 +32,7 @@ def peak(loop: RingingLoop, pulse: Trapezoid, numerator: Polynomial) -> float:
     return float(pulse.response(numerator, loop.transfer.drive, time).max())
 
 
-@lru_cache(maxsize=8)  # a sweep of the snubber asks for the recommended one again and again
+@lru_cache(maxsize=32)  # a sweep of the snubber asks for the recommended one again and again
 def worst_peak(loop: RingingLoop, pulse: Trapezoid) -> tuple[float, float]:
     """Return the switch node's highest peak for edges within `EDGE_SPREAD`, and its rise time."""
     node, drive = loop.transfer.node, loop.transfer.drive
@@ -53,3 +55,22 @@ def worst_peak(loop: RingingLoop, pulse: Trapezoid) -> tuple[float, float]:
     return max(
         (peak(loop, edges, node), edges.rise) for edges in (pulse, max(options, key=roughly))
     )
+
+
+def snubber_for(loop: RingingLoop, pulse: Trapezoid) -> Snubber:
+    """Return the snubber that damps best, unless only another one lowers the worst peak."""
+    return _snubber_for(replace(loop, snubber=None), pulse)
+
+
+@lru_cache(maxsize=8)
+def _snubber_for(bare: RingingLoop, pulse: Trapezoid) -> Snubber:
+    def worst(snubber: Snubber | None) -> float:
+        return worst_peak(replace(bare, snubber=snubber), pulse)[0]
+
+    best, without = bare.recommended_snubber(), worst(None)
+    if worst(best) < without:
+        return best
+    # Through a small resistor its capacitor slows the ringing, so that the edge excites more of it.
+    resistances = preferred_values("E12", best.resistance, _MOST_RESISTANCE * best.resistance)
+    lowest = min((Snubber(x, best.capacitance) for x in resistances), key=worst)
+    return lowest if worst(lowest) < without else best

@@ -109,11 +109,11 @@ class ArmFitter:
             return float(np.hypot(*miss).max()), chosen[amounts > 0], amounts[amounts > 0]
 
         error, chosen, amounts = solved(np.arange(columns.shape[1]))
-        while error <= tolerance and len(chosen) > 1:
-            fewer = (solved(np.delete(chosen, k)) for k in range(len(chosen)))
-            if (best := min(fewer, key=lambda option: option[0]))[0] > tolerance:
-                break
-            error, chosen, amounts = best
+        weights = amounts * np.linalg.norm(columns[:, chosen], axis=0)
+        for column in chosen[np.argsort(weights)] if error <= tolerance else ():
+            others = chosen[chosen != column]
+            if len(others) and (fewer := solved(others))[0] <= tolerance:
+                error, chosen, amounts = fewer
         if error <= tolerance:
             sizes = dict(zip(chosen.tolist(), amounts.tolist(), strict=True))
             slope = sizes.pop(0, 0.0)

@@ -109,7 +109,8 @@ def _bench_contexts(design: Design, library: _Library) -> dict[str, Mapping[str,
 
 
 def _synthesized(design: Design, renderer: Renderer) -> _Library:
-    model, name, own = design._circuit.model(), design.name, renderer.dialect
+    with design._explaining():
+        model, name, own = design._circuit.model(), design.name, renderer.dialect
     context = _library_context(design, design._circuit, model)
     text = renderer.netlist("library", context)
     for_tools = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from netgen.errors import InputError
+from netgen.files.backslashes import name_as_meant
 from netgen.workflows.load import Design, FilePath, tables_of
 
 
@@ -19,7 +20,7 @@ def files_named_by(design: Design | FilePath, *settings: object) -> Iterator[Pat
     for text in _texts(settings):
         for part in {text, *text.split(",")}:
             yield path.parent / part.strip()
-            yield path.parent / part.strip().replace("\\", "/")
+            yield path.parent / name_as_meant(part.strip(" "), path.parent)
 
 
 def _texts(value: object) -> Iterator[str]:

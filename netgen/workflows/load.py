@@ -21,7 +21,7 @@ from netgen.kinds import KINDS, circuit_class
 from netgen.kinds.base import Circuit
 from netgen.kinds.shared import networks
 from netgen.results import Value
-from netgen.spice.text import safe_name
+from netgen.spice.text import folder_name, safe_name
 
 if TYPE_CHECKING:
     import skrf
@@ -55,9 +55,9 @@ class Design:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        doubts = _doubts(type(self._circuit.design), self._tables, self._in_si)
+        unusual = _unusual(type(self._circuit.design), self._tables, self._in_si)
         with self._explaining():
-            return (*doubts, *self._circuit.warnings())
+            return (*unusual, *self._circuit.warnings())
 
     @cached_property
     def network(self) -> "skrf.Network":
@@ -110,7 +110,8 @@ def validated(tables: Mapping[str, Any], path: Path, in_si: frozenset[str] = fro
     tables = _with_files_as_meant(kind.schema, tables, path.parent)
     with _explaining(kind.schema, tables, in_si):
         circuit = kind(validate(kind.schema, tables, str(path)), str(path))
-    return Design(tables["kind"], _name(tables, path), path, tables, circuit, in_si)
+    name = safe_name(_given_name(tables, path))
+    return Design(tables["kind"], name, path, tables, circuit, in_si)
 
 
 def _with_files_as_meant(
@@ -125,7 +126,7 @@ def _with_files_as_meant(
     return changed
 
 
-def _doubts(schema: type[Table], tables: Mapping[str, Any], in_si: frozenset[str]) -> list[str]:
+def _unusual(schema: type[Table], tables: Mapping[str, Any], in_si: frozenset[str]) -> list[str]:
     found = {} if in_si == EVERY_KEY else unusual_numbers(schema, tables)
     return [text for key, text in found.items() if key not in in_si]
 
@@ -138,19 +139,19 @@ def _explaining(
     try:
         yield
     except InputError as error:
-        unsaid = (text for text in _doubts(schema, tables, in_si) if text not in str(error))
+        unsaid = (text for text in _unusual(schema, tables, in_si) if text not in str(error))
         error.args = (" ".join([str(error), *unsaid]),)
         raise
 
 
-def design_name(path: Path, overrides: Mapping[str, object]) -> str:
-    """Return the name that a design has, or would have if it were valid."""
+def design_folder(path: Path, overrides: Mapping[str, object]) -> str:
+    """Return the name of the folder that a design has, or would have if it were valid."""
     try:
         tables = read_design(path)
     except InputError:
         tables = {}
-    return _name({**tables, **overrides}, path)
+    return folder_name(_given_name({**tables, **overrides}, path))
 
 
-def _name(tables: Mapping[str, object], path: Path) -> str:
-    return safe_name(str(tables.get("name", "")) or path.stem)
+def _given_name(tables: Mapping[str, object], path: Path) -> str:
+    return str(tables.get("name", "")) or path.stem

@@ -95,13 +95,14 @@ class BuckRinging(Circuit[Design]):
         switching = converter.input_voltage, converter.switching_frequency
         if loop.snubber:
             values["snubber_loss"] = Value(loop.snubber.loss(*switching), "W", "C V^2 f")
-        best = loop.recommended_snubber()
+        best = overshoot.snubber_for(loop, self._pulse)
         snubbed = replace(loop, snubber=best)
         peak = self._peak(snubbed, snubbed.transfer.node)
         worst_with = overshoot.worst_peak(snubbed, self._pulse)[0]
         use = "lower than now" if worst_with < worst else "no lower, so it is of no use for that"
+        aim = "best damping" if best == loop.recommended_snubber() else "lowest worst peak"
         values |= {
-            "recommended_snubber_resistance": Value(best.resistance, "ohm", "E12, best damping"),
+            "recommended_snubber_resistance": Value(best.resistance, "ohm", f"E12, {aim}"),
             "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
             "recommended_snubber_loss": Value(best.loss(*switching), "W", "C V^2 f"),
             "recommended_snubber_peak_voltage": Value(peak, "V", "with it, for the given edges"),

@@ -128,7 +128,7 @@ class ConductedEmission(Circuit[Design]):
             yield Doubt(
                 f"The limit {self._limit.name} is measured with {wanted}, not with this one."
             )
-        yield from null_warnings(self._frequency, np.abs(self._read).max(axis=1), self._limit)
+        yield from null_warnings(self._frequency, np.abs(self._read).max(axis=1), self._assessment)
         if self._assessment.is_under:
             spread = self._rate, self.design.frequency_tolerance
             yield from harmonic_doubts(self._limit, self.band, *spread, self._lines)

@@ -135,7 +135,7 @@ class RodEmission(Circuit[Design]):
                 f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
                 "and the static field no longer describes it."
             )
-        yield from null_warnings(self._harmonics, np.abs(self._field), self._limit)
+        yield from null_warnings(self._harmonics, np.abs(self._field), self._assessment)
         if self._assessment.is_under:
             spread = 1 / self._pulse.period, design.frequency_tolerance
             yield from harmonic_doubts(self._limit, self._judged_band, *spread, self._lines)

@@ -22,6 +22,8 @@ _SAMPLES_PER_RADIAN = 12
 _MOST_SAMPLES = 6000
 # Past this a wave is lost in the rounding of any simulator.
 _MOST_NEPERS = 23.0
+# The estimates of size leave out what even the shortest lossy line needs.
+_FEWEST_FOR_ANY = 25
 _LOOSEST, _ROOMY = 0.3, 20_000
 
 
@@ -90,11 +92,12 @@ class Accuracy(Table):
         chain, is_met = attempt(self.tolerance, self.max_elements)
         if is_met:
             return chain
+        is_crowded = bool(most > self.max_elements)
         advice = list(self._what_was_tried(chain, attempt))
-        advice += [self._what_fits(lines, sizes, sweep)] * (most > self.max_elements)
+        advice += [self._what_fits(lines, sizes, sweep)] * is_crowded
         reached = format_percent(chain.error) if chain.error < 1 else "over 100 %"
         within = f" within model.max_elements ({self.max_elements})" * (
-            chain.is_cramped or chain.size > self.max_elements or most > self.max_elements
+            chain.is_cramped or chain.size > self.max_elements or is_crowded
         )
         raise ToleranceError(
             f"{source}: model.tolerance is {format_percent(self.tolerance)}, which cannot be met"
@@ -117,6 +120,8 @@ class Accuracy(Table):
             yield f"It builds with model.max_elements = {_ROOMY}."
 
     def _what_fits(self, lines: Sequence[Element], sizes: Sequence[Extent], sweep: Sweep) -> str:
+        if self.max_elements < _FEWEST_FOR_ANY * len(lines):
+            return "Hardly any band would fit, so raise model.max_elements."
         scale = 1.0
         while scale > 1e-6 and total_size(sizes, scale, self.delay_elements)[1] > self.max_elements:
             scale *= 0.9

@@ -81,15 +81,15 @@ def tuned(
     return [receive_harmonics(amplitudes, fundamental, band) for band in cut if band]
 
 
-def null_warnings(frequency: Real, amplitudes: Real, limit: Limit) -> Iterator[str]:
+def null_warnings(frequency: Real, amplitudes: Real, found: "Assessment") -> Iterator[str]:
     """A round duty cancels some harmonics exactly, and no real converter holds it so well."""
     levels = reading(amplitudes)
     beside = np.minimum(levels[:-2], levels[2:])
-    for segment in limit.segments:
+    for segment in found.limit.segments if found.limit else ():
         at, allowed = frequency[1:-1], segment(frequency[1:-1])
         is_hidden = (levels[1:-1] < np.minimum(beside - _NULL_DB, allowed)) & (beside > allowed)
         if (is_hidden := is_hidden & (at >= segment.start) & (at <= segment.stop)).any():
-            yield Doubt(
+            yield (Doubt if found.is_under else str)(
                 f"The harmonic at {format_quantity(at[is_hidden][0], 'Hz')} is under the limit "
                 "only because this exact duty cancels it. A small change may put it over."
             )

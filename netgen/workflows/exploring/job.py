@@ -171,6 +171,7 @@ class Job:
     def _simulate(self, design: Design, timeout: float, found: Outcomes, places: Rows) -> None:
         result = check(design, build(design, Renderer()), timeout)
         shares = np.nan_to_num([c.worst_error / c.tolerance for c in result.checks], nan=1e9)
+        found.texts["warnings"][places] = " ".join(result.warnings)
         found.put("elements", "", places, result.elements)
         found.put(WORST_CHECK, "%", places, 100 * shares.max())
         if failures := [f"{one}." for one in result.checks if not one.passed]:
