@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,14 +44,15 @@ class Vocabulary:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Values at ascending, distinct frequencies above 0 Hz."""
+    """Values at ascending, distinct frequencies above 0 Hz. `at_dc` is that of a row at 0 Hz."""
 
     frequency: Real
     values: Complex
     has_phase: bool = True
+    at_dc: complex | None = None
 
     def rows(self, chosen: NDArray[Any]) -> "Spectrum":
-        return Spectrum(self.frequency[chosen], self.values[chosen], self.has_phase)
+        return replace(self, frequency=self.frequency[chosen], values=self.values[chosen])
 
 
 def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
@@ -92,7 +93,8 @@ def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
     elif second:
         values = first + 1j * second[0] if parts[0] == "real" else first * np.exp(1j * second[0])
     lines = [row.line for row in block.rows]
-    return Spectrum(*in_order(block.path, lines, hertz * frequency, values), bool(second))
+    at_dc = None if parts[-1] == "capacitance" else at_zero(frequency, values)
+    return Spectrum(*in_order(block.path, lines, hertz * frequency, values), bool(second), at_dc)
 
 
 def table_by_frequency(blocks: Sequence[Block], example: str) -> Block:
@@ -160,6 +162,11 @@ def in_order(
     if not (above := distinct > 0).any():
         raise InputError(f"{path}: line {lines[0]}: there is no data above 0 Hz.")
     return distinct[above], merged[above]
+
+
+def at_zero(frequency: Real, values: NDArray[Any]) -> Any:
+    """Return the value of the first row at 0 Hz, or None."""
+    return values[rows[0]] if len(rows := np.flatnonzero(frequency == 0)) else None
 
 
 def words(header: str) -> list[str]:

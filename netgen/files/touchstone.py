@@ -13,7 +13,7 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
-from netgen.files.spectra import in_order
+from netgen.files.spectra import at_zero, in_order
 from netgen.files.tables import MAX_ROWS, MAX_TABLE_BYTES, decimal_mark, is_number
 from netgen.files.text import read_lines
 
@@ -24,10 +24,11 @@ _NOISE_COLUMNS = 5
 
 @dataclass(frozen=True, eq=False)
 class Scattering:
-    """S matrices in 50 ohm, at ascending, distinct frequencies above 0 Hz."""
+    """S matrices in 50 ohm, at ascending, distinct frequencies above 0 Hz; and at 0 Hz, if given."""
 
     frequency: Real
     s: Complex
+    at_dc: Complex | None = None
 
     @property
     def ports(self) -> int:
@@ -65,7 +66,8 @@ def read_scattering(path: Path) -> Scattering:
                 network.renormalize(REFERENCE)
     except Exception as error:  # its parser fails in many ways
         raise InputError(f"{path}: not a valid Touchstone file: {error}.") from None
-    return Scattering(*in_order(path, [line for line, _ in records], network.f, network.s))
+    ordered = in_order(path, [line for line, _ in records], network.f, network.s)
+    return Scattering(*ordered, at_zero(network.f, network.s))
 
 
 def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
