@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pytest import approx
 
-from netgen.signals.floors import floor_weight
+from netgen.signals.floors import error_scale, floor_weight
 from netgen.signals.measured import relative_noise, resampled
 
 FREQUENCY = np.geomspace(1e5, 1e8, 601)
@@ -41,3 +41,8 @@ def test_the_floor_lies_40_db_under_a_sloping_curve():
     weight = floor_weight(FREQUENCY, curve)
     assert weight[300] == approx(0.1, rel=0.07)
     assert (np.delete(weight, 300) == 1).all()
+
+
+def test_under_a_given_floor_a_difference_is_taken_against_it_whatever_the_phase():
+    turning = np.exp(1j * np.linspace(-3, 3, len(FREQUENCY)))
+    assert error_scale(FREQUENCY, 1e-9 * turning, 1e-3) == approx(1e3 / turning)

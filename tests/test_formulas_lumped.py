@@ -34,12 +34,12 @@ def test_a_series_circuits_modes():
     assert modes == approx([complex(-decay, -rate), complex(-decay, rate)])
 
 
-def strongest_pole(output, resistance, capacitance):
-    """In the step response of 20 mohm and 2 nH into 30 mohm, 1 nH and 1 nF with that snubber."""
+def strongest_pole(output, feed, resistance, capacitance):
+    """In the step response of 20 mohm and `feed` nH into 30 mohm, 1 nH, 1 nF and the snubber."""
     s = Polynomial([0, 1])  # per ns
     low, snubber = s**2 + 0.03 * s + 1, resistance * capacitance * s + 1
     current, node = s * snubber + capacitance * s * low, low * snubber
-    drive = node + current * (0.02 + 2 * s)
+    drive = node + current * (0.02 + feed * s)
     top = {"node": node, "current": current}[output]
     amounts, poles, _ = residue(top.coef[::-1], (s * drive).coef[::-1], tol=1e-9)
     amounts, poles = amounts[poles.imag > 0], poles[poles.imag > 0]
@@ -50,14 +50,17 @@ def strongest_pole(output, resistance, capacitance):
 @pytest.mark.parametrize(("ohms", "nanofarads"), POOR_SNUBBERS)
 def test_of_two_ringings_the_loop_names_the_one_with_more_energy(ohms, nanofarads):
     loop = RingingLoop(0.02, 2e-9, 1e-9, 0.03, 1e-9, Snubber(ohms, nanofarads * 1e-9))
-    assert loop.ringing_pole == approx(strongest_pole("node", ohms, nanofarads))
+    assert loop.ringing_pole == approx(strongest_pole("node", 2, ohms, nanofarads))
 
 
-@pytest.mark.parametrize(("ohms", "nanofarads"), [*POOR_SNUBBERS, (0.002, 0.5)])
-def test_of_two_ringings_a_phase_names_the_one_with_more_energy(ohms, nanofarads):
+@pytest.mark.parametrize("feed", [2, 0.5])
+@pytest.mark.parametrize(("ohms", "nanofarads"), [(0.02, 0.3), (0.002, 0.1)])
+def test_of_two_ringings_a_phase_names_the_one_with_more_energy(feed, ohms, nanofarads):
     stiff = PlanePair(1, 1, 1e-9, 1, 0)  # 9 mF
-    via = PlaneModel(np.array([[0.5e-9]]), np.zeros((1, 0)), np.zeros(0))
-    switches = Branch(0.01, 1e-9), Branch(0.03, 1e-9, 1e-9)
-    phase = PhaseLoop(Branch(0.01, 0.5e-9), *switches, Branch(ohms, 0, nanofarads * 1e-9))
+    via = PlaneModel(np.array([[0.1e-9]]), np.zeros((1, 0)), np.zeros(0))
+    switches = Branch(0.01, 0.2e-9), Branch(0.03, 1e-9, 1e-9)
+    phase = PhaseLoop(
+        Branch(0.01, (feed - 0.3) * 1e-9), *switches, Branch(ohms, 0, nanofarads * 1e-9)
+    )
     pole = Board(stiff, via, [phase], [], []).ringing_pole(0)
-    assert pole == approx(strongest_pole("current", ohms, nanofarads), rel=1e-5)
+    assert pole == approx(strongest_pole("current", feed, ohms, nanofarads), rel=1e-5)
