@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from netgen.api import (
         build,
         check,
+        compare,
         extract,
         fit,
         list_kinds,
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceError
     from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
     from netgen.version import __version__
+    from netgen.workflows.compare import Comparison
     from netgen.workflows.extract import Extraction
     from netgen.workflows.load import Design, load
     from netgen.workflows.locate import Location
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Comparison",
     "Curve",
     "Design",
     "Extraction",
@@ -73,6 +76,7 @@ __all__ = [
     "__version__",
     "build",
     "check",
+    "compare",
     "extract",
     "fit",
     "list_kinds",
@@ -94,6 +98,7 @@ _HOMES = (
     "version",
     "results",
     "api",
+    "workflows.compare",
     "workflows.extract",
     "workflows.ring",
     "workflows.locate",

@@ -3,10 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from numbers import Real
+from os import PathLike, fsdecode
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from netgen.arguments import ArgumentError, checked
 from netgen.errors import InputError, SimulatorError
+from netgen.files.design import as_stored
+from netgen.files.memory import MemoryFile
+from netgen.files.objects import as_file
 from netgen.report.writer import Writer
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
@@ -16,11 +22,12 @@ from netgen.workflows import build as building
 from netgen.workflows import check as checking
 from netgen.workflows.build import for_dialect
 from netgen.workflows.inputs import files_named_by
-from netgen.workflows.load import Design, FilePath, load, tables_of
+from netgen.workflows.load import Design, DesignLike, FilePath, load, tables_of
 from netgen.workflows.output import netlists
 from netgen.workflows.starters import starter, summaries
 
 if TYPE_CHECKING:
+    from netgen.workflows.compare import Comparison
     from netgen.workflows.extract import Extraction
     from netgen.workflows.locate import Location
     from netgen.workflows.optimize import Optimum
@@ -28,17 +35,23 @@ if TYPE_CHECKING:
     from netgen.workflows.scan import Scan
     from netgen.workflows.sweep import Sweep
 
+# A path, a skrf.Network, arrays, or columns by their headings.
+Data = FilePath | Any
 
+
+@checked
 def new(kind: str) -> str:
     """Return the text of a commented starter design."""
     return starter(kind)
 
 
+@checked
 def list_kinds() -> dict[str, str]:
     """Return each circuit kind, with a line about it."""
     return summaries()
 
 
+@checked
 def list_materials() -> dict[str, str]:
     """Return each built-in material, with a line about it."""
     from netgen.kinds.shared.material_library import material_summaries
@@ -46,6 +59,7 @@ def list_materials() -> dict[str, str]:
     return material_summaries()
 
 
+@checked
 def list_limits() -> dict[str, str]:
     """Return each built-in limit, with a line about it."""
     from netgen.signals.limits import LIMITS
@@ -53,6 +67,7 @@ def list_limits() -> dict[str, str]:
     return {name: f"{x.title}, in {x.unit}, {format_band(x.span)}" for name, x in LIMITS.items()}
 
 
+@checked
 def schema(kind: str | None = None) -> dict[str, Any]:
     """Return the JSON Schema of a kind's design files, or of all."""
     from netgen.workflows.schema import design_schema
@@ -60,8 +75,9 @@ def schema(kind: str | None = None) -> dict[str, Any]:
     return design_schema(kind)
 
 
+@checked
 def build(
-    design: Design | FilePath,
+    design: DesignLike,
     overrides: Mapping[str, object] | None = None,
     *,
     output: FilePath | None = None,
@@ -77,13 +93,14 @@ def build(
         )
 
 
+@checked
 def check(
-    design: Design | FilePath,
+    design: DesignLike,
     overrides: Mapping[str, object] | None = None,
     *,
     output: FilePath | None = None,
-    netlist: FilePath | None = None,
-    measured: FilePath | None = None,
+    netlist: FilePath | Result | None = None,
+    measured: Data | None = None,
     curve: str | None = None,
     tolerance: float | str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
@@ -96,6 +113,8 @@ def check(
     `measured` is a file to lay over `curve`, and `tolerance` the decibels that may lie between the
     two. A model that disagrees is no error: see `Result.agrees`. `timeout` is in seconds.
     """
+    netlist = None if netlist is None else _library(netlist, "netlist")
+    measured = None if measured is None else as_file(measured, "spectrum", "measured")
     inputs = chain(files_named_by(design, overrides), [netlist, measured])
     with Writer.opened(output, templates, plots, inputs) as writer:
         _prepare_check(timeout)
@@ -114,8 +133,9 @@ def check(
         return writer.saved(result)
 
 
+@checked
 def sweep(
-    design: Design | FilePath,
+    design: DesignLike,
     overrides: Mapping[str, object] | None = None,
     *,
     vary: Mapping[str, object] | None = None,
@@ -148,7 +168,7 @@ def sweep(
             _prepare_check(timeout)
         found = sweep(
             Subject.of(design, overrides),
-            vary or {},
+            _listed(vary or {}),
             tolerance or {},
             Sampling(
                 DEFAULT_SAMPLES * bool(tolerance) if samples is None else samples,
@@ -162,8 +182,9 @@ def sweep(
         return writer.saved(found)
 
 
+@checked
 def optimize(
-    design: Design | FilePath,
+    design: DesignLike,
     overrides: Mapping[str, object] | None = None,
     *,
     vary: Mapping[str, object],
@@ -190,14 +211,17 @@ def optimize(
         _prepare_check(timeout)
         goals = {"minimize": minimize, "maximize": maximize}
         means = Means(writer.folder, jobs, scheduler, progress)
-        found = optimize(Subject.of(design, overrides), vary, goals, require, budget, seed, means)
+        found = optimize(
+            Subject.of(design, overrides), _listed(vary), goals, require, budget, seed, means
+        )
         result = inner.saved(_checked(found.design, None, inner, "ngspice", timeout))
         warnings = tuple(dict.fromkeys((*found.warnings, *result.warnings)))
         return writer.saved(replace(found, result=result, checks=result.checks, warnings=warnings))
 
 
+@checked
 def fit(
-    file: FilePath,
+    file: Data,
     *,
     name: str | None = None,
     dc_resistance: float | str | None = None,
@@ -214,22 +238,66 @@ def fit(
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
+    file = as_file(file, "spectrum", "file")
     with Writer.opened(output, templates, plots, [file]) as writer:
         _prepare_check(timeout)
         options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
         options |= {"tolerance": tolerance, "start": start, "stop": stop}
+        options |= {"file": file} if isinstance(file, MemoryFile) else {}  # the result keeps it
         return writer.saved(
             _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)
         )
 
 
+@checked
+def compare(
+    model: FilePath | Result,
+    data: Data,
+    *,
+    name: str | None = None,
+    tolerance: float | str = 1.0,
+    subcircuit: str | None = None,
+    pins: str | Sequence[str] | None = None,
+    parameters: Mapping[str, float | str] | None = None,
+    connection: str | None = None,
+    start: float | str | None = None,
+    stop: float | str | None = None,
+    output: FilePath | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    templates: FilePath | None = None,
+    plots: str | None = None,
+) -> "Comparison":
+    """Return how far a subcircuit, run in ngspice, lies from the data. `tolerance` is in decibels.
+
+    `model` is a library's file or its text, or a `Result`.
+    """
+    from netgen.workflows.compare import compare
+    from netgen.workflows.overlay import parse_decibels
+
+    files = _library(model, "model"), as_file(data, "spectrum", "data")
+    with Writer.opened(output, templates, plots, files) as writer:
+        _prepare_check(timeout)
+        listed = ",".join(map(str, pins)) if isinstance(pins, list | tuple) else pins
+        options = {"name": name, "subcircuit": subcircuit, "pins": listed}
+        found = compare(
+            (Path(files[0]), Path(files[1])),
+            options | {"connection": connection, "start": start, "stop": stop},
+            parameters or {},
+            parse_decibels(tolerance, "--tolerance"),
+            writer.renderer("ngspice"),
+            timeout,
+        )
+        return writer.saved(found)
+
+
+@checked
 def extract(
-    design: Design | FilePath,
-    file: FilePath,
+    design: DesignLike,
+    file: Data,
     overrides: Mapping[str, object] | None = None,
     *,
     name: str | None = None,
-    empty: FilePath | None = None,
+    empty: Data | None = None,
     variant: str | None = None,
     seed: int = 0,
     output: FilePath | None = None,
@@ -239,23 +307,25 @@ def extract(
     """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
     from netgen.workflows.extract import extract
 
-    with Writer.opened(
-        output, templates, plots, chain(files_named_by(design, overrides), [file, empty])
-    ) as writer:
+    file = as_file(file, "spectrum", "file")
+    empty = None if empty is None else as_file(empty, "spectrum", "empty")
+    inputs = chain(files_named_by(design, overrides), [file, empty])
+    with Writer.opened(output, templates, plots, inputs) as writer:
         calibration = None if empty is None else Path(empty)
         found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
         return writer.saved(found)
 
 
+@checked
 def ring(
-    file: FilePath,
+    file: Data,
     *,
     name: str | None = None,
     channel: str | None = None,
     edge: str | None = None,
     sample_rate: float | str | None = None,
     capacitance: float | str | None = None,
-    second: FilePath | None = None,
+    second: Data | None = None,
     added: float | str | None = None,
     switching_frequency: float | str | None = None,
     output: FilePath | None = None,
@@ -265,6 +335,8 @@ def ring(
     """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
     from netgen.workflows.ring import ring
 
+    file = as_file(file, "capture", "file")
+    second = None if second is None else as_file(second, "capture", "second")
     with Writer.opened(output, templates, plots, [file, second]) as writer:
         options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
         options |= {
@@ -277,9 +349,10 @@ def ring(
         )
 
 
+@checked
 def locate(
-    survey: FilePath,
-    other: FilePath | None = None,
+    survey: DesignLike,
+    other: DesignLike | None = None,
     overrides: Mapping[str, object] | None = None,
     *,
     output: FilePath | None = None,
@@ -289,19 +362,20 @@ def locate(
     """Return where each phase's current flows, from the captures that `survey` lists."""
     from netgen.workflows.locate import locate
 
-    surveys = [x for x in (survey, other) if x is not None]
+    surveys = [survey] if other is None else [survey, other]
     inputs = (path for x in surveys for path in files_named_by(x, overrides))
     with Writer.opened(output, templates, plots, inputs) as writer:
         return writer.saved(locate([tables_of(x, overrides) for x in surveys]))
 
 
+@checked
 def scan(
-    file: FilePath,
+    file: Data,
     *,
     name: str | None = None,
-    limit: FilePath | None = None,
+    limit: Data | None = None,
     band: str | None = None,
-    transducers: Sequence[FilePath | float] = (),
+    transducers: Sequence[Data | float] = (),
     channel: str | None = None,
     start: float | str | None = None,
     sample_rate: float | str | None = None,
@@ -315,11 +389,16 @@ def scan(
     """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
     from netgen.workflows.scan import scan
 
-    several = transducers if isinstance(transducers, list | tuple) else [transducers]
+    file = as_file(file, "capture", "file")
+    limit = None if limit is None else as_file(limit, "table", "limit")
+    several = [
+        str(factor) if isinstance(factor, Real) else as_file(factor, "factor", "A transducer")
+        for factor in (transducers if isinstance(transducers, list | tuple) else [transducers])
+    ]
     with Writer.opened(output, templates, plots, [file, limit, *several]) as writer:
         options: dict[str, object] = {
             "name": name,
-            "limit": limit and str(limit),
+            "limit": limit,
             "band": band,
             "channel": channel,
         }
@@ -328,7 +407,30 @@ def scan(
             "frequency_tolerance": frequency_tolerance,
             "at_equipment": at_equipment or None,
         }
-        return writer.saved(scan(Path(file), options, [str(factor) for factor in several]))
+        return writer.saved(scan(Path(file), options, several))
+
+
+def _library(given: object, what: str) -> str:
+    """Return the file of a library that is given by its path, by its text or as a `Result`."""
+    if isinstance(given, Result):
+        return MemoryFile(f"{given.name}.lib", given._for_ngspice[0].encode())
+    if not isinstance(given, str | PathLike):
+        sort = type(given).__name__
+        raise ArgumentError(
+            f"{what} is of the type {sort}. Allowed: a path, a netlist or a Result."
+        )
+    is_text = isinstance(given, str) and "\n" in given and ".subckt" in given.lower()
+    return (
+        MemoryFile("model.lib", str(given).encode(errors="replace")) if is_text else fsdecode(given)
+    )
+
+
+def _listed(vary: Mapping[str, object]) -> dict[str, object]:
+    """A key that names a file may be varied over a list of networks or arrays."""
+    return {
+        key: [as_stored(x, key, False) for x in values] if isinstance(values, list) else values
+        for key, values in vary.items()
+    }
 
 
 def _prepare_check(timeout: float) -> None:

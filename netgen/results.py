@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 
+from netgen.arguments import checked
 from netgen.arrays import Complex, Real
 from netgen.charts import AnyChart, BoardMap, Listing
 from netgen.drawings import Drawing
@@ -92,8 +93,7 @@ class Check:
 
     def __str__(self) -> str:
         name, error, where, limit = self.cells()
-        finding = self.finding or f"{name} is off by {error}{where and ' at '}{where}"
-        return f"{finding} (tolerance {limit})"
+        return f"{name} is off by {error}{where and ' at '}{where} (tolerance {limit})"
 
 
 @dataclass(frozen=True)
@@ -241,6 +241,7 @@ class Findings(_HoldsArrays, ABC):
     _tables: Mapping[str, Any] = field(default_factory=dict, repr=False)  # of its design
     _presenter: Presenter | None = field(default=None, repr=False)
 
+    @checked
     def save_plots(self, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:
         """Write each figure of the report as "png" or "svg", and return the files."""
         assert self._presenter

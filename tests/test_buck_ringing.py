@@ -106,8 +106,9 @@ def test_turn_off_overshoot_and_a_soft_supply():
 
 
 def test_a_snubber_that_raises_the_peak_is_said_to():
-    values = load(KIND, {"low_side.package_inductance": "5 nH"}).values
-    assert "no lower" in values["recommended_snubber_peak_voltage"].meaning
+    values = load(KIND, {"low_side.package_inductance": "15 nH"}).values
+    with_it = values["recommended_snubber_worst_peak_voltage"]
+    assert with_it.value > values["worst_peak_voltage"].value and "no lower" in with_it.meaning
 
 
 def test_one_key_of_the_band_can_be_set_alone():

@@ -13,6 +13,7 @@ import typer
 
 from netgen.cli.build import build
 from netgen.cli.check import check
+from netgen.cli.compare import compare
 from netgen.cli.extract import extract
 from netgen.cli.fit import fit
 from netgen.cli.listing import listing
@@ -44,6 +45,7 @@ app.command()(check)
 app.command()(sweep)
 app.command()(optimize)
 app.command()(fit)
+app.command()(compare)
 app.command()(extract)
 app.command()(ring)
 app.command()(locate)

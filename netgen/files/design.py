@@ -1,5 +1,6 @@
 """A design file as nested tables, with `--set` applied."""
 
+import numbers
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -7,11 +8,16 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from netgen.errors import InputError
 from netgen.files.backslashes import has_stray_backslash, with_paths_escaped
+from netgen.files.objects import Role, as_file
 from netgen.files.text import read_text
 
 MAX_DESIGN_BYTES = 1_000_000
+_ROLES: dict[str, Role] = {"file": "spectrum", "table": "permeability", "limit": "table"}
+_ROLES |= {"antenna_factor": "factor", "gain": "factor"}
 _NAMED_TABLES = ("materials", "parts", "probe")
 
 
@@ -24,6 +30,32 @@ def read_design(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}.{line}") from None
 
 
+def design_from(tables: Mapping[Any, Any], source: str) -> dict[str, Any]:
+    """Return tables from Python as a design file would give them."""
+    try:
+        return dict(_in_lower_case(as_stored(tables, "", "kind" not in map(_lowered, tables))))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: {error}.") from None
+
+
+def as_stored(value: Any, key: str, is_survey: bool) -> Any:
+    """Return a copy with lists for tuples, and a file's name for a path or for data."""
+    role = _ROLES.get(_lowered(key.rpartition(".")[2]))
+    if role and not isinstance(value, str | numbers.Real | None):
+        return as_file(value, "capture" if is_survey and role == "spectrum" else role, key)
+    if isinstance(value, Mapping):
+        if not all(isinstance(name, str) for name in value):
+            raise InputError(f"{key or 'The design'} has a key that is not text.")
+        return {k: as_stored(x, f"{key}.{k}".lstrip("."), is_survey) for k, x in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_stored(entry, f"{key}.{k}", is_survey) for k, entry in enumerate(value)]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _lowered(key: object) -> str:
+    return str(key).lower()
+
+
 def with_overrides(
     tables: Mapping[str, Any], overrides: Mapping[str, object], source: str
 ) -> dict[str, Any]:
@@ -31,7 +63,7 @@ def with_overrides(
     changed = deepcopy(dict(tables))
     for key, value in overrides.items():
         try:
-            _assign(changed, key.split("."), deepcopy(value))
+            _assign(changed, key.split("."), as_stored(value, key, "kind" not in tables))
         except LookupError as error:
             raise InputError(f"{source}: cannot set {key} to {value}: {error.args[0]}.") from None
     return changed

@@ -157,7 +157,7 @@ class Words(Field):
         return f"text of up to {self.longest} characters"
 
     def parse(self, value: object) -> str:
-        if type(value) not in (str, int) or len(str(value)) > self.longest:
+        if not (isinstance(value, str) or type(value) is int) or len(str(value)) > self.longest:
             raise ValueError
         return str(value).encode(errors="replace").decode()
 

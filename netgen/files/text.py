@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from netgen.errors import InputError
+from netgen.files.memory import content_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,6 +88,9 @@ def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
 def _opened(path: Path, max_bytes: float) -> Iterator[BinaryIO]:
     if "\0" in str(path):
         raise InputError(f"{path}: cannot be read: its name holds a null character.")
+    if (content := content_of(path)) is not None:
+        yield io.BytesIO(content)
+        return
     if (paths := _READ.get()) is not None:
         paths.add(path)
     try:

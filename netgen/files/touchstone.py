@@ -13,6 +13,7 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
+from netgen.files.mixed_mode import mode_matrix, single_ended
 from netgen.files.spectra import at_zero, in_order
 from netgen.files.tables import MAX_ROWS, MAX_TABLE_BYTES, decimal_mark, is_number
 from netgen.files.text import read_lines
@@ -20,11 +21,13 @@ from netgen.files.text import read_lines
 REFERENCE = 50.0
 MAX_PORTS = 16
 _NOISE_COLUMNS = 5
+# Keywords that are dealt with here, and kept from scikit-rf.
+_OURS = re.compile(r"(?i)\[(matrix format|mixed-mode order|number of noise frequencies)\]")
 
 
 @dataclass(frozen=True, eq=False)
 class Scattering:
-    """S matrices in 50 ohm, at ascending, distinct frequencies above 0 Hz; and at 0 Hz, if given."""
+    """S matrices in 50 ohm, at ascending, distinct frequencies above 0 Hz; and any at 0 Hz."""
 
     frequency: Real
     s: Complex
@@ -47,7 +50,11 @@ def read_scattering(path: Path) -> Scattering:
     records = _records(path, data, ports, width)
     # In a two-port file, a falling frequency would be taken for the start of the noise data.
     records.sort(key=lambda record: float(record[1][0]))
+    if (form := (_keyword(head, "matrix format") or "full").lower()) != "full":
+        records = [(line, _mirrored(numbers, ports, form)) for line, numbers in records]
     *_, parameter, _, _, ohms = next(line for line in head if line.startswith("#")).split()
+    modes = _modes(path, head, ports, parameter)
+    head = [re.sub(r"(?i)^(\[version\]).*", r"\1 2.0", x) for x in head if not _OURS.match(x)]
     if is_normalized := parameter != "s" and not _keyword(head, "version"):
         # Version 1 is normalized to its resistance, which scikit-rf undoes wrongly for Y, G and H.
         head = [re.sub(r"^(#.* r) \S+$", r"\1 1", line) for line in head]
@@ -62,6 +69,10 @@ def read_scattering(path: Path) -> Scattering:
             reference = network.z0
             if not (reference.real > 0).all():
                 raise ValueError("the reference impedance must be above 0")
+            if modes is not None:
+                setattr(
+                    network, parameter, single_ended(getattr(network, parameter), modes, parameter)
+                )
             if (reference != REFERENCE).any():
                 network.renormalize(REFERENCE)
     except Exception as error:  # its parser fails in many ways
@@ -74,18 +85,26 @@ def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """Return the option and keyword lines, and the words of each data line."""
     head: list[str] = []
     data: list[tuple[int, list[str]]] = []
-    has_options = in_keywords = False
+    has_options = in_keywords = in_information = False
+    remarks: set[str] = set()
     for line, raw in enumerate(read_lines(path, MAX_TABLE_BYTES, MAX_ROWS), start=1):
         if own := re.match(r"\s*!\s*port impedance(.*)", raw, re.IGNORECASE):
             _require_renormalized(path, line, own[1], head)
         # A spreadsheet leaves its separators in the line, and after it.
         text = " ".join(raw.partition("!")[0].replace(";", " ").split()).strip(' ,"')
+        text = re.sub(r"^\[.*?\]", lambda keyword: keyword[0].replace("_", " "), text)
+        if in_information or text.lower().startswith("[begin information]"):
+            in_information = "[end information]" not in text.lower()
+            continue
+        remarks |= set() if data else set(re.findall(r"s(?:dd|cc)11", raw.lower()))
         if re.match(r"\[(noise data|end)\]", text, re.IGNORECASE):
             break
         if text.startswith("#"):
             head += [] if has_options else [_options(path, line, text)]  # only the first counts
             has_options = True
-        elif text.startswith("[") or (text and in_keywords):
+        elif text and in_keywords and not text.startswith("["):
+            head[-1] += f" {text}"  # a keyword's values may go on over several lines
+        elif text.startswith("["):
             head.append(text)
             in_keywords |= text.lower().startswith("[version]")
             in_keywords &= not text.lower().startswith("[network data]")
@@ -98,7 +117,31 @@ def _sections(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
             )
     if not data:
         raise InputError(f"{path}: the file holds no data.")
+    if len(remarks) == 2 and _keyword(head, "mixed-mode order") is None:
+        raise InputError(
+            f"{path}: its comments name Sdd11 and Scc11, so it seems to hold modes, but nothing "
+            "says in which order. Export it single-ended, or with [Mixed-Mode Order]."
+        )
     return head, data
+
+
+def _mirrored(numbers: list[str], ports: int, form: str) -> list[str]:
+    """Fill in a triangular matrix. scikit-rf leaves a two-port's other half uninitialised."""
+    places = np.zeros((ports, ports), int)
+    rows, columns = (np.tril_indices if form == "lower" else np.triu_indices)(ports)
+    places[rows, columns] = places[columns, rows] = 1 + 2 * np.arange(len(rows))
+    return [numbers[0], *(numbers[place + k] for place in places.flat for k in (0, 1))]
+
+
+def _modes(path: Path, head: list[str], ports: int, parameter: str) -> Real | None:
+    if (order := _keyword(head, "mixed-mode order")) is None:
+        return None
+    try:
+        if parameter not in "szy":
+            raise ValueError("it goes only with S, Y and Z")
+        return mode_matrix(order, ports)
+    except ValueError as error:
+        raise InputError(f"{path}: [Mixed-Mode Order]: {error}.") from None
 
 
 def _require_renormalized(path: Path, line: int, text: str, head: list[str]) -> None:
@@ -156,8 +199,10 @@ def _shape(path: Path, head: list[str]) -> tuple[int, int]:
             "the name's ending, as in .s2p, or by [Number of Ports]."
         )
     ports = int(count)
-    is_full = (_keyword(head, "matrix format") or "full").lower() == "full"
-    return ports, 1 + (2 * ports**2 if is_full else ports * (ports + 1))
+    form = (_keyword(head, "matrix format") or "full").lower()
+    if form not in ("full", "lower", "upper"):
+        raise InputError(f'{path}: [Matrix Format] is "{form[:20]}". Allowed: Full, Lower, Upper.')
+    return ports, 1 + (2 * ports**2 if form == "full" else ports * (ports + 1))
 
 
 def _records(

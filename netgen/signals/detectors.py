@@ -139,7 +139,7 @@ class _Pass:
                 self.peak, self.gained, opened = np.zeros((3, batch.shape[1]), np.float32)
                 self.held, self.means = np.zeros((2, rows, batch.shape[1]), np.float32)
                 self.forgotten = np.zeros((rows + 1, batch.shape[1]), np.float32)
-                origin, recent = opened.copy() if start is None else start, batch[:1]
+                origin, recent = opened.copy() if start is None else start, batch[:0]
             if with_peak:
                 recent = np.concatenate([recent[-2:], batch])
                 self._raise_peak(recent, owner._bend)

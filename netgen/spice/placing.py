@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from netgen.arguments import ArgumentError
 from netgen.errors import InputError
 from netgen.spice.library import subcircuits
 
 
 def place(circuit: Any, library: str, subcircuit: str, name: str, nodes: Sequence[object]) -> Any:
     """Add the library if the circuit lacks it, and return the new instance."""
+    if not (hasattr(circuit, "raw_spice") and isinstance(subcircuit, str)):
+        raise ArgumentError("place() needs a PySpice Circuit, and a subcircuit's name as text.")
     held = subcircuits(library)
     if subcircuit not in held:
         raise InputError(f"The library has no {subcircuit}, but {', '.join(held)}.")

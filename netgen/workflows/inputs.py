@@ -6,15 +6,15 @@ from pathlib import Path
 
 from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
-from netgen.workflows.load import Design, FilePath, tables_of
+from netgen.workflows.load import DesignLike, path_of, tables_of
 
 
-def files_named_by(design: Design | FilePath, *settings: object) -> Iterator[Path]:
+def files_named_by(design: DesignLike, *settings: object) -> Iterator[Path]:
     """Yield the design's file, and every text in it or in `settings` as a path beside it.
 
     The design need not be valid, so no key is known to name a file. A path too many does no harm.
     """
-    yield (path := design.path if isinstance(design, Design) else Path(design))
+    yield (path := path_of(design))
     with contextlib.suppress(InputError):
         settings += (tables_of(design, None)[0],)
     for text in _texts(settings):
@@ -24,8 +24,8 @@ def files_named_by(design: Design | FilePath, *settings: object) -> Iterator[Pat
 
 
 def _texts(value: object) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
+    if isinstance(value, str | Path):
+        yield str(value)
     elif isinstance(value, Mapping | list | tuple):
         for inner in value.values() if isinstance(value, Mapping) else value:
             yield from _texts(inner)

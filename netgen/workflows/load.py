@@ -9,11 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from netgen.arguments import ArgumentError, checked
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
 from netgen.files.bare_numbers import unusual_numbers
-from netgen.files.design import read_design, with_overrides
+from netgen.files.design import design_from, read_design, with_overrides
 from netgen.files.fields import FileName
 from netgen.files.schema import Table, as_written, given_values, suggest, validate
 from netgen.frozen import Frozen
@@ -75,8 +76,12 @@ class Design:
         return validated, (self._tables, self.path, self._in_si)
 
 
-def load(design: Design | FilePath, overrides: Mapping[str, object] | None = None) -> Design:
-    """Return the design of a file, or a variant of a loaded one, with `overrides` set.
+DesignLike = Design | FilePath | Mapping[str, Any]
+
+
+@checked
+def load(design: DesignLike, overrides: Mapping[str, object] | None = None) -> Design:
+    """Return the design of a file or a mapping, or a variant of a loaded one, with `overrides` set.
 
     An override's key is dotted, as in "ferrite.0.position"; its value is what the file would hold.
     """
@@ -85,14 +90,25 @@ def load(design: Design | FilePath, overrides: Mapping[str, object] | None = Non
     return validated(*tables_of(design, overrides))
 
 
+def path_of(design: DesignLike) -> Path:
+    """A mapping is taken as a file in the working folder."""
+    if isinstance(design, Design | Mapping):
+        return design.path if isinstance(design, Design) else Path("design")
+    if not isinstance(design, str | os.PathLike):
+        sort = type(design).__name__
+        raise ArgumentError(f"The design is of the type {sort}. Allowed: a path, a dict, a Design.")
+    return Path(design)
+
+
 def tables_of(
-    design: Design | FilePath, overrides: Mapping[str, object] | None
+    design: DesignLike, overrides: Mapping[str, object] | None
 ) -> tuple[dict[str, Any], Path]:
     """Return a design's tables with `overrides` set, not yet validated, and its path."""
-    if not isinstance(overrides, Mapping | None):
-        raise InputError('The overrides must map keys to values, as in {"tube.height": "5 cm"}.')
-    path = design.path if isinstance(design, Design) else Path(design)
-    tables = design._tables if isinstance(design, Design) else read_design(path)
+    path = path_of(design)
+    if isinstance(design, Mapping):
+        tables: Mapping[str, Any] = design_from(design, str(path))
+    else:
+        tables = design._tables if isinstance(design, Design) else read_design(path)
     return with_overrides(tables, overrides or {}, str(path)), path
 
 

@@ -73,7 +73,7 @@ class Decibels(fields.FileName):
     allowed = "a number of decibels, or the file of a table"
 
     def parse(self, value: object) -> str:
-        if type(value) not in (str, int, float):
+        if not isinstance(value, str | int | float) or isinstance(value, bool):
             raise ValueError
         return str(value)
 

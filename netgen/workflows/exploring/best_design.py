@@ -12,6 +12,8 @@ import numpy as np
 import tomli_w
 
 from netgen.charts import Chart, Listing, Series
+from netgen.files.design import with_overrides
+from netgen.files.memory import MemoryFile, content_of
 from netgen.spice.text import plain
 from netgen.workflows.exploring.asked import Asked
 from netgen.workflows.exploring.axes import Axis, Range, shown
@@ -45,13 +47,22 @@ class BestDesign:
                 value = shown(value, key.unit, 12) if key.unit else whole
             changes[key.key] = value
         for text, file in subject.file_keys(self.settings).items():
-            if file.as_posix() in subject.files:
+            if file.as_posix() in subject.files and content_of(file) is None:
                 changes[text] = Path(
                     os.path.relpath(file.resolve(), path.parent.resolve())
                 ).as_posix()
         comment = "".join(f"# {line}\n" for line in textwrap.wrap(plain(heading), 98))
         text = comment + tomli_w.dumps(subject.changed(changes))
-        return text, validated(tomllib.loads(text), path)
+        return text, validated(
+            with_overrides(tomllib.loads(text), self.data_files, str(path)), path
+        )
+
+    @cached_property
+    def data_files(self) -> dict[str, MemoryFile]:
+        """By their keys, the data that came from Python, which must be saved beside the file."""
+        paths = self.job.subject.file_keys(self.settings).items()
+        held = ((key, path, content_of(path)) for key, path in paths)
+        return {key: MemoryFile(path.name, data) for key, path, data in held if data is not None}
 
     def listing(self) -> Listing:
         given, best = self._both

@@ -16,7 +16,7 @@ from netgen.files.tables import MAX_TABLE_BYTES
 from netgen.files.text import read_bytes, served
 from netgen.workflows.exploring.axes import Axis, Range, in_si
 from netgen.workflows.exploring.metrics import Metric, Offer
-from netgen.workflows.load import EVERY_KEY, Design, FilePath, class_of, tables_of, validated
+from netgen.workflows.load import EVERY_KEY, Design, DesignLike, class_of, tables_of, validated
 
 Settings = Mapping[str, object]
 
@@ -31,7 +31,7 @@ class Subject:
     lacking_units: frozenset[str] = frozenset()  # keys typed as bare numbers that are absurd in SI
 
     @classmethod
-    def of(cls, design: Design | FilePath, overrides: Settings | None) -> "Subject":
+    def of(cls, design: DesignLike, overrides: Settings | None) -> "Subject":
         tables, path = tables_of(design, overrides)
         return cls(tables, path.as_posix(), {})
 

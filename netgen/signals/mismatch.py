@@ -1,0 +1,61 @@
+"""How far a model lies from noisy data, beyond what the noise can explain."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from netgen.arrays import Complex, Real
+
+# Noise passes this many times its rms value at about one point in a million, even where its
+# estimate from a few neighbours is a fifth low.
+_NOISE_REACH = 4.6
+_NOISE_WINDOW = 21
+# A steady offset stands out of the noise of many points where it does not out of one's.
+_RUNS = (1, 7, 25)
+
+
+def scatter(frequency: Real, values: Complex) -> Real:
+    """Return the rms noise near each point, from its distance to its four neighbours' cubic."""
+    if len(frequency) < _NOISE_WINDOW:
+        return np.zeros(len(frequency))
+    position, middle = np.log(frequency), np.arange(2, len(frequency) - 2)
+    around = middle[:, None] + np.array([-2, -1, 1, 2])
+    offsets = position[around] - position[middle, None]
+    scaled = offsets / np.abs(offsets).max(axis=1, keepdims=True)
+    shares = np.linalg.pinv(scaled[:, :, None] ** np.arange(4))[:, 0]
+    distance = np.abs((shares * values[around]).sum(axis=1) - values[middle])
+    distance /= np.sqrt(1 + (shares**2).sum(axis=1))
+    # The median of a complex noise's size is 0.83 of its rms value.
+    return np.asarray(
+        1.2 * np.pad(median_filter(distance, _NOISE_WINDOW, mode="mirror"), 2, "edge")
+    )
+
+
+def noise_in(frequency: Real, ratio: Complex, data: Complex) -> Real:
+    """Return the noise in `ratio`, the data over a model.
+
+    A coarse sweep of a smooth curve scatters too, and so does the ratio to a model with sharp
+    resonances of its own. Noise is only what shows in both the ratio and the data.
+    """
+    size = np.maximum(np.abs(data), np.finfo(float).tiny)
+    logarithm = np.log(size) + 1j * np.unwrap(np.angle(data))
+    typical = median_filter(np.abs(ratio), _NOISE_WINDOW, mode="mirror")
+    return np.asarray(
+        np.minimum(scatter(frequency, ratio), 2 * scatter(frequency, logarithm) * typical)
+    )
+
+
+def beyond_noise(ratio: Complex, noise: Real) -> Complex:
+    """Return the ratio, for single points and for runs of them, moved towards 1 as noise allows."""
+    weight, rows = 1 / np.maximum(noise, 1e-6) ** 2, []
+    for run in (x for x in _RUNS if x <= len(ratio)):
+        total = np.convolve(weight, np.ones(run), "same")
+        miss = np.convolve(weight * (ratio - 1), np.ones(run), "same") / total
+        left = np.maximum(0.0, 1 - _NOISE_REACH / np.sqrt(total) / (np.abs(miss) + 1e-30))
+        # In data with no noise to speak of, runs show nothing more, and would only blur it.
+        rows.append(1 + miss * left * ((noise > 1e-3) | (run == 1)))
+    return np.array(rows)
+
+
+def is_resolved(noise: Real) -> np.ndarray:
+    """Return the points that would show an error of about 3 dB in their longest run."""
+    return np.asarray(_NOISE_REACH * noise / np.sqrt(_RUNS[-1]) < 0.3)

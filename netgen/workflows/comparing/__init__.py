@@ -1,0 +1,1 @@
+"""Any subcircuit against a measurement."""
