@@ -209,7 +209,7 @@ def test_what_only_the_rest_of_a_table_explains(tmp_path):
         (read_impedance, "a.csv", "f (Hz);R;X\n1,234;2;3\n", "decimal mark or a thousands"),
         (read_impedance, "a.csv", "F (HZ),R (MOHM),X\n1,2,3\n", "milliohms or megohms"),
         (read_limit, "a.csv", "Start,Stop,Peak (dBuV)\n1,2,3\n", "no unit of frequency"),
-        (read_limit, "a.csv", "f (MHz),Peak (dBuV)\n0,70\n5,70\n", "Start it at 9 kHz"),
+        (read_limit, "a.csv", "f (MHz),Peak (dBuV)\n-1,70\n5,70\n", "may be negative"),
         (read_channels, "a.csv", "Time (ns);V\n" + "1,234;5\n" * 9, "decimal mark or a thousands"),
         (read_channels, "a.csv", "t;V\n0;0.5\n1;1\n2;1,234\n" + "3;1\n" * 9, 'line 4: "1,234"'),
         (
