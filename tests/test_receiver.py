@@ -115,3 +115,12 @@ def test_working_memory_does_not_grow_with_the_record():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.37])
+def test_a_pulse_reads_alike_wherever_it_lies_in_its_period(delay):
+    """A pulse of 1 V s, a hundred times a second, as its harmonics."""
+    order = np.arange(1, 3000)
+    found = receive_harmonics(200 * np.exp(-1j * math.tau * order * delay), 100, narrow("B")[0])
+    peak = 120 + 20 * math.log10(math.sqrt(2) * 1.0645 * 9e3)
+    assert found.levels["peak"].max() == approx(peak, abs=0.05)
