@@ -153,7 +153,9 @@ def test_data_that_is_only_noise_matches_nothing():
 def test_our_own_network_and_the_order_of_pins():
     result = built("pi_filter")
     assert netgen.compare(result, result.network).agrees
-    assert not netgen.compare(result, result.network, pins=["out", "in"]).agrees
+    turned, s = netgen.compare(result, result.network, pins=["out", "in"]), result.network.s_db
+    assert not turned.agrees
+    assert turned.checks[0].worst_error == approx(np.abs(s[:, 0, 0] - s[:, 1, 1]).max(), abs=0.01)
     for dialect in ("ltspice", "pspice"):
         tube = netgen.build(example("ferrite_on_tube"), dialect=dialect)
         assert netgen.compare(tube.library, tube.network, tolerance=0.1).agrees

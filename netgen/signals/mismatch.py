@@ -1,7 +1,7 @@
 """How far a model lies from noisy data, beyond what the noise can explain."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 
 from netgen.arrays import Complex, Real
 
@@ -45,14 +45,17 @@ def noise_in(frequency: Real, ratio: Complex, data: Complex) -> Real:
 
 
 def beyond_noise(ratio: Complex, noise: Real) -> Complex:
-    """Return the ratio, for single points and for runs of them, moved towards 1 as noise allows."""
-    weight, rows = 1 / np.maximum(noise, 1e-6) ** 2, []
+    """Return the ratio's logarithm, less what noise explains, for each length of run."""
+    weight, raw, rows = 1 / np.maximum(noise, 1e-6) ** 2, np.log(ratio), []
     for run in (x for x in _RUNS if x <= len(ratio)):
         total = np.convolve(weight, np.ones(run), "same")
         miss = np.convolve(weight * (ratio - 1), np.ones(run), "same") / total
         left = np.maximum(0.0, 1 - _NOISE_REACH / np.sqrt(total) / (np.abs(miss) + 1e-30))
         # In data with no noise to speak of, runs show nothing more, and would only blur it.
-        rows.append(1 + miss * left * ((noise > 1e-3) | (run == 1)))
+        moved = np.log(1 + miss * left * ((noise > 1e-3) | (run == 1)) + 1e-300)
+        # On its way to 1, a ratio of the wrong sign passes 0. That is no further error.
+        size, angle = (maximum_filter(np.abs(part), run) for part in (raw.real, raw.imag))
+        rows.append(np.clip(moved.real, -size, size) + 1j * np.clip(moved.imag, -angle, angle))
     return np.array(rows)
 
 

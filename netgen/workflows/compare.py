@@ -38,8 +38,8 @@ from netgen.workflows.comparing import hookup
 from netgen.workflows.comparing.curves import Compared
 
 _POINTS_PER_DECADE, _FEWEST_POINTS = 400, 801
-# As for a chain: a reflection is judged as an error of the wave. Little is measured below -80 dB.
-_REFLECTION_FLOOR, _TRANSMISSION_FLOOR = 10**-0.5, 1e-4
+# As for a chain: a reflection is judged as an error of the wave. Analysers end near -100 dB.
+_REFLECTION_FLOOR, _TRANSMISSION_FLOOR = 10**-0.5, 1e-5
 _MOST_CHARTS = 12
 _MOSTLY = 0.5
 _ASSUMPTIONS = (

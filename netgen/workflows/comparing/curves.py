@@ -60,13 +60,11 @@ class Compared:
         scale = np.where(self._is_floored, self.floor * np.exp(1j * np.angle(model)), model)
         ratio = np.asarray(1 + (data - model) / scale, complex)
         noise = noise_in(frequency, ratio, data)
-        logarithm = -np.log(beyond_noise(ratio, noise))
+        logarithm = -beyond_noise(ratio, noise)
         if self.unit == "ohm":
             other = noise_in(frequency, np.reciprocal(ratio), data)
             is_high = np.abs(model) > _HIGH_IMPEDANCE
-            logarithm = np.where(
-                is_high, np.log(beyond_noise(np.reciprocal(ratio), other)), logarithm
-            )
+            logarithm = np.where(is_high, beyond_noise(np.reciprocal(ratio), other), logarithm)
             noise = np.where(is_high, other, noise)
         return logarithm, noise
 
