@@ -93,19 +93,20 @@ __all__ = [
 ]
 
 
-_HOMES = (
-    "errors",
-    "version",
-    "results",
-    "api",
-    "workflows.compare",
-    "workflows.extract",
-    "workflows.ring",
-    "workflows.locate",
-    "workflows.scan",
-    "workflows.sweep",
-    "workflows.optimize",
-)
+# Any other name is a function of `api`.
+_HOMES = {
+    "errors": ("InputError", "NetgenError", "SimulatorError", "ToleranceError"),
+    "version": ("__version__",),
+    "results": ("Check", "Curve", "Margin", "Result", "Trace", "Value", "Waveform"),
+    "workflows.compare": ("Comparison",),
+    "workflows.extract": ("Extraction",),
+    "workflows.load": ("Design", "load"),
+    "workflows.locate": ("Location",),
+    "workflows.optimize": ("Optimum",),
+    "workflows.ring": ("Ringing",),
+    "workflows.scan": ("Scan",),
+    "workflows.sweep": ("Sweep",),
+}
 
 
 def __getattr__(name: str) -> object:
@@ -115,8 +116,8 @@ def __getattr__(name: str) -> object:
         return import_module(f"netgen.{name}")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(f"netgen.{module}") for module in _HOMES)
-    return next(getattr(module, name) for module in modules if hasattr(module, name))
+    home = next((module for module, names in _HOMES.items() if name in names), "api")
+    return getattr(import_module(f"netgen.{home}"), name)
 
 
 def __dir__() -> list[str]:

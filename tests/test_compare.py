@@ -42,6 +42,7 @@ BODIES = {
     "capacitor": ("C1 1 2 1u V=50 Rser=.01 Lser=1n m=2", (0.01 + S * 1e-9 + 1 / (S * 1e-6)) / 2),
     "charge": ("C1 1 2 Q=1n*x+9n*25*arctan(sinh(x/25))\n.backanno", 1 / (S * 1e-8)),
     "flux": ("L1 1 2 Flux={2u}*3*tanh(x/3) Rser=1", 1 + S * 2e-6),
+    "own probes": ("L1 1 3 Flux=1u*tanh(I(L1))\nC1 3 2 Q=1u*V(3,2)", S * 1e-6 + 1e6 / S),
     "model": ("R1 1 2 RMOD 10 TC=1,2\n.MODEL RMOD RES(R=2 TC1=0.01)", 20 + 0 * S),
     "parameters": (
         ".PARAM a=2 b = {a**2 + 1}\n.param c 3\n.func twice(x) {2*x}\n"
@@ -150,6 +151,35 @@ def test_data_that_is_only_noise_matches_nothing():
     assert found.failed and "mostly noise" in found.verdict
 
 
+def test_a_long_cable_and_a_crystal_are_simulated_at_the_datas_own_points():
+    frequency = np.linspace(1e6, 3e9, 1601)
+    s = np.exp(-2j * np.pi * frequency * 50e-9)[:, None, None] * (1 - np.eye(2))
+    cable = ".subckt c 1 2 gnd\nT1 1 gnd 2 gnd Z0=50 TD=50n\n.ends"
+    assert netgen.compare(cable, (frequency, s), tolerance=0.01).agrees
+    s = 2j * np.pi * (frequency := np.geomspace(9.9e6, 10.1e6, 501))
+    z = parallel(20 + s * 0.01 + 1 / (s * 25.3e-15), 1 / (s * 5e-12))
+    crystal = ".subckt x 1 2\nC1 1 2 25.3f Rser=20 Lser=10m Cpar=5p\n.ends"
+    assert netgen.compare(crystal, (frequency, z), tolerance=0.01).agrees
+
+
+def test_a_small_part_with_a_ground_pin_does_not_pass_on_the_floor():
+    data = F[:60], two_port(0.05 + S[:60] * 50e-9, "series")
+    model = ".subckt a 1 2 gnd\nL1 1 2 {l} Rser=50m\nC1 1 gnd 0.1p\n.ends"
+    for henries, agrees in (("10n", False), ("50n", True)):
+        assert netgen.compare(model, data, parameters={"l": henries}).agrees is agrees
+
+
+def test_what_does_not_bear_on_the_chosen_part_is_passed_over():
+    text = "My library\n.PROTECT\n.subckt a (1 2) OPTIONAL: pwr=$G_PWR\nR1 1 2 5\n.ends\n"
+    text += ".subckt b 1 2\n.ic v(1)=0\n.ends\n" * 2 + ".UNPROTECT\n"
+    assert netgen.compare(text, (F, 5 + 0 * S), subcircuit="a").agrees
+
+
+def test_a_bad_first_point_is_named():
+    found = netgen.compare(FAULTS / "bead.lib", (F, BEAD * np.where(F[0] == F, 9, 1)))
+    assert found.failed and "Only an end point" in found.verdict
+
+
 def test_our_own_network_and_the_order_of_pins():
     result = built("pi_filter")
     assert netgen.compare(result, result.network).agrees
@@ -184,6 +214,10 @@ def test_a_chokes_modes_by_its_pins():
         (".subckt p 1 2\nX1 1 2 p\n.ends", "", "calls itself"),
         (".subckt p 1 2\nX1 1 2 q\n.ends", "", "q is not in this file"),
         (".subckt p 1 2\nL1 1 2 Hc=16 Bs=.4\n.ends", "", "l1"),
+        (".subckt p 1 2\nC1 1 2 Q=x*V(k)\n.ends", "", "nothing but x"),
+        (".subckt p 1 2\nR1 1 2 1 tc1=.01 temp=127\n.ends", "", "temperature of its own"),
+        (".subckt p 1 2\n.ends\n.subckt p 1 2\n.ends", "", "line 3: p is defined twice"),
+        (".subckt p 1 2 3\nR1 1 3 1\n.ends", "--pins 1,2", "the model is open"),
         (".subckt p 1 2\nR1 1 2 {1/0}\n.ends", "", "finite"),
         (".subckt p 1 2 3\nR1 1 2 1\n.ends", "", "--pins"),
         (".subckt p 1 2\nR1 1 2 1\n.ends", "--pins 1,5", "no such pin"),

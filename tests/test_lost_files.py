@@ -132,6 +132,8 @@ def test_another_programs_database_is_left_whole(cli):
     before = contents()["variants.sqlite"]
     assert cli("sweep", PART, *VARY, "-o", ".")[0] == 0
     assert kept() == {"variants.kept.sqlite": before}
+    Path("variants.sqlite").write_text("my notes")
+    assert cli("sweep", PART, *VARY, "-o", ".")[0] == 0 and b"my notes" in kept().values()
 
 
 def test_an_edited_best_design_index_or_plot_is_kept(cli):
@@ -190,6 +192,14 @@ def test_an_edit_in_a_folder_of_the_first_release_is_kept(cli, verb):
         os.utime("check/part.cir", (0, 0))
     assert cli(verb, PART, *CHANGED, "-o", verb)[0] == 0
     assert set(kept().values()) == edits
+
+
+def test_an_edit_is_kept_in_a_copy_of_such_a_folder_too(cli):
+    released("build")
+    edits = {edit(f"build/part.{suffix}") for suffix in ("cir", "lib", "asy", "kicad_sym")}
+    for path in Path("build").iterdir():
+        os.utime(path, (0, 0))
+    assert cli("build", PART, "-o", "build")[0] == 0 and set(kept().values()) == edits
 
 
 def test_that_releases_netlists_are_known_without_its_result(cli):

@@ -131,7 +131,7 @@ def test_a_second_run_into_the_folder_and_a_damaged_store_are_refused(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         netgen.sweep(TUBE, progress=intrude, **options)
-    (tmp_path / "variants.sqlite").write_text("my own notes" * 99)
+    (tmp_path / "variants.sqlite").write_text("SQLite format 3, and no more" * 99)
     with pytest.raises(netgen.InputError, match="damaged"):
         netgen.sweep(TUBE, **options)
 

@@ -125,7 +125,7 @@ def test_a_waveform_is_read_just_below_the_limits_start_too(cli):
     )
 
 
-@pytest.mark.parametrize("ground", ["short", 0, "2 mohm"])
+@pytest.mark.parametrize("ground", ["short", "2 mohm", "100 uF", {"inductance": "10 pH"}])
 def test_an_ideal_short_that_hides_the_common_mode(ground):
     result = netgen.check(FAULTS / "unstable.toml", BONDED | {"stray.ground": ground})
     said = re.search(r"No pass.*hides the common mode.*5 nH it is (\S+) dB over", result.verdict)
@@ -177,6 +177,8 @@ def test_a_measurements_mismatch_is_in_the_last_line_and_can_fail(cli):
         status, out, _ = cli(*arguments, *options)
         assert status == wanted and re.search(r"6\.0\d dB from the measurement", last_line(out))
     assert "does not match the data" in last_line(out) and "Agrees" not in out
+    turned = curve.frequency, curve.analytic.conj()
+    assert netgen.check(example("ferrite_choke"), measured=turned, tolerance=1).failed
     assert cli("check", example("ferrite_choke"), "--tolerance", "1")[0] == 2
     assert cli(*arguments, "--tolerance", "nan")[0] == 2
 
@@ -242,6 +244,10 @@ def test_a_sweep_and_a_search_carry_the_doubt():
     best = netgen.optimize(FAULTS / "band_edge.toml", vary=vary, maximize="margin")
     for found in (swept, best):
         assert found.meets is None and re.search("No pass.*just outside", found.verdict)
+    vary = {"buck.converter.switching_frequency": "1.82MHz,2.2MHz"}
+    relaxed = {"limit": "cispr25-voltage-3"}
+    best = netgen.optimize(FAULTS / "band_edge.toml", relaxed, vary=vary, maximize="margin")
+    assert best.meets and best.best == {"buck.converter.switching_frequency": 2.2e6}
 
 
 @pytest.mark.parametrize("name", [x for x in EXAMPLES if "emission" in x or "mains" in x])

@@ -75,7 +75,9 @@ def conclude(path: Path, result: "Findings", as_json: bool, strict: bool = False
 
 
 def _status(path: Path, result: "Findings", strict: bool) -> int:
-    is_unproved = result.outcome == "open" and bool(result.margins or result.doubts)
+    is_unproved = result.outcome == "open" and bool(
+        result.margins or result.doubts or getattr(result, "requirements", ())
+    )
     if fails := result.failed or (strict and is_unproved):
         show_failures(path, result)
     return int(fails)

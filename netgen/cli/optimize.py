@@ -7,6 +7,7 @@ from netgen.cli.batch import (
     Json,
     Output,
     Plots,
+    Strict,
     Templates,
     Timeout,
     conclude,
@@ -35,6 +36,7 @@ def optimize(
     timeout: Timeout = DEFAULT_TIMEOUT,
     templates: Templates = None,
     plots: Plots = None,
+    strict: Strict = False,
 ) -> None:
     """Find the best variant, write it as a design file, and check that in ngspice."""
     from netgen import api
@@ -59,4 +61,4 @@ def optimize(
             templates=templates,
             plots=plots,
         )
-    conclude(design, result, as_json)
+    conclude(design, result, as_json, strict)

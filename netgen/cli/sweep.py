@@ -9,6 +9,7 @@ from netgen.cli.batch import (
     Json,
     Output,
     Plots,
+    Strict,
     Templates,
     Timeout,
     conclude,
@@ -42,6 +43,7 @@ def sweep(
     timeout: Timeout = DEFAULT_TIMEOUT,
     templates: Templates = None,
     plots: Plots = None,
+    strict: Strict = False,
 ) -> None:
     """Vary keys over a grid or within their tolerances. The same command resumes."""
     from netgen import api
@@ -68,4 +70,4 @@ def sweep(
             templates=templates,
             plots=plots,
         )
-    conclude(design, result, as_json)
+    conclude(design, result, as_json, strict)

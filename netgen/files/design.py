@@ -49,7 +49,8 @@ def as_stored(value: Any, key: str, is_survey: bool) -> Any:
         return {k: as_stored(x, f"{key}.{k}".lstrip("."), is_survey) for k, x in value.items()}
     if isinstance(value, list | tuple):
         return [as_stored(entry, f"{key}.{k}", is_survey) for k, entry in enumerate(value)]
-    return value.item() if isinstance(value, np.generic) else value
+    is_scalar = isinstance(value, np.generic | np.ndarray) and value.ndim == 0
+    return value.item() if is_scalar else value
 
 
 def _lowered(key: object) -> str:

@@ -20,6 +20,7 @@ class OutputFolder:
         self.path, self._inputs = path, inputs
         self.notices: list[str] = []
         self.digests: dict[str, str] = {}  # of the files that are known to be netgen's
+        self._disowned: set[str] = set()
         self._diverted: dict[str, str] = {}
 
     def subfolder(self, name: str) -> "OutputFolder":
@@ -32,7 +33,7 @@ class OutputFolder:
         return os.path.lexists(target) and any(_is_same(target, read) for read in self._inputs)
 
     def is_ours(self, name: str) -> bool:
-        digest = digest_of(path := self.path / name)
+        digest = None if name in self._disowned else digest_of(path := self.path / name)
         return digest is not None and (digest == self.digests.get(name) or is_marked(path, digest))
 
     def adopt(self, name: str, digest: str) -> None:
@@ -40,6 +41,9 @@ class OutputFolder:
         self.digests[name] = digest
         if not self.is_input(name):
             mark(path := self.path / name, path.name, digest)
+
+    def disown(self, name: str) -> None:
+        self._disowned.add(name)
 
     def place_of(self, name: str) -> str:
         """Return the name to write under: another one if the command reads the file of this one."""

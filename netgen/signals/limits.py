@@ -7,6 +7,7 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.signals.receiver import BANDS, DETECTORS, MILITARY_BANDS, Band
+from netgen.units import format_quantity
 
 VOLTAGE, FIELD = "dBuV", "dBuV/m"
 LOWEST = BANDS["A"].start
@@ -45,7 +46,8 @@ class Limit:
             else s
             for s in self.segments
         )
-        return replace(self, segments=tuple(segments))
+        title = self.title + f" from {format_quantity(start, 'Hz')}" * self.starts_at_zero
+        return replace(self, title=title, segments=tuple(segments))
 
     @property
     def span(self) -> tuple[float, float]:

@@ -5,6 +5,8 @@ from scipy.ndimage import maximum_filter, median_filter
 
 from netgen.arrays import Complex, Real
 
+# A phase error of this size is the same relative error as one decibel.
+DEGREES_PER_DECIBEL = float(np.degrees(np.log(10) / 20))
 # Noise passes this many times its rms value at about one point in a million, even where its
 # estimate from a few neighbours is a fifth low.
 _NOISE_REACH = 4.6

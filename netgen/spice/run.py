@@ -38,7 +38,7 @@ class Run:
     warnings: tuple[str, ...] = ()  # about the simulator, not about the design
 
     def op(self) -> Plot:
-        return self._all("op")[0]
+        return self.all("op")[0]
 
     def ac(self, start: float, stop: float) -> Plot:
         """Return the sweep that was run over this band."""
@@ -46,23 +46,23 @@ class Run:
         def mismatch(plot: Plot) -> float:
             return float(np.abs(np.log(plot["frequency"][[0, -1]] / [start, stop])).sum())
 
-        return min(self._all("ac"), key=mismatch)
+        return min(self.all("ac"), key=mismatch)
 
     def ac_linear(self) -> Plot:
         """Of a bench's two sweeps, return the one in equal steps."""
-        return min(self._all("ac"), key=_unevenness)
+        return min(self.all("ac"), key=_unevenness)
 
     def ac_logarithmic(self) -> Plot:
-        return next(plot for plot in self._all("ac") if plot is not self.ac_linear())
+        return next(plot for plot in self.all("ac") if plot is not self.ac_linear())
 
     def tran(self, stop: float) -> Plot:
         """Return the transient, which must have reached `stop`."""
-        plot = self._all("tran")[0]
+        plot = self.all("tran")[0]
         if (reached := plot["time"][-1]) < stop * (1 - 1e-6):
             raise SimulatorError(f"ngspice stopped the transient at {reached:g} s of {stop:g} s.")
         return plot
 
-    def _all(self, analysis: str) -> list[Plot]:
+    def all(self, analysis: str) -> list[Plot]:
         plots = [plot for plot in self.plots if plot.analysis == analysis]
         if not plots or not all(len(vector) for plot in plots for vector in plot.vectors.values()):
             raise SimulatorError(f"ngspice gave no result for .{analysis}.")

@@ -11,6 +11,7 @@ from netgen.spice.library import count_elements
 _ENDINGS = {".cir": r"\n\.end\n", ".lib": r"\n\.ends \w+\n", ".html": r"</html>\s*"}
 _NETLIST_IN_REPORT = r"(?s)<summary><code>{}</code></summary>\s*<pre>(.*?)</pre>\s*</details>"
 _CLOCK_SLACK, _COPYING_SECONDS = 0.03, 10.0
+_INPUTS = re.compile(r"(?m)^\* (?:For .*|Inputs:\n(?:\*   .*\n)*)")
 # What later releases word differently in a header, or add to it.
 _REWORDED = re.compile(
     r"(?m)netgen \d[\w.]*|^\* Error:.*\n(\* (?!Error).*\n)?|^\*   frequency_tolerance.*\n"
@@ -32,11 +33,22 @@ def unedited_names(
     for name in names:
         is_older = later[name] <= (_COPYING_SECONDS if is_copy else _CLOCK_SLACK)
         shown = re.search(_NETLIST_IN_REPORT.format(re.escape(name)), report)
-        if shown and "</pre>" not in shown[1] and name.endswith((".cir", ".lib")):
+        if shown and "</pre>" not in shown[1] and name.endswith((".cir", ".lib", ".toml")):
             if html.unescape(shown[1]) + "\n" == _text(folder / name):
                 yield name
         elif is_older and _has_its_shape(folder / name, content.get("model", {})):
             yield name
+
+
+def is_of_the_same_design(old: Path, library: str) -> bool:
+    """Whether that release wrote `old` from this library's inputs, so that all else is an edit.
+
+    A model that is fitted to a file does not count, since the file or the fit may have changed.
+    """
+    text = _text(old)
+    found = [_INPUTS.findall(_REWORDED.sub("", each)) for each in (text, library)]
+    has_data = re.search(r"(?m)^\*   (\S+\.)?(file|table) =", library)
+    return "netgen 0.1.0" in text and found[0] == found[1] and not has_data
 
 
 def says_the_same(old: Path, new: str | bytes) -> bool:

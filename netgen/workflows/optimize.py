@@ -89,7 +89,10 @@ def optimize(
         search = Search(keys, trials.judge, trials.__len__, budget, seed)
         has_rested = search.run(points[place])
     table = trials.table()
-    row = int(np.lexsort((merit(trials.judged(np.arange(len(trials)))), ~table.meets))[0])
+    is_doubted = table.meets & (table.doubts != "") & ("margin" in first.values)
+    row = int(
+        np.lexsort((merit(trials.judged(np.arange(len(trials)))), is_doubted, ~table.meets))[0]
+    )
     best, verdict = BestDesign(job, keys, trials.settings[row], asked), _verdict(table, row, sense)
     text, design = best.file(first.name, verdict, means.folder.path if means.folder else None)
     if means.folder:  # before the check, which may fail
@@ -99,7 +102,6 @@ def optimize(
     how = "every combination" if search.is_exhaustive else f"of a budget of {budget:,}"
     options = {f"--vary {key}": str(given)[:200] for key, given in vary.items()}
     options |= {f"--{sense}": goal, "--budget": str(budget), "--seed": str(seed)}
-    is_in_doubt = table.meets[row] and table.doubts[row] and "margin" in design.values
     return Optimum(
         kind="optimize",
         name=first.name,
@@ -115,7 +117,7 @@ def optimize(
         best=Frozen(dict(best.settings)),
         goal=f"{sense} {asked.metrics[0].name}",
         requirements=tuple(map(str, asked.requirements)),
-        meets=None if table.caveat or is_in_doubt else bool(table.meets[row]),
+        meets=None if table.caveat or is_doubted[row] else bool(table.meets[row]),
         design=design,
         columns=Frozen({name: read_only(column) for name, column in table.columns.items()}),
         _verdict=verdict,

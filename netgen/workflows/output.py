@@ -15,7 +15,7 @@ from netgen.results import Findings, Result
 from netgen.spice.symbols import TOOLS
 from netgen.workflows.earlier_run import REPORT_FILE, RESULT_FILE, EarlierRun, json_text, own_digest
 from netgen.workflows.exports import exports
-from netgen.workflows.first_release import says_the_same
+from netgen.workflows.first_release import is_of_the_same_design, says_the_same
 
 FindingsT = TypeVar("FindingsT", bound=Findings)
 # These may have taken hours, so only their own command replaces them.
@@ -57,15 +57,26 @@ def save(
 
     with folder.transaction() as add:
         _remove_verdict(folder)  # another run may have ended here since this one began
+        if isinstance(result, Result):
+            _judge_first_releases(result, folder)
         for name, content in files.items():
-            if says_the_same(old := folder.path / name, content) and (digest := digest_of(old)):
-                folder.adopt(name, digest)
             digests[folder.place_of(name)] = add(name, content)
         add(RESULT_FILE, summary)
     if isinstance(result, Result) and result.symbols:  # a run in another dialect may have left one
         for name in {f"{result.name}.{tool}.lib" for tool in TOOLS} - set(saved.files):
             folder.remove(name)
     return saved
+
+
+def _judge_first_releases(result: Result, folder: OutputFolder) -> None:
+    """Its netlists and symbols can be told from edited ones by those that replace them."""
+    is_alike = is_of_the_same_design(folder.path / result.library_file, result.library)
+    for name, text in {**netlists(result), **result.symbols}.items():
+        if digest := digest_of(old := folder.path / name):
+            if says_the_same(old, text):
+                folder.adopt(name, digest)
+            elif is_alike:
+                folder.disown(name)
 
 
 def netlists(result: Result) -> dict[str, str]:

@@ -15,6 +15,7 @@ from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Result, Trace, Value
 from netgen.signals.measured import resampled, rms
+from netgen.signals.mismatch import DEGREES_PER_DECIBEL
 from netgen.units import format_band, format_quantity
 from netgen.verdict import Remark
 
@@ -66,12 +67,19 @@ def overlaid(result: Result, path: Path, name: str | None, tolerance: float | No
         f"{path.name}, at {format_quantity(place, 'Hz')} ({format_quantity(rms(decibels), 'dB', 3)}"
         f" rms from {format_band((frequency[0], frequency[-1]), 3)})"
     )
+    degrees = np.abs(np.angle(ratio, deg=True))
+    turned = f"the phase of {curve.name} is up to {format_quantity(degrees.max(), 'deg', 3)} off"
     if tolerance is None:
+        finding += f", and {turned}" * has_phase
         result = replace(result, warnings=(*result.warnings, Remark(f"{finding}. {_NOT_JUDGED}")))
     else:
         name = f"{curve.name} distance from the measurement"
-        check = Check(name, error, tolerance, "dB", place, finding=finding)
-        result = replace(result, checks=(*result.checks, check))
+        checks = [Check(name, error, tolerance, "dB", place, finding=finding)]
+        if has_phase:
+            worst_turn = float(degrees.max()), tolerance * DEGREES_PER_DECIBEL, "deg"
+            name, place = f"{curve.name} phase against the measurement", frequency[degrees.argmax()]
+            checks.append(Check(name, *worst_turn, float(place), finding=turned))
+        result = replace(result, checks=(*result.checks, *checks))
     return replace(
         result,
         values=Frozen({**result.values, **values}),

@@ -14,21 +14,26 @@ from netgen.verdict import Doubt, Remark
 _STRAP, _MOUNTED = 5e-9, 1e-9
 # As long as CISPR 25 holds a board above its plane.
 _LONG_STRAP = 50e-9
-_LIKE_A_SHORT = 10.0
+_LIKE_A_SHORT, _A_PLAIN_SHORT = 10.0, 0.1
+_SURELY_A_PART = 200e-12
+# Not even a feed-through capacitor has less.
+_LEAST_REAL = 20e-12
 
 
 def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iterator[Remark]:
     """`worst` gives the least margin of a variant of the design."""
-    is_bonded = _is_ideal_short(design.stray.ground)
-    if is_bonded:
+    if _is_ideal_short(ground := design.stray.ground):
         for strap in (_STRAP, _LONG_STRAP):
-            found = worst(_with_strays(design, {"ground": _with_lead(design.stray.ground, strap)}))
+            found = worst(_with_strays(design, {"ground": _with_lead(ground, strap)}))
             if found.margin < 0:
                 break
-        yield (Doubt if found.margin < 0 else Remark)(
-            "stray.ground is an ideal short, which hides the common mode: with a strap of "
-            f"{format_quantity(strap, 'H')} it is {_outcome(found)}. Give the strap's inductance."
+        text = (
+            f"stray.ground ({design.stray.shown('ground')}) acts as an ideal short, which hides "
+            f"the common mode: with a strap of {format_quantity(strap, 'H')} it is "
+            f"{_outcome(found)}. Give the strap's inductance."
         )
+        if found.margin < 0 or ground.dc_resistance <= _A_PLAIN_SHORT:
+            yield (Doubt if found.margin < 0 else Remark)(text)
     real, keys = _with_real_parts(design)
     if keys and (found := worst(real)).margin < 0:
         mode = "common mode" if any(keys.values()) else "differential mode"
@@ -43,16 +48,16 @@ def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iter
 def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
     """Also return the keys that changed, each with whether it carries the common mode."""
     stray, strays = design.stray, {}
-    if not (stray.y_capacitor.is_open or stray.y_capacitor.inductance):
+    if not stray.y_capacitor.is_open and _lacks_lead(stray.y_capacitor.inductance):
         strays["y_capacitor"] = _with_lead(stray.y_capacitor, _STRAP)
     if _is_ideal_short(stray.secondary):
         strays["secondary"] = _with_lead(stray.secondary, _STRAP)
     keys, stages = {f"stray.{key}": True for key in strays}, list(design.stage)
     for index, stage in enumerate(design.stage):
         change: dict[str, float | None] = {}
-        if isinstance(stage, Capacitor) and stage.is_shunt and not stage.esl:
+        if isinstance(stage, Capacitor) and stage.is_shunt and _lacks_lead(stage.esl):
             change = {"esl": _MOUNTED}
-        elif isinstance(stage, Elements) and stage.is_shunt and not stage.inductance:
+        elif isinstance(stage, Elements) and stage.is_shunt and _lacks_lead(stage.inductance):
             in_series = {"resistance": None} if stage.arrangement == "parallel" else {}
             change = {"inductance": _MOUNTED} | (in_series if stage.capacitance else {})
         if change:
@@ -60,7 +65,7 @@ def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
             keys[f"stage.{index}"] = path_of(stage) != "across"
     changes: dict[str, object] = {"stage": tuple(stages)}
     name, converter = "buck" if design.buck else "flyback", design.converter
-    if not converter.input_capacitor.esl:
+    if _lacks_lead(converter.input_capacitor.esl):
         part = converter.input_capacitor.model_copy(update={"esl": _MOUNTED})
         changes[name] = converter.model_copy(update={"input_capacitor": part})
         keys[f"{name}.input_capacitor"] = False
@@ -72,13 +77,19 @@ def _with_strays(design: Design, loads: dict[str, Termination]) -> Design:
 
 
 def _is_ideal_short(load: Termination) -> bool:
-    return load.dc_resistance <= _LIKE_A_SHORT and not load.inductance
+    """A bond or a capacitor, and not a stray capacitance, with less than any lead's inductance."""
+    is_capacitor = (load.capacitance or 0.0) >= _SURELY_A_PART
+    return (load.dc_resistance <= _LIKE_A_SHORT or is_capacitor) and _lacks_lead(load.inductance)
+
+
+def _lacks_lead(inductance: float | None) -> bool:
+    return (inductance or 0.0) < _LEAST_REAL
 
 
 def _with_lead(load: Termination, inductance: float) -> Termination:
     """Of a resistor and a capacitor side by side, only the one that carries the noise stays."""
     if load.parallel and load.resistance and load.capacitance:
-        is_short = _is_ideal_short(load)
+        is_short = load.resistance <= _LIKE_A_SHORT
         load = Termination(load.resistance) if is_short else replace(load, resistance=None)
     return replace(load, inductance=inductance, parallel=False)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from netgen.errors import InputError
 from netgen.spice.library import cards, refusal_of_card
 
-_IGNORED = (".backanno", ".end")
+_IGNORED = (".backanno", ".end", ".ic", ".nodeset", ".protect", ".unprotect", ".prot", ".unprot")
 _ENCRYPTED = ".encrypted"
 _ALL_ENCRYPTED = re.compile(r"(?im)^\W*ltspice encrypted file|^<binary file>|^\s*\.prot\w* +\w")
 _PART_ENCRYPTED = re.compile(r"(?ims)^\$cdnencstart.*?(?:^\$cdnenc(?:finish|end)[^\n]*|\Z)")
@@ -53,6 +53,7 @@ class Subcircuit:
     inner: dict[str, "Subcircuit"] = field(default_factory=dict)
     elements: list[Card] = field(default_factory=list)
     is_encrypted: bool = False
+    repeated_at: int = 0  # the line of a second one of this name
 
     def outwards(self) -> Iterator["Subcircuit"]:
         yield self
@@ -83,10 +84,7 @@ def read_library(text: str, source: str) -> Subcircuit:
         lowered = " ".join(written).lower().replace("µ", "u").replace("μ", "u")
         word, _, rest = lowered.partition(" ")
         if word == ".subckt" and len((card := Card.of(line, lowered)).words) > 1:
-            own = Subcircuit(written[1], card.words[2:], current, card.options)
-            current = current.inner.setdefault(card.words[1], own)
-            if current is not own:
-                raise InputError(f"{source}: line {line}: {written[1][:60]} is defined twice.")
+            current = _opened(current, card, written[1].partition("(")[0])
         elif word == ".ends" and current.outer:
             current = current.outer
         elif word in (".param", ".params", ".func"):
@@ -97,7 +95,7 @@ def read_library(text: str, source: str) -> Subcircuit:
             current.is_encrypted = True
         elif word[0].isalpha() and current.outer:
             current.elements.append(Card.of(line, lowered))
-        elif word not in _IGNORED:
+        elif word not in _IGNORED and not (line == 1 and word[0].isalnum()):  # that is a title
             raise refusal_of_card(source, line, written[0])
     if any(each.is_encrypted for each in current.outwards()) and (
         current.outer or not library.inner
@@ -106,6 +104,15 @@ def read_library(text: str, source: str) -> Subcircuit:
     if current.outer:
         raise InputError(f"{source}: its .subckt and .ends lines do not pair up.")
     return library
+
+
+def _opened(outer: Subcircuit, card: Card, name: str) -> Subcircuit:
+    """PSpice's optional pins come after the word OPTIONAL, and are left as inner nodes."""
+    words = re.sub(r"[(),]", " ", " ".join(card.words[1:])).partition("optional:")[0].split()
+    own = Subcircuit(name, tuple(words[1:]), outer, card.options)
+    if (first := outer.inner.setdefault(name.lower(), own)) is not own:
+        first.repeated_at = card.line
+    return own
 
 
 def encrypted(source: str, what: str) -> InputError:

@@ -97,7 +97,9 @@ class Scope:
         if name == "hertz":
             return name
         if name not in _CONSTANTS:
-            raise ValueError(f"the parameter {name[:40]} has no value")
+            raise ValueError(
+                f"the parameter {name[:40]} has no value. Give it one with --parameter"
+            )
         return np.float64(_CONSTANTS[name])
 
     def _call(self, call: Call) -> Outcome:

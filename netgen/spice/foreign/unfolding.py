@@ -15,8 +15,9 @@ from netgen.spice.library import CODE_ELEMENTS, refusal_of_code
 
 _DEEPEST = 40
 # None of these changes a small signal at the nominal temperature.
-_IDLE_OPTIONS = {"ic", "tc", "tc1", "tc2", "temp", "dtemp", "noisy", "tol", "pwr", "mfg", "pn"}
+_IDLE_OPTIONS = {"ic", "tc", "tc1", "tc2", "noisy", "tol", "pwr", "mfg", "pn"}
 _IDLE_OPTIONS |= {"v", "irms", "ipk", "type", "nfft", "window", "mtol", "tripdv", "tripdt"}
+_OWN_TEMPERATURE = {"temp", "dtemp", "t_abs", "t_rel_global", "t_rel_local"}
 _IDLE_WORDS = ("noiseless", "off", "on")
 _PARASITICS = {
     "r": (),
@@ -24,6 +25,7 @@ _PARASITICS = {
     "c": ("rser", "lser", "rpar", "cpar", "rlshunt"),
 }
 _MODEL_TYPES = {"d", "npn", "pnp", "nmos", "pmos", "njf", "pjf", "vdmos", "sw", "csw", "ltra"}
+_TIGHTEST = 1 - 1e-10
 _TINY_SIGNAL = 1e-6
 
 
@@ -58,6 +60,10 @@ class _Instance:
     def unfold(self) -> None:
         if self._own.is_encrypted:
             raise encrypted(self._source, self._own.name)
+        if line := self._own.repeated_at:
+            raise InputError(
+                f"{self._source}: line {line}: {self._own.name[:60]} is defined twice."
+            )
         if "0" in self._pins:  # such a pin is the ground, wherever its instance joins it
             self._flat.passive("r", (self._pins.pop("0"), "0"), 1e-6)
         for card in self._own.elements:
@@ -116,10 +122,12 @@ class _Instance:
         models = [model for word in words if (model := self._model(word))]
         text = options.pop(letter, "") or " ".join(x for x in words if not self._model(x))
         if stored := options.pop("q", "") or options.pop("flux", ""):
-            value = self._slope(stored)
+            value = self._slope(stored, card)
         else:
             value = self.scope.of(_bare(text))
         rest = Card(card.line, card.text, card.words, options)
+        if _OWN_TEMPERATURE & {key for x in (card, *models) for key in x.options}:
+            raise ValueError("it has a temperature of its own, and netgen knows only 27 degrees")
         given = self._options(rest, ("m", *_PARASITICS[letter]))
         count = given.pop("m", 1.0)
         factor = math.prod(self.scope.number(model.options.get(letter, "1")) for model in models)
@@ -136,11 +144,23 @@ class _Instance:
             spelt(value)  # which refuses a value that is not finite
             flat.passive(letter, (inner, last), factor * value, self._element(card.words[0]))
 
-    def _slope(self, stored: str) -> float:
+    def _slope(self, stored: str, card: Card) -> float:
         """LTspice gives a charge or a flux as a function of x, its own voltage or current."""
-        unbiased = Scope(self.scope, lambda *_: 0.0)
-        high, low = (unbiased.given(x=x).number(stored) for x in (_TINY_SIGNAL, -_TINY_SIGNAL))
-        return (high - low) / (2 * _TINY_SIGNAL)
+        name, first, last = card.words[:3]
+        own: dict[tuple[str, ...], int] = (
+            {("i", name): 1} if name[0] == "l" else {("v", first, last): 1, ("v", last, first): -1}
+        )
+
+        def at(x: float) -> float:
+            def signal(sort: str, names: Sequence[str]) -> float:
+                nodes = (*names, "0") if sort == "v" and len(names) == 1 else names
+                if (sort, *nodes) not in own:
+                    raise ValueError("its charge or flux may depend on nothing but x")
+                return x * own[sort, *nodes]
+
+            return Scope(self.scope, signal, known={"x": x}).number(stored)
+
+        return (at(_TINY_SIGNAL) - at(-_TINY_SIGNAL)) / (2 * _TINY_SIGNAL)
 
     def _coupling(self, card: Card) -> None:
         """PSpice and LTspice couple any number of inductors in one card, and ngspice two."""
@@ -148,8 +168,10 @@ class _Instance:
         coils = list(itertools.takewhile(names.__contains__, card.words[1:]))
         if len(coils) < 2 or len(rest := card.words[1 + len(coils) :]) != 1:
             raise ValueError("it needs inductors and one coefficient, and can have no core model")
+        # With exactly 1, windings side by side have no solution.
+        coefficient = max(-_TIGHTEST, min(_TIGHTEST, self.scope.number(rest[0])))
         for pair in itertools.combinations(map(self._element, coils), 2):
-            self._flat.add(self._flat.fresh("k"), *pair, f"{self.scope.number(rest[0]):.12e}")
+            self._flat.add(self._flat.fresh("k"), *pair, f"{coefficient:.12e}")
 
     def _instance(self, card: Card) -> None:
         *nodes, name = (word for x in card.words[1:] for word in re.findall(r"[^\s,()]+", x))

@@ -12,11 +12,9 @@ from netgen.charts import Chart, Panel, Series
 from netgen.files.spectra import Spectrum
 from netgen.files.writing import csv_text
 from netgen.results import Check
-from netgen.signals.measured import resampled
-from netgen.signals.mismatch import beyond_noise, is_resolved, noise_in
+from netgen.signals.mismatch import DEGREES_PER_DECIBEL, beyond_noise, is_resolved, noise_in
 from netgen.units import format_quantity
 
-DEGREES_PER_DECIBEL = math.degrees(math.log(10) / 20)
 # An analyser's noise adds to a low impedance, but to a high one's admittance.
 _HIGH_IMPEDANCE = 50.0
 _FEW_POINTS = 60
@@ -40,8 +38,8 @@ class Compared:
     @cached_property
     def modelled(self) -> Complex:
         """The model at the data's frequencies."""
-        dense, at = self.simulated, self.data.frequency
-        values = resampled(dense.frequency, dense.values, at, self.unit == "ohm") + 1e-300
+        rows = np.searchsorted(self.simulated.frequency, self.data.frequency)
+        values = self.simulated.values[rows] + 1e-300
         return values if self.data.has_phase else np.abs(values) + 0j
 
     @cached_property
@@ -50,14 +48,14 @@ class Compared:
         return np.asarray(np.log(self.modelled / (self.data.values + 1e-300)))
 
     @cached_property
-    def _is_floored(self) -> np.ndarray:
+    def is_floored(self) -> np.ndarray:
         return np.asarray(np.maximum(np.abs(self.modelled), np.abs(self.data.values)) < self.floor)
 
     @cached_property
     def _judged(self) -> tuple[Complex, Real]:
         """Like `raw`, beyond the noise, with a row for each length of run; and that noise."""
         data, model, frequency = self.data.values + 1e-300, self.modelled, self.data.frequency
-        scale = np.where(self._is_floored, self.floor * np.exp(1j * np.angle(model)), model)
+        scale = np.where(self.is_floored, self.floor * np.exp(1j * np.angle(model)), model)
         ratio = np.asarray(1 + (data - model) / scale, complex)
         noise = noise_in(frequency, ratio, data)
         logarithm = -beyond_noise(ratio, noise)
@@ -76,8 +74,14 @@ class Compared:
     def resolved(self) -> np.ndarray:
         return is_resolved(self.noise)
 
+    def frequencies_beyond(self, tolerance: float) -> Real:
+        """Return the points that are too far off by themselves."""
+        alone = self._judged[0][0] * 20 / math.log(10)
+        is_beyond = np.maximum(np.abs(alone.real), np.abs(alone.imag)) > tolerance
+        return np.asarray(self.data.frequency[is_beyond])
+
     def checks(self, tolerance: float) -> Iterator[Check]:
-        logarithm, floored = self._judged[0], float(self._is_floored.mean())
+        logarithm, floored = self._judged[0], float(self.is_floored.mean())
         sorts = [("magnitude", "real", 20 / math.log(10), tolerance, "dB")]
         if self.data.has_phase:
             sorts.append(("phase", "imag", 180 / math.pi, tolerance * DEGREES_PER_DECIBEL, "deg"))

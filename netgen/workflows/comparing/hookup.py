@@ -60,7 +60,7 @@ def as_element(model: Subcircuit, listed: str, connection: str | None, source: s
     if len(groups) != 2:
         raise InputError(
             f"{source}: {model.name} has the pins {' '.join(model.pins)}, but the data is one "
-            "impedance. Name its two ends with --pins, as in --pins 1,2 or --pins 1+2,3+4."
+            "impedance. Name its two ends with --pins A,B. A+B joins two pins."
         )
     nodes = ("p1", "p2" if connection == "series" else GROUND)
     ports = {None: ("p1",), "series": nodes, "shunt": ("p1", "p1")}[connection]

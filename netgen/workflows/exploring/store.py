@@ -80,9 +80,12 @@ class Store:
 
 
 def _is_anothers(path: Path) -> bool:
-    """Whether it is a database of some other program, whose tables must not be touched."""
+    """Whether it is some other program's file, which must not be touched."""
     if not path.is_file():
         return False
+    with path.open("rb") as file:
+        if not b"SQLite format 3".startswith(file.read(15)):
+            return True
     with contextlib.closing(sqlite3.connect(path, timeout=1)) as base:
         rows = base.execute("SELECT sql FROM sqlite_master WHERE type = 'table'").fetchall()
     return bool(rows) and not any("runs (fingerprint TEXT" in text for (text,) in rows)

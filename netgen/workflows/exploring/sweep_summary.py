@@ -76,7 +76,7 @@ class Summary:
         among = " of those that meet" * bool(table.requirements)
         is_void = table.requirements and self.meets is None and not table.caveat
         return (
-            f"{self._counts} {'No pass. ' * bool(is_void)}In doubt: {len(rows):,}{among}. The "
+            f"{'No pass. ' * bool(is_void)}{self._counts} In doubt: {len(rows):,}{among}. The "
             f"first has {table.where(rows[0])}: {table.doubts[rows[0]]}"
         )
 
