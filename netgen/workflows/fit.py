@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from netgen.errors import InputError
-from netgen.files.measurements import element_impedance, find_connection, read_table, within
+from netgen.files.curves import read_table
+from netgen.files.measurements import element_impedance, find_connection, within
 from netgen.files.schema import validate
 from netgen.files.spectra import Spectrum
 from netgen.files.touchstone import Scattering, is_touchstone, read_scattering

@@ -7,8 +7,9 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
+from netgen.files.curves import read_table
 from netgen.files.fields import Quantity
-from netgen.files.measurements import read_impedance, read_table, within
+from netgen.files.measurements import read_impedance, within
 from netgen.files.schema import as_written, suggest
 from netgen.files.spectra import Spectrum
 from netgen.files.touchstone import is_touchstone, read_scattering
