@@ -382,6 +382,7 @@ def scan(
     detector: str | None = None,
     frequency_tolerance: float | str | None = None,
     at_equipment: bool = False,
+    units: str | None = None,
     output: FilePath | None = None,
     templates: FilePath | None = None,
     plots: str | None = None,
@@ -401,6 +402,7 @@ def scan(
             "limit": limit,
             "band": band,
             "channel": channel,
+            "units": units,
         }
         options |= {"start": start, "sample_rate": sample_rate, "detector": detector}
         options |= {

@@ -10,11 +10,12 @@ from support import KINDS, example, load
 
 import netgen
 from netgen.files.captures import read_channels
-from netgen.files.levels import read_factor, read_limit, read_trace
+from netgen.files.levels import read_factor, read_limit
 from netgen.files.measurements import read_impedance
 from netgen.files.permeability import read_permeability
 from netgen.files.placements import read_placements
 from netgen.files.touchstone import read_scattering
+from netgen.files.traces import read_trace
 
 F = np.array([0.15, 1.234, 2.5, 10, 30.75, 100, 250, 999.5, 1000.25])
 A, B = 1000 / (1 + F), 0.5 + F / 7

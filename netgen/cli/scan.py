@@ -45,6 +45,9 @@ def scan(
         bool, typer.Option("--at-equipment", help="For ce102: the LISN's loss is added already.")
     ] = False,
     strict: Strict = False,
+    units: Annotated[
+        str | None, option("LIST", "For a file that has none, such as Hz,dBm or us,mV.")
+    ] = None,
 ) -> None:
     """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
     from netgen import api
@@ -61,6 +64,7 @@ def scan(
         detector=detector,
         frequency_tolerance=frequency_tolerance,
         at_equipment=at_equipment,
+        units=units,
         output=folder_for(file, name, output),
         templates=templates,
         plots=plots,

@@ -32,6 +32,7 @@ class Channel:
     values: Real
     highest: float
     uneven: Uneven | None = None
+    notes: tuple[str, ...] = ()  # warnings on how its file was read
 
     def gain(self, frequency: Real) -> Real:
         """Return what is left of a sine in these samples."""

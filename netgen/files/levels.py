@@ -1,4 +1,4 @@
-"""Tables of decibels against frequency: an analyser's trace, a transducer's factor, a limit."""
+"""Tables of decibels against frequency: a transducer's factor and a limit, and their words."""
 
 import re
 from collections.abc import Iterator
@@ -9,8 +9,9 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.spectra import HERTZ, frequency_column, table_by_frequency, words
+from netgen.files.frequency_tables import HERTZ, frequency_column, table_by_frequency
 from netgen.files.tables import Block, only_table, read_blocks
+from netgen.files.words import words
 from netgen.signals.limits import FIELD, LOWEST, VOLTAGE, Limit, Segment
 from netgen.signals.receiver import DETECTORS
 
@@ -24,26 +25,24 @@ _UNITS = {
     "dbua": (CURRENT, 0.0),
 }
 _DETECTORS = {
-    "quasi_peak": {"quasi", "q", "qp", "qpk", "qpeak", "quasipeak"},
-    "average": {"average", "avg", "ave", "av", "cav"},
-    "peak": {"peak", "pk", "pk+", "maxpeak", "positive"},
+    "quasi_peak": {"quasi", "q", "qp", "qpk", "qpeak", "quasipeak", "qpd"},
+    "average": {
+        "average",
+        "avg",
+        "ave",
+        "av",
+        "cav",
+        "caverage",
+        "cisprav",
+        "eaverage",
+        "emiaverage",
+    },
+    "peak": {"peak", "pk", "pk+", "maxpeak", "positive", "pos", "pospeak", "autopeak"},
 }
-_READS_LOW = {"min", "minimum", "negative", "neg", "rms", "sample"}
-_NOT_READINGS = _READS_LOW | {"limit", "margin", "delta", "corr", "correction", "factor"}
 _ENDS = ({"start", "from", "low", "min"}, {"stop", "to", "high", "max", "end"})
 _RISING = "a band must rise, and no frequency may be negative."
 _GAINS = {"gain", "impedance", "dbohm", "zt"}
 _NO_LIMIT = ("", "-", "--", "n/a")
-
-
-@dataclass(frozen=True, eq=False)
-class AnalyserTrace:
-    frequency: Real
-    levels: dict[str, Real]
-    unit: str
-    names_detector: bool
-    bandwidth: float | None
-    low_setting: str  # one with which it reads less than its detector would
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,42 +65,13 @@ class Factor:
         return np.asarray(np.interp(np.log(frequency), known, self.decibels))
 
 
-def read_trace(path: Path) -> AnalyserTrace:
-    blocks = read_blocks(path)
-    block = table_by_frequency(blocks, "Frequency (MHz),Peak (dBuV),Average (dBuV)")
-    column, hertz = frequency_column(block)
-    settings = {
-        row.cell(0).lower(): row.cell(1)
-        for each in blocks
-        for row in (*each.notes, *each.rows[:99])
-    }
-    stated = next((text for key, text in settings.items() if "detector" in key), "")
-    columns = _level_columns(block, {column}, _NOT_READINGS, _detector(stated) or "peak")
-    units = [_unit(block.header.cell(k)) for k in columns.values()]
-    known = {unit[0] for unit in units if unit}
-    if not all(units) or len(known) != 1:
-        raise block.fault(
-            block.header.line,
-            f'the header "{", ".join(block.header.cells)[:100]}" does not give the levels one '
-            'unit. Write each as "Peak (dBuV)", or with dBm or dBuV/m.',
-        )
-    frequency, *numbers = block.numbers(column, *columns.values())
-    shifted = np.array([x + unit[1] for x, unit in zip(numbers, units, strict=True) if unit])
-    frequency, shifted = _ascending(block, hertz * frequency, shifted)
-    is_named = any(_detector(cell) for cell in (stated, *block.header.cells))
-    bandwidth = float(rbw) if re.fullmatch(r"\d+", rbw := settings.get("rbw", "")) else None
-    levels = dict(zip(columns, shifted, strict=True))
-    mode = settings.get("trace mode", "")
-    is_low = _READS_LOW & {*_words(stated), *_words(mode)} or _detector(mode) == "average"
-    low = ", ".join(filter(None, (stated, mode))) if is_low else ""
-    return AnalyserTrace(frequency, levels, known.pop(), is_named, bandwidth, low)
-
-
 def read_factor(path: Path) -> Factor:
     block = table_by_frequency(read_blocks(path), "Frequency (MHz),Factor (dB)")
     column, hertz = frequency_column(block)
     found = [
-        k for k, cell in enumerate(block.header.cells) if any(w[:2] == "db" for w in _words(cell))
+        k
+        for k, cell in enumerate(block.header.cells)
+        if any(w[:2] == "db" for w in lower_words(cell))
     ]
     if len(found) != 1:
         raise block.fault(
@@ -109,16 +79,20 @@ def read_factor(path: Path) -> Factor:
             f'{len(found)} columns are in decibels, but one is needed. Head it "Factor (dB)".',
         )
     frequency, decibels = block.numbers(column, found[0])
-    frequency, (decibels,) = _ascending(block, hertz * frequency, decibels[None])
-    named = set(_words(block.header.cell(found[0])))
+    frequency, (decibels,) = ascending(block, hertz * frequency, decibels[None])
+    if len(frequency) < 2:
+        raise block.fault(block.rows[0].line, "it needs two frequencies above 0 Hz at the least.")
+    named = set(lower_words(block.header.cell(found[0])))
     return Factor(decibels, frequency, "m" in named, bool(named & _GAINS))
 
 
 def read_limit(path: Path) -> Limit:
     """A row is a band with its start and stop, or else a corner of the line."""
     blocks = read_blocks(path)
-    block = only_table(blocks, lambda cell: bool(_detector(cell) or _unit(cell))) or blocks[-1]
-    named = [set(_words(cell)) for cell in block.header.cells]
+    block = (
+        only_table(blocks, lambda cell: bool(detector_in(cell) or level_unit(cell))) or blocks[-1]
+    )
+    named = [set(lower_words(cell)) for cell in block.header.cells]
     ends = [next((k for k, own in enumerate(named) if own & end), -1) for end in _ENDS]
     if is_by_band := min(ends) >= 0:
         scales = [next((HERTZ[w] for w in named[k] if w in HERTZ), 0.0) for k in ends]
@@ -131,8 +105,8 @@ def read_limit(path: Path) -> Limit:
         block = table_by_frequency([block], "Start (MHz),Stop (MHz),Peak (dBuV),Average (dBuV)")
         column, hertz = frequency_column(block)
         ends, scales = [column], [hertz]
-    columns = _level_columns(block, set(ends), set(), None)
-    units = {_unit(block.header.cell(k)) for k in columns.values()}
+    columns = _limit_columns(block, set(ends))
+    units = {level_unit(block.header.cell(k)) for k in columns.values()}
     if len(units) != 1 or not (unit := units.pop()):
         raise block.fault(block.header.line, 'head each limit with one unit, as "Peak (dBuV)".')
     edges = block.numbers(*ends) * np.array(scales)[:, None]
@@ -179,16 +153,16 @@ def _segments(
             yield Segment(start, stop, detector, first, last)
 
 
-def _words(cell: str) -> list[str]:
+def lower_words(cell: str) -> list[str]:
     return [word.lower() for word in words(cell)]
 
 
-def _detector(cell: str) -> str | None:
-    return next((key for key, names in _DETECTORS.items() if names & set(_words(cell))), None)
+def detector_in(cell: str) -> str | None:
+    return next((key for key, names in _DETECTORS.items() if names & set(lower_words(cell))), None)
 
 
-def _unit(cell: str) -> tuple[str, float] | None:
-    text = re.sub(r"db mu|db u|dbmu", "dbu", " ".join(_words(cell)))
+def level_unit(cell: str) -> tuple[str, float] | None:
+    text = re.sub(r"db mu|db u|dbmu", "dbu", " ".join(lower_words(cell)))
     if not (found := re.search(rf"\b({'|'.join(_UNITS)}) ?(?:per )?(m|[kmg]?hz)?\b", text)):
         return None
     unit, add = _UNITS[found[1]]
@@ -197,14 +171,12 @@ def _unit(cell: str) -> tuple[str, float] | None:
     return unit, add
 
 
-def _level_columns(
-    block: Block, skip: set[int], others: set[str], default: str | None
-) -> dict[str, int]:
+def _limit_columns(block: Block, skip: set[int]) -> dict[str, int]:
     found: dict[str, int] = {}
     for column, cell in enumerate(block.header.cells):
-        if column in skip or others & set(_words(cell)) or not (_detector(cell) or _unit(cell)):
+        if column in skip or not (detector_in(cell) or level_unit(cell)):
             continue
-        if not (detector := _detector(cell) or default):
+        if not (detector := detector_in(cell)):
             raise block.fault(
                 block.header.line, f'"{cell}" names no detector: peak, quasi-peak or average.'
             )
@@ -220,7 +192,7 @@ def _level_columns(
     return found
 
 
-def _ascending(block: Block, frequency: Real, levels: Real) -> tuple[Real, Real]:
+def ascending(block: Block, frequency: Real, levels: Real) -> tuple[Real, Real]:
     """Sort, leave out 0 Hz, and keep the highest level where a frequency repeats."""
     wrong = (frequency < 0) | (frequency > 1e13) | (np.abs(levels) > 1e3).any(axis=0)
     if wrong.any():
@@ -228,6 +200,6 @@ def _ascending(block: Block, frequency: Real, levels: Real) -> tuple[Real, Real]
     distinct, group = np.unique(frequency, return_inverse=True)
     highest = np.full((len(distinct), len(levels)), -np.inf)
     np.maximum.at(highest, group, levels.T)
-    if (distinct > 0).sum() < 2:
-        raise block.fault(block.rows[0].line, "it needs two frequencies above 0 Hz at the least.")
+    if not distinct.any():
+        raise block.fault(block.rows[0].line, "there is no data above 0 Hz.")
     return distinct[distinct > 0], highest[distinct > 0].T

@@ -9,6 +9,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.curves import IMPEDANCE, read_table
 from netgen.files.spectra import Spectrum
+from netgen.files.stated_units import UNSTATED, StatedUnits
 from netgen.files.touchstone import REFERENCE, Scattering, is_touchstone, read_scattering
 from netgen.units import format_band
 
@@ -17,10 +18,13 @@ CONNECTIONS = ("series", "shunt")
 _ONE_ELEMENT = 0.15
 
 
-def read_impedance(path: Path, connection: str | None = None) -> Spectrum:
+def read_impedance(
+    path: Path, connection: str | None = None, units: StatedUnits = UNSTATED
+) -> Spectrum:
     """Return the impedance of one part: a table's, a one-port's, or a two-port's single element."""
     if not is_touchstone(path):
-        return read_table(path, "ohm")
+        return read_table(path, "ohm", units)
+    units.require_none(path)
     network = read_scattering(path)
     if (impedance := element_impedance(network, connection)) is None:
         raise InputError(

@@ -6,16 +6,10 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.spectra import (
-    Spectrum,
-    Vocabulary,
-    frequency_column,
-    in_order,
-    spectrum_of,
-    table_by_frequency,
-    words,
-)
+from netgen.files.frequency_tables import frequency_column, table_by_frequency
+from netgen.files.spectra import Spectrum, Vocabulary, in_order, spectrum_of
 from netgen.files.tables import Block, read_blocks
+from netgen.files.words import words
 
 FEWEST_POINTS = 3
 _PERMEABILITY = Vocabulary(

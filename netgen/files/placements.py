@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.files.spectra import words
 from netgen.files.tables import Block, only_table, read_blocks
+from netgen.files.words import words
 
 LENGTH_UNITS = {"mm": 1e-3, "mil": 25.4e-6, "in": 0.0254, "cm": 0.01, "m": 1.0}
 _SPELLINGS = {"mils": "mil", "inch": "in", "inches": "in", **{unit: unit for unit in LENGTH_UNITS}}

@@ -1,8 +1,6 @@
 """Tables of one complex quantity against frequency: which column is which, and in what unit."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,22 +10,43 @@ from numpy.typing import NDArray
 
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
-from netgen.files.tables import Block, head_rows, only_table
+from netgen.files.frequency_tables import frequency_column, likely_unit, table_in_units
+from netgen.files.stated_units import NO_OPTION, StatedUnits
+from netgen.files.tables import Block, unused_notes
+from netgen.files.words import words
 from netgen.units import format_quantity
 
 HIGHEST_FREQUENCY = 1e13
-HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_FREQUENCY_WORDS = {"f", "freq", "frequency", "frequenz", "frequence", "stimulus"}
-_PARTS = {
+PARTS = {
     **dict.fromkeys(["real", "re", "prime"], "real"),
     **dict.fromkeys(["imag", "im", "imaginary"], "imaginary"),
     **dict.fromkeys(["mag", "magnitude", "abs", "modulus", "amplitude", "level", ""], "magnitude"),
-    **dict.fromkeys(["phase", "angle", "ang", "arg", "theta", "phi", "θ", "φ"], "phase"),
+    **dict.fromkeys(["absolut", "absolute"], "magnitude"),
+    **dict.fromkeys(
+        ["phase angle", "phase", "angle", "ang", "arg", "theta", "phi", "θ", "φ"], "phase"
+    ),
 }
-_REACTIVE = ("inductance", "capacitance")  # in series, as an LCR meter gives them
 _ANGLES = {"deg": np.pi / 180, "degree": np.pi / 180, "degrees": np.pi / 180, "rad": 1.0}
 # Rows at one frequency are averaged while they differ by less than this; else they are two curves.
 _SAME_VALUE = 0.2
+
+
+@dataclass(frozen=True)
+class Form:
+    """Columns that together give the quantity. `join` takes the angular frequency, then them."""
+
+    parts: tuple[str, ...]
+    join: Callable[..., Complex]
+    note: str = ""
+    holds_at_dc: bool = True
+
+
+def rectangular(_: Real, real: Real, imaginary: Real) -> Complex:
+    return np.asarray(real + 1j * imaginary)
+
+
+def polar(_: Real, magnitude: Real, phase: Real | float = 0.0) -> Complex:
+    return np.asarray(magnitude * np.exp(1j * phase))
 
 
 @dataclass(frozen=True)
@@ -40,6 +59,8 @@ class Vocabulary:
     parts: Mapping[str, str]  # words that name one part of it
     units: Mapping[str, float]  # by exact spelling where case matters, else in lower case
     decibels: Mapping[str, float]  # each with the level that stands for 0 dB
+    forms: Sequence[Form] = ()  # beyond its real and imaginary parts, or magnitude and phase
+    usual_units: str = ""  # of the columns after the frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,88 +71,55 @@ class Spectrum:
     values: Complex
     has_phase: bool = True
     at_dc: complex | None = None
+    notes: tuple[str, ...] = ()  # warnings on how the file was read
 
     def rows(self, chosen: NDArray[Any]) -> "Spectrum":
         return replace(self, frequency=self.frequency[chosen], values=self.values[chosen])
 
 
-def spectrum_of(blocks: Sequence[Block], vocabulary: Vocabulary) -> Spectrum:
-    block = table_by_frequency(blocks, vocabulary.example)
-    column, hertz = frequency_column(block)
-    found = _value_columns(block, vocabulary, column)
-    pairs = [
-        ("real", "imaginary"),
-        ("magnitude", "phase"),
-        *(("real", x) for x in _REACTIVE),
-        ("magnitude",),
-    ]
-    parts = next((pair for pair in pairs if set(pair) <= set(found)), None)
-    if parts is None:
-        raise block.fault(
-            block.header.line,
-            f'the header "{", ".join(block.header.cells)[:100]}" names no {vocabulary.name} '
-            f"columns. Write it as: {vocabulary.example}",
+def spectrum_of(
+    blocks: Sequence[Block], vocabulary: Vocabulary, units: StatedUnits = NO_OPTION
+) -> Spectrum:
+    block = table_in_units(
+        blocks,
+        units,
+        _titles_for,
+        lambda title: bool(_reading_of(title, vocabulary)[1]),
+        (vocabulary.example, vocabulary.usual_units),
+    )
+    column, hertz = frequency_column(block, units)
+    parts = [_reading_of(title, vocabulary)[0] for title in block.header.cells[column + 1 :]]
+    if units.names[1:] and not any(parts):  # the names tell nothing, so the units must
+        titles = _titles_for(units.names[1:])
+        header = block.header.cells
+        block = block.reworded(
+            [*header[: column + 1], *titles, *header[column + 1 + len(titles) :]]
         )
-    frequency, *columns = block.numbers(column, *(found[part][0] for part in parts))
-    for part, numbers in zip(parts, columns, strict=True):
-        numbers *= -1 if block.header.cell(found[part][0]).startswith(("-", "−")) else 1
-    first, *second = (
-        _in_si(block, numbers, part, found[part][1], vocabulary)
-        for part, numbers in zip(parts, columns, strict=True)
-    )
-    values = first + 0j
-    if second and parts[1] in _REACTIVE:
-        if not found[parts[1]][1]:
-            raise block.fault(
-                block.header.line, f"the {parts[1]} needs its unit, as in (uH) or (nF)."
-            )
-        with np.errstate(all="ignore"):  # a row at 0 Hz is left out later
-            reactive = 2j * np.pi * hertz * frequency * second[0]
-            values = first + np.nan_to_num(
-                reactive if parts[1] == "inductance" else 1 / reactive, posinf=0, neginf=0
-            )
-    elif second:
-        values = first + 1j * second[0] if parts[0] == "real" else first * np.exp(1j * second[0])
-    lines = [row.line for row in block.rows]
-    at_dc = None if parts[-1] == "capacitance" else at_zero(frequency, values)
-    return Spectrum(*in_order(block.path, lines, hertz * frequency, values), bool(second), at_dc)
+    form, columns = _form_of(block, vocabulary, column, units)
+    frequency, *numbers = block.numbers(column, *columns)
+    for k, own in zip(columns, numbers, strict=True):
+        own *= -1 if block.header.cell(k).startswith(("-", "−")) else 1
+    in_si = (_in_si(block, *pair, vocabulary, units) for pair in zip(columns, numbers, strict=True))
+    with np.errstate(all="ignore"):  # what is not finite is refused, or at 0 Hz left out
+        values = form.join(2 * np.pi * hertz * frequency, *in_si)
+    at_dc = at_zero(frequency, values) if form.holds_at_dc else None
+    at_dc = at_dc if at_dc is not None and np.isfinite(at_dc) else None
+    values[(frequency == 0) & ~np.isfinite(values)] = 0
+    ordered = in_order(block.path, [row.line for row in block.rows], hertz * frequency, values)
+    notes = [form.note, *unused_notes(block.path, block.other_columns([column, *columns]))]
+    return Spectrum(*ordered, len(columns) > 1, at_dc, tuple(filter(None, notes)))
 
 
-def table_by_frequency(blocks: Sequence[Block], example: str) -> Block:
-    """Return the file's one table with a frequency column. Small ones above it are its title."""
-    if block := only_table(blocks, _names_frequency):
-        return block
-    longest = max(blocks, key=lambda block: len(block.rows))
-    raise longest.fault(
-        longest.header.line, f"no header names a frequency column. Write one such as: {example}"
-    )
-
-
-def is_by_frequency(path: Path) -> bool:
-    """Whether a file is a table against frequency, by the header above its first run of rows."""
-    rows = head_rows(path)
-    return any(
-        any(map(_names_frequency, row.cells))
-        and not row.is_data
-        and len(row.cells) > 1
-        and any(later.is_data for later in rows[index + 1 : index + 3])
-        and not {"time", "t"} & {word.lower() for cell in row.cells for word in words(cell)}
-        for index, row in enumerate(rows)
-    )
-
-
-def frequency_column(block: Block) -> tuple[int, float]:
-    """Return the column's index, and the hertz in its unit."""
-    line, cells = block.header
-    column = next(index for index, cell in enumerate(cells) if _names_frequency(cell))
-    for word in words(cells[column]):
-        if word.lower() in HERTZ:
-            return column, HERTZ[word.lower()]
-    raise block.fault(
-        line,
-        f'"{cells[column]}" does not give the unit of frequency. Write it as '
-        f'"{cells[column]} (Hz)", or with kHz, MHz or GHz.',
-    )
+def _titles_for(units: Sequence[str]) -> list[str]:
+    """Two columns are a magnitude and a phase, a series L or C and its R, or else R and X."""
+    elements = {"h": "Ls", "f": "Cs"}
+    if any(unit.lower() in (*_ANGLES, "°") for unit in units) or len(units) == 1:
+        names = ["Phase" if unit.lower() in (*_ANGLES, "°") else "Magnitude" for unit in units]
+    elif any(unit[-1].lower() in elements for unit in units):
+        names = [elements.get(unit[-1].lower(), "Real") for unit in units]
+    else:
+        names = ["Real", "Imaginary", *["Other"] * len(units)]
+    return [f"{name} ({unit})" for name, unit in zip(names, units, strict=False)]
 
 
 def in_order(
@@ -169,65 +157,93 @@ def at_zero(frequency: Real, values: NDArray[Any]) -> Any:
     return values[rows[0]] if len(rows := np.flatnonzero(frequency == 0)) else None
 
 
-def words(header: str) -> list[str]:
-    """Return a header's words, with its symbols spelt out.
-
-    >>> words("µs'' (1)"), words("|Z| [kΩ]")
-    (['mus', 'imag', '1'], ['Z', 'kohm'])
-    """
-    text = unicodedata.normalize("NFKC", header).replace("′", "'").replace("’", "'")  # noqa: RUF001
-    text = text.replace("\N{GREEK CAPITAL LETTER MU}", "μ")  # what upper case makes of it
-    text = re.sub(r"""''|"|”|(?i:double[ _-]?prime)""", " imag ", text)
-    for symbol, word in {"'": " real ", "Ω": "ohm", "°": " deg ", "dBμ": "dBu", "μ": "mu"}.items():
-        text = text.replace(symbol, word)
-    return re.findall(r"[^\W_]+", text)
-
-
-def _names_frequency(cell: str) -> bool:
-    found = {word.lower() for word in words(cell)}
-    return bool(found) and found - {"in"} <= _FREQUENCY_WORDS | set(HERTZ)
-
-
-def _value_columns(block: Block, vocabulary: Vocabulary, skip: int) -> dict[str, tuple[int, str]]:
-    """Return each part that a column holds, with the column and its unit."""
+def _reading_of(title: str, vocabulary: Vocabulary) -> tuple[str | None, str]:
+    """Return the part that a column holds, and its unit."""
     units = {*vocabulary.units, *vocabulary.decibels, *_ANGLES}
-    found: dict[str, tuple[int, str]] = {}
-    for column, cell in enumerate(block.header.cells):
-        named = [w if w in units else w.lower() for w in words(cell) if w.lower() != "part"]
-        if "MOHM" in words(cell) or "MOHMS" in words(cell):
-            cause = f'"{cell}" may be milliohms or megohms. Write mohm or Mohm.'
-            raise block.fault(block.header.line, cause)
-        unit = next((word for word in named if word in units), "")
-        rest = " ".join(w for w in named if w != unit and w not in vocabulary.symbols)
-        part = vocabulary.parts.get(rest) or _PARTS.get(rest)
-        part = "phase" if not rest and unit in _ANGLES else part
-        if column == skip or not named or part is None:
-            continue
-        if part in found:
-            raise block.fault(
-                block.header.line,
-                f'both "{block.header.cells[found[part][0]]}" and "{cell}" hold the {part} part. '
-                "Keep one curve to a file.",
-            )
-        found[part] = column, unit
-    return found
+    named = [w if w in units else w.lower() for w in words(title) if w.lower() != "part"]
+    unit = next((word for word in named if word in units), "")
+    rest = " ".join(w for w in named if w != unit and w not in vocabulary.symbols)
+    part = vocabulary.parts.get(rest) or PARTS.get(rest)
+    if unit in _ANGLES and part and part.endswith("magnitude"):
+        part = part.replace("magnitude", "phase")
+    return (part if named else None), unit
 
 
-def _in_si(block: Block, numbers: Real, part: str, unit: str, vocabulary: Vocabulary) -> Real:
-    if part == "phase":
+def _form_of(
+    block: Block, vocabulary: Vocabulary, skip: int, units: StatedUnits
+) -> tuple[Form, list[int]]:
+    """Return the first form whose parts are all there, and their columns."""
+    line, titles = block.header
+    found: dict[str | None, list[int]] = {}
+    for column, title in enumerate(titles):
+        if "MOHM" in words(title) or "MOHMS" in words(title):
+            raise block.fault(line, f'"{title}" may be milliohms or megohms. Write mohm or Mohm.')
+        if column != skip:
+            found.setdefault(_reading_of(title, vocabulary)[0], []).append(column)
+    forms = (
+        Form(("real", "imaginary"), rectangular),
+        Form(("magnitude", "phase"), polar),
+        *vocabulary.forms,
+        Form(("magnitude",), polar),
+    )
+    if not (form := next((form for form in forms if set(form.parts) <= set(found)), None)):
+        is_unnamed = bool(units.form) and set(found) == {None}
+        raise block.fault(
+            line,
+            f'the header "{", ".join(block.written or titles)[:100]}" names no {vocabulary.name} '
+            f"columns. Write it as: {vocabulary.example}"
+            + ("." + units.advice(f"{likely_unit(block)},{vocabulary.usual_units}"))
+            * is_unnamed,
+        )
+    for part in form.parts:
+        first, *others = found[part]
+        for other in others:
+            if not _is_same(block, first, other, vocabulary):
+                raise block.fault(
+                    line,
+                    f'both "{block.original(first)}" and "{block.original(other)}" hold the '
+                    f"{part} part. Keep one curve to a file.",
+                )
+    return form, [found[part][0] for part in form.parts]
+
+
+def _is_same(block: Block, first: int, other: int, vocabulary: Vocabulary) -> bool:
+    """An analyser may save one measurement as two traces, and in two units."""
+    pairs = zip((first, other), block.numbers(first, other), strict=True)
+    one, two = (_in_si(block, *pair, vocabulary, NO_OPTION) for pair in pairs)
+    return bool(np.allclose(one, two, rtol=1e-3, atol=0))
+
+
+def _in_si(
+    block: Block, column: int, numbers: Real, vocabulary: Vocabulary, units: StatedUnits
+) -> Real:
+    line, titles = block.header
+    part, unit = _reading_of(titles[column], vocabulary)
+    sort = (part or "").split()[-1]
+
+    def advice(own: str) -> str:
+        known = [_reading_of(title, vocabulary)[1] for title in titles[1:column]]
+        usual = vocabulary.usual_units.partition(",")[0]
+        return units.advice(",".join([likely_unit(block), *(x or usual for x in known), own]))
+
+    if sort == "phase":
         if unit not in _ANGLES and np.abs(numbers).max() <= 2 * np.pi:
             raise block.fault(
-                block.header.line,
-                'the phase may be in degrees or radians. Add "(deg)" or "(rad)" to its header.',
+                line,
+                'the phase may be in degrees or radians. Add "(deg)" or "(rad)" to its header.'
+                + advice("deg"),
             )
         return numbers * _ANGLES.get(unit, _ANGLES["deg"])
-    if part == "magnitude" and unit in vocabulary.decibels:
+    if sort == "magnitude" and unit in vocabulary.decibels:
         return np.asarray(vocabulary.decibels[unit] * 10 ** (np.clip(numbers, -999, 999) / 20))
     if unit and unit not in vocabulary.units:
-        raise block.fault(block.header.line, f'"{unit}" is no unit for the {part} part.')
-    if part == "magnitude" and (numbers < 0).any():
+        raise block.fault(line, f'"{unit}" is no unit for the {part} part.')
+    if (needed := {"inductance": "uH", "capacitance": "nF"}.get(sort)) and not unit:
+        raise block.fault(line, f"the {sort} needs its unit, as in ({needed}).{advice(needed)}")
+    if sort == "magnitude" and (numbers < 0).any():
         raise block.fault(
             block.rows[int(numbers.argmin())].line,
-            'a magnitude is negative. If it is in decibels, add "(dB)" to its header.',
+            'a magnitude is negative. If it is in decibels, add "(dB)" to its header.'
+            + advice("dB"),
         )
     return numbers * vocabulary.units.get(unit, 1.0)

@@ -58,6 +58,28 @@ class Block:
     notes: Sequence[Row]
     rows: Sequence[Row]
     separator: str = ","
+    mark: str = ""  # the decimal mark, where more than the numbers tells it
+    written: Sequence[str] = ()  # the file's own titles, where the header was reworded
+
+    def headed(self, titles: list[str], line: int) -> "Block":
+        """Return the block with this header in place of its notes."""
+        return replace(self, notes=[Row(line, titles)])
+
+    def reworded(self, titles: list[str]) -> "Block":
+        written = self.written or self.header.cells
+        return replace(self.headed(titles, self.header.line), written=written)
+
+    def original(self, column: int) -> str:
+        """Return a column's name for a message."""
+        return (
+            Row(0, list(self.written or self.header.cells)).cell(column) or f"column {column + 1}"
+        )
+
+    def other_columns(self, used: Iterable[int]) -> list[str]:
+        """Return the names of the columns of numbers that are not among these."""
+        some = [*self.rows[:20], self.rows[-1]]
+        numeric = {k for row in some for k, cell in enumerate(row.cells) if is_number(cell)}
+        return [self.original(column) for column in sorted(numeric - set(used))]
 
     def fault(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}: line {line}: {cause}")
@@ -78,7 +100,7 @@ class Block:
         """Return the columns as the rows of an array. Every cell must be a finite number."""
         order = (columns, range(len(self.header.cells)))  # its own columns tell first
         cells = ((row.line, row.cell(k)) for some in order for row in self.rows for k in some)
-        mark = decimal_mark(self.path, cells, self.separator)
+        mark = self.mark or decimal_mark(self.path, cells, self.separator)
         table = np.empty((len(columns), len(self.rows)))
         widest = len(self.header.cells or self.rows[0].cells)
         for index, row in enumerate(self.rows):
@@ -95,7 +117,7 @@ class Block:
         cell = row.cell(column)
         if _NUMBER.fullmatch(cell) and abs(number := _parse(cell, mark)) < 1e100:
             return number
-        name = self.header.cell(column) or f"column {column + 1}"
+        name = self.original(column)
         found = f'is "{cell[:40]}", which is not a finite number' if cell else "is missing"
         raise self.fault(row.line, f'the value under "{name}" {found}.{mixed_marks(cell, mark)}')
 
@@ -128,31 +150,56 @@ def mixed_marks(cell: str, mark: str) -> str:
     return ""
 
 
-def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Block]:
-    """Return each run of data rows of a text table, or of a workbook's first sheet.
+@dataclass(frozen=True)
+class Sheet:
+    """All rows of a text table, or of a workbook's first sheet."""
 
-    `tidy` is applied to each cell first.
-    """
+    path: Path
+    separator: str
+    rows: Sequence[Row]
+
+    def blocks(self) -> list[Block]:
+        """Return each run of data rows."""
+        runs: list[tuple[list[Row], list[Row]]] = [([], [])]
+        for row in self.rows:
+            if row.is_data:
+                runs[-1][1].append(row)
+            elif runs[-1][1] and _has_figures(row):
+                runs[-1][1].append(row)  # a damaged row, which is then reported
+            elif row.cells:
+                if runs[-1][1]:
+                    runs.append(([], []))
+                runs[-1][0].append(row)
+        found = [Block(self.path, notes, data, self.separator) for notes, data in runs if data]
+        if not found:
+            raise InputError(
+                f"{self.path}: no line holds a row of numbers, so this is not a table."
+            )
+        return _rejoined(found)
+
+
+def read_sheet(path: Path, tidy: Callable[[str], str] | None = None) -> Sheet:
+    """`tidy` is applied to each cell first."""
     if is_workbook(path):
         separator, rows = ",", _sheet_rows(path)
     else:
         lines = read_lines(path, MAX_TABLE_BYTES, MAX_ROWS)
         rows = _text_rows(lines, separator := separator_of(lines, tidy))
-    blocks: list[tuple[list[Row], list[Row]]] = [([], [])]
-    for row in rows:
-        row = _tidied(row, tidy)
-        if row.is_data:
-            blocks[-1][1].append(row)
-        elif blocks[-1][1] and _has_figures(row):
-            blocks[-1][1].append(row)  # a damaged row, which is then reported
-        elif row.cells:
-            if blocks[-1][1]:
-                blocks.append(([], []))
-            blocks[-1][0].append(row)
-    found = [Block(path, notes, data, separator) for notes, data in blocks if data]
-    if not found:
-        raise InputError(f"{path}: no line holds a row of numbers, so this is not a table.")
-    return _rejoined(found)
+    return Sheet(path, separator, [_tidied(row, tidy) for row in rows if row.cells])
+
+
+def read_blocks(path: Path, tidy: Callable[[str], str] | None = None) -> list[Block]:
+    return read_sheet(path, tidy).blocks()
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    quoted = [f'"{name}"' for name in dict.fromkeys(names)]
+    return ", ".join(quoted[:most]) + f" and {len(quoted) - most} more" * (len(quoted) > most)
+
+
+def unused_notes(path: Path, names: Iterable[str]) -> list[str]:
+    """Return a warning that names the columns that were passed over, if there are any."""
+    return [f"Not used from {path.name}: {text}."] if (text := listed(names)) else []
 
 
 def only_table(blocks: Sequence[Block], is_heading: Callable[[str], bool]) -> Block | None:

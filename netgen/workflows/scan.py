@@ -13,10 +13,12 @@ from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.captures import read_channels
 from netgen.files.channels import Channel
-from netgen.files.levels import CURRENT, AnalyserTrace, Factor, read_trace
+from netgen.files.levels import CURRENT, Factor
 from netgen.files.raw import is_raw
 from netgen.files.schema import Table, as_written, validate
-from netgen.files.spectra import is_by_frequency
+from netgen.files.stated_units import StatedUnits
+from netgen.files.tables import unused_notes
+from netgen.files.traces import AnalyserTrace, is_trace, read_trace
 from netgen.frozen import Frozen
 from netgen.kinds.conducted_emission.lisn import LISNS, Lisn
 from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance, scan_remarks
@@ -48,6 +50,7 @@ class Options(Table):
     limit: fields.Text = ""
     band: fields.Text = ""
     channel: fields.Text = ""
+    units: fields.Text = ""
     sample_rate: Annotated[float, fields.Quantity("a rate", "Hz", 1.0, 1e13)] | None = None
     start: Instant | None = None
     detector: Annotated[str, fields.Choice((*DETECTORS, "quasi-peak"))] | None = None
@@ -99,8 +102,9 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
             'taken off. Change its sign, and head it "Factor (dB)".'
         )
     bands = _bands(options.band, limit)
-    if not is_raw(path) and is_by_frequency(path):
-        source = _from_trace(path, read_trace(path), options, bands)
+    units = StatedUnits.of(options.units)
+    if not is_raw(path) and is_trace(path, units):
+        source = _from_trace(path, read_trace(path, units, options.channel), options, bands)
     else:
         source = _from_waveform(path, options, bands)
     unit = _unit_behind(path, source.unit, factors, limit)
@@ -212,6 +216,7 @@ def _from_waveform(path: Path, options: Options, bands: Sequence[Band]) -> _Sour
 
     assumed = "The waveform is that at the receiver's 50 ohm input, and holds no aliases."
     source = _Source([], VOLTAGE if channel.unit == "V" else CURRENT, values, [], [assumed], read)
+    source.warnings += channel.notes
     for whole in bands:
         band = whole.cut(1 / duration, top)
         if band != whole and (band or options.band or options.limit or top <= BANDS["A"].start):
@@ -224,12 +229,17 @@ def _from_waveform(path: Path, options: Options, bands: Sequence[Band]) -> _Sour
 
 def _channel(path: Path, options: Options) -> Channel:
     names = [options.channel] if options.channel else None
-    channels = read_channels(path, names, options.sample_rate, options.start)
+    channels = read_channels(
+        path, names, options.sample_rate, options.start, StatedUnits.of(options.units)
+    )
     voltages = [channel for channel in channels if channel.unit == "V"] or channels
     if len(voltages) > 1:
         listed = ", ".join(channel.name for channel in channels[:30])
         raise InputError(f"{path}: it has several channels. Choose one with --channel: {listed}.")
-    return voltages[0]
+    others = unused_notes(
+        path, (channel.name for channel in channels if channel is not voltages[0])
+    )
+    return replace(voltages[0], notes=(*voltages[0].notes, *others))
 
 
 def _shortfalls(band: Band, duration: float, top: float) -> Iterator[str]:
@@ -255,7 +265,7 @@ def _treatment(readings: Readings, duration: float) -> Iterator[str]:
 def _from_trace(
     path: Path, trace: AnalyserTrace, options: Options, bands: Sequence[Band]
 ) -> _Source:
-    for key in ("channel", "sample_rate", "start"):
+    for key in ("sample_rate", "start"):
         if getattr(options, key) not in (None, ""):
             raise InputError(
                 f"{path}: it is a spectrum, so --{key.replace('_', '-')} does not apply."
@@ -266,7 +276,7 @@ def _from_trace(
         return Readings(band, frequency, levels, (0.0, np.inf)).within(band.start, band.stop)
 
     assumed = "The analyser had the bandwidth that the limit asks for."
-    source = _Source([], trace.unit, {}, [], [assumed], read)
+    source = _Source([], trace.unit, {}, list(trace.notes), [assumed], read)
     if options.detector:
         if len(levels) > 1:
             raise InputError(f"{path}: its columns name their detectors. Leave --detector out.")
@@ -285,19 +295,26 @@ def _from_trace(
         # Each end stands for what lies within its bandwidth, or within a small step.
         reach = np.maximum(steps, band.bandwidth / 2)
         span = float(frequency[0] - reach[0]), float(frequency[-1] + reach[1])
-        ratio = (trace.bandwidth or band.bandwidth) / band.bandwidth
-        reads_low = ratio < 1 / _BANDWIDTH_SLACK or (trace.low_setting and not options.detector)
-        holes = (span,) if reads_low else holes_in(frequency, band.bandwidth)
+        others = [
+            (own, own.hertz / band.bandwidth)
+            for own in trace.bandwidths
+            if own.start < band.stop and own.stop > band.start
+            if not 1 / _BANDWIDTH_SLACK <= own.hertz / band.bandwidth <= _BANDWIDTH_SLACK
+        ]
+        holes = (*holes_in(frequency, band.bandwidth), *trace.holes)
+        holes += tuple((own.start, own.stop) for own, ratio in others if ratio < 1)
+        if trace.low_setting and not options.detector:
+            holes = (span,)
         readings = Readings(band, frequency, levels, span, holes=holes).within(
             band.start, band.stop
         )
         if ((readings.frequency > band.start) & (readings.frequency < band.stop)).any():
             source.scan.append(readings)
-            if trace.bandwidth and max(ratio, 1 / ratio) > _BANDWIDTH_SLACK:
-                source.warnings.append(
-                    f"Its bandwidth is {format_quantity(trace.bandwidth, 'Hz')}, but from "
-                    f"{format_band((band.start, band.stop))} a receiver has "
-                    f"{format_quantity(band.bandwidth, 'Hz')}. Only single lines read alike"
-                    f"{', so nothing there is covered' * (ratio < 1)}."
-                )
+            source.warnings += [
+                f"Its bandwidth is {format_quantity(own.hertz, 'Hz')}, but from "
+                f"{format_band((band.start, band.stop))} a receiver has "
+                f"{format_quantity(band.bandwidth, 'Hz')}. Only single lines read alike"
+                f"{', so nothing there is covered' * (ratio < 1)}."
+                for own, ratio in others
+            ]
     return source
