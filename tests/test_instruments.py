@@ -309,6 +309,14 @@ def test_rohde_schwarz_settings_that_change_what_the_samples_mean(saved):
         read_channels(path)
 
 
+def test_peak_detection_gives_no_pass(saved):
+    time = np.arange(4000) * 1e-8
+    volts = 1e-5 * np.sin(2e6 * np.pi * time)
+    for times, complies in ((time, True), (time[::2].repeat(2), None)):
+        path = saved("[s],CH1[V]", rows("{},{}", times, volts))
+        assert netgen.scan(path, limit="cispr32-b").complies is complies
+
+
 def test_empty_samples_are_left_out_only_at_the_ends(saved):
     def read(empty, count=1000):
         cells = ["" if k in empty else k for k in range(count)]
@@ -317,7 +325,7 @@ def test_empty_samples_are_left_out_only_at_the_ends(saved):
 
     _, own = read({*range(500), 999})
     assert own.start == approx(500e-9) and own.values == approx(np.arange(500, 999))
-    assert says(own.notes, "501 rows") and says(own.notes, 'Not used from a.csv: "3"')
+    assert says(own.notes, "501 are left out") and says(own.notes, 'Not used from a.csv: "3"')
     with pytest.raises(netgen.InputError, match=r"line 13: a sample is missing.*channel 2"):
         read({0, 10})
 
@@ -442,6 +450,7 @@ STEP = "Step Information: R=1\n1.0\t(1dB,2°)\n"
         (read_trace, "x-Unit;Hz;\ny-Unit;dB;\n1;2\n2;3", "", "no unit that is known"),
         (read_trace, KEYSIGHT.format("") + "\n1,2\nn/a,90\n3,4", "", 'line 8: .*"n/a"'),
         (read_trace, KEYSIGHT.format("") + "\n1,2\n2,\n3,4", "", "line 8: .*missing"),
+        (read_trace, "1,\n2,3\n3,4", "Hz,dBm", "line 1: .*missing"),
         (read_trace, "1,2\n2,3", "dBm", "must start with Hz"),
         (read_channels, "Time (ms),V\n" + table(T, V), "us", "contradicts"),
         (read_channels, "Time,CH1 (V)\n" + table(T, V), "s,mV", "contradicts"),

@@ -13,6 +13,7 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.channels import FEWEST_SAMPLES, MAX_SAMPLES, Channel, from_clock, from_times
+from netgen.files.instruments.scopes import PEAK_DETECT
 from netgen.files.instruments.simulators import STEP_MARK
 from netgen.files.layouts import OVER_RANGE, Layout, layout_of
 from netgen.files.raw import is_raw, read_transient
@@ -65,15 +66,15 @@ def read_channels(
         raise InputError(f"{path}: channel {empty} holds no samples.")
     notes = [*layout.notes, *unused_notes(path, (name for name in wanted if name not in columns))]
     if left_out := table.shape[1] - len(table[0, kept]):
-        notes.append(f"{left_out} rows at the ends of {path.name} lack a sample, and are left out.")
+        notes.append(
+            f"Rows at the ends of {path.name} have empty samples: {left_out} are left out."
+        )
     if clock:
         channels = from_clock(path, (clock[0] + kept.start * clock[1], clock[1]), columns, start)
     else:
         time = _forward(path, layout, table[0])[kept]
         if len(time) % 2 == 0 and (time[::2] == time[1::2]).all():
-            notes.append(
-                "Each time has two samples, as with peak detection. They are read in turn."
-            )
+            notes.append(PEAK_DETECT)
         channels = from_times(path, time, columns, start)
     return [replace(channel, notes=tuple(notes)) for channel in channels]
 

@@ -81,7 +81,8 @@ def _bare_table(blocks: Sequence[Block]) -> Block:
     if any(is_number(row.cell(0)) for each in above for row in each.rows[2:]):
         raise block.fault(block.header.line, "a second table starts here. Keep one to a file.")
     keys = takewhile(lambda row: re.match(r"[^\W\d]{3}", row.cell(0)), block.rows[:-1])
-    return replace(block, rows=block.rows[len(list(keys)) :])
+    damaged = [row for row in block.notes[-1:] if len(row.cells) == 1 and is_number(row.cell(0))]
+    return replace(block, rows=[*damaged, *block.rows[len(list(keys)) :]])
 
 
 def likely_unit(block: Block) -> str:

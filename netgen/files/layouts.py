@@ -145,7 +145,8 @@ def _is_channel(heading: Heading, column: int, time: Column | None) -> bool:
             raise heading.fault("its channels have different times. Save each to its own file.")
         return False
     if not filled:
-        return unit_key(heading.units.get(column, "")) in UNITS
+        unit = _unit_of(name, heading.units.get(column, ""))
+        return unit is not None and not math.isnan(unit[1])
     cells = (row.cell(column) for row in filled)
     return any(re.match(r"[-+−.,]*\d|nan$", x, re.I) or OVER_RANGE.fullmatch(x) for x in cells)
 

@@ -177,7 +177,7 @@ def _listed_table(run: Block, settings: _Settings, units: StatedUnits) -> _Table
     for column in range(max(len(first.cells), 2)):
         if all(row.cell(column) == row.cell(0) for row in run.rows[:3]):
             titles.append(f"Frequency ({axis})" if axis else "Frequency")
-        elif column > 1 and not first.cell(column):
+        elif column > 1 and not any(is_number(row.cell(column)) for row in run.rows[:3]):
             titles.append("")
         else:
             index = len(columns)

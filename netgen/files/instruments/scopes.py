@@ -14,8 +14,8 @@ from netgen.files.text import read_text
 from netgen.verdict import Doubt
 
 PEAK_DETECT = Doubt(
-    "It was taken with peak detection or as an envelope, so its samples are lowest and highest "
-    "values and not a waveform. Capture it again in the sample mode."
+    "The capture holds pairs of lowest and highest values, as from peak detection or an envelope, "
+    "and not a waveform. Capture it again in the sample mode."
 )
 _CYRILLIC = str.maketrans("пнмкВАс", "pnmkVAs")
 
