@@ -13,6 +13,7 @@ from netgen.errors import InputError, SimulatorError
 from netgen.files.design import as_stored
 from netgen.files.memory import MemoryFile
 from netgen.files.objects import as_file
+from netgen.files.stated_units import StatedUnits
 from netgen.report.writer import Writer
 from netgen.results import Result
 from netgen.spice import DEFAULT_TIMEOUT
@@ -107,6 +108,7 @@ def check(
     dialect: str = "ngspice",
     templates: FilePath | None = None,
     plots: str | None = None,
+    units: str | None = None,
 ) -> Result:
     """Build, simulate and compare. `netlist` is a library to check in place of the built one.
 
@@ -114,12 +116,16 @@ def check(
     two. A model that disagrees is no error: see `Result.agrees`. `timeout` is in seconds.
     """
     netlist = None if netlist is None else _library(netlist, "netlist")
-    measured = None if measured is None else as_file(measured, "spectrum", "measured")
+    measured = None if measured is None else as_file(measured, "spectrum", "measured", bool(units))
     inputs = chain(files_named_by(design, overrides), [netlist, measured])
     with Writer.opened(output, templates, plots, inputs) as writer:
         _prepare_check(timeout)
         if measured is None:
-            for option, given in (("--curve", curve), ("--tolerance", tolerance)):
+            for option, given in (
+                ("--curve", curve),
+                ("--tolerance", tolerance),
+                ("--units", units),
+            ):
                 if given is not None:
                     raise InputError(f"{option} goes with --measured, which is not given.")
             return writer.saved(
@@ -129,7 +135,7 @@ def check(
 
         decibels = None if tolerance is None else parse_decibels(tolerance, "--tolerance")
         result = _checked(load(design, overrides), netlist, writer, dialect, timeout)
-        result = overlaid(result, Path(measured), curve, decibels)
+        result = overlaid(result, Path(measured), curve, decibels, StatedUnits.of(units))
         return writer.saved(result)
 
 
@@ -266,6 +272,7 @@ def compare(
     timeout: float = DEFAULT_TIMEOUT,
     templates: FilePath | None = None,
     plots: str | None = None,
+    units: str | None = None,
 ) -> "Comparison":
     """Return how far a subcircuit, run in ngspice, lies from the data. `tolerance` is in decibels.
 
@@ -274,11 +281,11 @@ def compare(
     from netgen.workflows.compare import compare
     from netgen.workflows.overlay import parse_decibels
 
-    files = _library(model, "model"), as_file(data, "spectrum", "data")
+    files = _library(model, "model"), as_file(data, "spectrum", "data", bool(units))
     with Writer.opened(output, templates, plots, files) as writer:
         _prepare_check(timeout)
         listed = ",".join(map(str, pins)) if isinstance(pins, list | tuple) else pins
-        options = {"name": name, "subcircuit": subcircuit, "pins": listed}
+        options = {"name": name, "subcircuit": subcircuit, "pins": listed, "units": units}
         found = compare(
             (Path(files[0]), Path(files[1])),
             options | {"connection": connection, "start": start, "stop": stop},
@@ -303,16 +310,25 @@ def extract(
     output: FilePath | None = None,
     templates: FilePath | None = None,
     plots: str | None = None,
+    units: str | None = None,
 ) -> "Extraction":
     """Return the material that gives a `ferrite_choke` design the impedance measured in `file`."""
     from netgen.workflows.extract import extract
 
-    file = as_file(file, "spectrum", "file")
-    empty = None if empty is None else as_file(empty, "spectrum", "empty")
+    file = as_file(file, "spectrum", "file", bool(units))
+    empty = None if empty is None else as_file(empty, "spectrum", "empty", bool(units))
     inputs = chain(files_named_by(design, overrides), [file, empty])
     with Writer.opened(output, templates, plots, inputs) as writer:
         calibration = None if empty is None else Path(empty)
-        found = extract(*tables_of(design, overrides), Path(file), calibration, variant, seed, name)
+        found = extract(
+            *tables_of(design, overrides),
+            Path(file),
+            calibration,
+            variant,
+            seed,
+            name,
+            StatedUnits.of(units),
+        )
         return writer.saved(found)
 
 
@@ -390,7 +406,7 @@ def scan(
     """Return what an EMI receiver reads of a waveform or a trace, and the margins to `limit`."""
     from netgen.workflows.scan import scan
 
-    file = as_file(file, "capture", "file")
+    file = as_file(file, "capture", "file", bool(units))
     limit = None if limit is None else as_file(limit, "table", "limit")
     several = [
         str(factor) if isinstance(factor, Real) else as_file(factor, "factor", "A transducer")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
+from support import example
 
 import netgen
 from netgen.files.captures import read_channels
@@ -433,6 +434,28 @@ def test_stated_units_read_an_impedance(saved, header, columns, stated):
         read_table(path, "ohm")
     found = read_table(path, "ohm", units(stated))
     assert found.frequency == approx(HZ) and found.values == approx(Z)
+
+
+def test_the_commands_take_units_and_pass_the_warnings_on(cli, saved):
+    choke = example("ferrite_choke")
+    curve = netgen.check(choke).curves["z_in"]
+    frequency, z = curve.frequency[::12], curve.spice[::12]
+    path = saved(table(frequency / 1e6, z.real, z.imag, frequency))
+    model = saved(".subckt r a b\nR1 a b 50\n.ends", name="r.lib")
+    for command in (
+        ("check", choke, "--tolerance", "0.01", "--measured"),
+        ("extract", "--variant", "mu", choke),
+        ("compare", "--tolerance", "200", model),
+    ):
+        status, _, err = cli(*command, path)
+        assert status == 2 and "--units MHz,ohm,deg" in err
+        status, out, err = cli(*command, path, "--units", "MHz,ohm,ohm")
+        assert status == 0 and '"column 4"' in out + err
+
+
+def test_arrays_take_units():
+    scan = netgen.scan((F / 1e6, DBM), units="MHz,dBm")
+    assert scan.frequency == approx(F) and scan.levels["peak"] == approx(LINE)
 
 
 def impedance(path, units):

@@ -35,6 +35,10 @@ Json = Annotated[
 Name = Annotated[
     str | None, typer.Option(help="The name of the result. The file's stem if left out.")
 ]
+Units = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="For a file with none: Hz,dBm or us,mV or MHz,ohm,deg."),
+]
 Timeout = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop a simulation after this long.")
 ]

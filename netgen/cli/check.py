@@ -16,6 +16,7 @@ from netgen.cli.batch import (
     Strict,
     Templates,
     Timeout,
+    Units,
     option,
     run_each,
 )
@@ -46,6 +47,7 @@ def check(
         str | None, option("DB", "Fail if the curve is further than this from --measured.")
     ] = None,
     strict: Strict = False,
+    units: Units = None,
 ) -> None:
     """Build each design, run it in ngspice, and compare it with the analytic network."""
     from netgen import api
@@ -61,6 +63,7 @@ def check(
         dialect=dialect,
         templates=templates,
         plots=plots,
+        units=units,
     )
     index = partial(write_index, templates=templates)
     run_each(action, designs, output, assignments, as_json, index, strict)

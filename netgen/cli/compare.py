@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Output, Plots, Templates, Timeout, conclude, folder_for, option
+from netgen.cli.batch import (
+    Json,
+    Output,
+    Plots,
+    Templates,
+    Timeout,
+    Units,
+    conclude,
+    folder_for,
+    option,
+)
 from netgen.cli.variants import by_key
 from netgen.spice import DEFAULT_TIMEOUT
 
@@ -33,6 +43,7 @@ def compare(
     timeout: Timeout = DEFAULT_TIMEOUT,
     templates: Templates = None,
     plots: Plots = None,
+    units: Units = None,
 ) -> None:
     """Run any subcircuit in ngspice, and compare it with a measurement."""
     from netgen import api
@@ -53,5 +64,6 @@ def compare(
         timeout=timeout,
         templates=templates,
         plots=plots,
+        units=units,
     )
     conclude(model, result, as_json)

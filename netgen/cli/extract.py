@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Assignments, Json, Name, Output, Plots, Templates, conclude, folder_for
+from netgen.cli.batch import (
+    Assignments,
+    Json,
+    Name,
+    Output,
+    Plots,
+    Templates,
+    Units,
+    conclude,
+    folder_for,
+)
 
 
 def extract(
@@ -28,6 +38,7 @@ def extract(
     seed: Annotated[int, typer.Option(help="For the search's starting points.")] = 0,
     templates: Templates = None,
     plots: Plots = None,
+    units: Units = None,
 ) -> None:
     """Find a core's material from its measured impedance."""
     from netgen import api
@@ -44,5 +55,6 @@ def extract(
         output=folder_for(file, name, output),
         templates=templates,
         plots=plots,
+        units=units,
     )
     conclude(file, result, as_json)

@@ -12,6 +12,7 @@ from netgen.cli.batch import (
     Plots,
     Strict,
     Templates,
+    Units,
     conclude,
     folder_for,
     option,
@@ -45,9 +46,7 @@ def scan(
         bool, typer.Option("--at-equipment", help="For ce102: the LISN's loss is added already.")
     ] = False,
     strict: Strict = False,
-    units: Annotated[
-        str | None, option("LIST", "For a file that has none, such as Hz,dBm or us,mV.")
-    ] = None,
+    units: Units = None,
 ) -> None:
     """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
     from netgen import api

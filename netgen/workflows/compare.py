@@ -20,6 +20,7 @@ from netgen.files.measurements import (
 )
 from netgen.files.schema import Table, as_written, suggest, validate
 from netgen.files.spectra import Spectrum
+from netgen.files.stated_units import StatedUnits
 from netgen.files.text import read_text
 from netgen.files.touchstone import REFERENCE, Scattering, is_touchstone, read_scattering
 from netgen.frozen import Frozen, read_only
@@ -52,6 +53,7 @@ class Options(Table):
     name: fields.Text = ""
     subcircuit: fields.Text = ""
     pins: fields.Text = ""
+    units: fields.Text = ""
     connection: Annotated[str, fields.Choice((*CONNECTIONS, "network"))] | None = None
     start: fields.Frequency | None = None
     stop: fields.Frequency | None = None
@@ -154,7 +156,11 @@ def compare(
         title="a model against a measurement",
         inputs=Frozen(inputs | {f"parameter.{key}": x for key, x in settings.items()}),
         values=Frozen(_values(curves)),
-        warnings=(*run.warnings, *_warnings(curves)),
+        warnings=(
+            *(data.notes if isinstance(data, Spectrum) else ()),
+            *run.warnings,
+            *_warnings(curves),
+        ),
         assumptions=(wiring.description, *_ASSUMPTIONS, *flat.notes),
         checks=tuple(check for curve in curves for check in curve.checks(tolerance)),
         charts=tuple(curve.chart(tolerance) for curve in curves[:_MOST_CHARTS]),
@@ -169,10 +175,12 @@ def compare(
 
 def _read(path: Path, options: Options) -> Spectrum | Scattering:
     band = options.start or 0.0, options.stop or math.inf
+    units = StatedUnits.of(options.units)
     if is_touchstone(path) and (network := read_scattering(path)).ports > 1:
+        units.require_none(path)
         rows = within(path, network.frequency, band)
         return Scattering(network.frequency[rows], network.s[rows])
-    table = read_impedance(path)
+    table = read_impedance(path, units=units)
     return table.rows(within(path, table.frequency, band))
 
 

@@ -14,6 +14,8 @@ from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.measurements import read_impedance, require_phase, within
 from netgen.files.schema import as_written, suggest, validate
 from netgen.files.spectra import Spectrum
+from netgen.files.stated_units import UNSTATED, StatedUnits
+from netgen.files.touchstone import is_touchstone
 from netgen.files.writing import csv_text
 from netgen.frozen import Frozen
 from netgen.kinds.ferrite_choke import inverse
@@ -67,6 +69,7 @@ def extract(
     variant: str | None,
     seed: int,
     name: str | None,
+    units: StatedUnits = UNSTATED,
 ) -> Extraction:
     if variant not in (None, *inverse.VARIANTS):
         hint = suggest(str(variant), inverse.VARIANTS)
@@ -75,10 +78,11 @@ def extract(
         raise InputError(f"The seed is {seed}. Allowed: a whole number from 0.")
     design = _choke(tables, source)
     setup = Setup(design.core, design.core.of(Material()), design.fixture)
-    data, weights = _measurement(path, design)
+    data, weights = _measurement(path, design, units)
     values: dict[str, Value] = {}
+    notes: tuple[str, ...] = ()
     if empty:
-        setup, values = _calibration(setup, design, source, empty)
+        setup, values, notes = _calibration(setup, design, source, empty, units)
     problem = inverse.Inverse(setup, data.frequency, data.values, weights)
     found = problem.solve(variant or "conductivity", seed)
     closest = min((minima[0] for minima in found.values()), key=lambda solution: solution.error)
@@ -111,6 +115,7 @@ def extract(
         values=Frozen(values),
         warnings=(
             *unusual_numbers(Choke, tables).values(),
+            *dict.fromkeys((*data.notes, *notes)),
             *_warnings(best.error, undetermined, values.get("calibration_error")),
         ),
         assumptions=(
@@ -153,8 +158,8 @@ def _choke(tables: Mapping[str, object], source: Path) -> Choke:
     return validate(Choke, without, str(source))
 
 
-def _measurement(path: Path, design: Choke) -> tuple[Spectrum, Real]:
-    data = read_impedance(path)
+def _measurement(path: Path, design: Choke, units: StatedUnits) -> tuple[Spectrum, Real]:
+    data = read_impedance(path, units=units)
     data = data.rows(within(path, data.frequency, design.frequency.band) & (data.values != 0))
     require_phase(path, data, _FEWEST_POINTS)
     noise, rows = (
@@ -165,20 +170,21 @@ def _measurement(path: Path, design: Choke) -> tuple[Spectrum, Real]:
 
 
 def _calibration(
-    setup: Setup, design: Choke, source: Path, empty: Path
-) -> tuple[Setup, dict[str, Value]]:
+    setup: Setup, design: Choke, source: Path, empty: Path, units: StatedUnits
+) -> tuple[Setup, dict[str, Value], tuple[str, ...]]:
     if not (isinstance(setup.fixture, ShortedLine) or setup.test_wire):
         raise InputError(
             f"{source}: an empty measurement is given, but there is no fixture for it."
         )
-    data, weights = _measurement(empty, design)
+    data, weights = _measurement(empty, design, UNSTATED if is_touchstone(empty) else units)
     setup, error = inverse.calibrated(setup, data.frequency, data.values, weights)
     capacitance, inductance = setup.port
-    return setup, {
+    values = {
         "fixture.shunt_capacitance": Value(capacitance, "F", "from the empty fixture"),
         "fixture.series_inductance": Value(inductance, "H", "likewise"),
         "calibration_error": Value(100 * error, "%", "rms, of the empty fixture"),
     }
+    return setup, values, data.notes
 
 
 def _nearest(problem: inverse.Inverse, data: Spectrum, weights: Real) -> dict[str, float]:

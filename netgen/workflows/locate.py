@@ -13,7 +13,9 @@ from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
 from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.captures import read_channels
+from netgen.files.channels import Channel
 from netgen.files.schema import validate
+from netgen.files.stated_units import NO_OPTION
 from netgen.frozen import Frozen
 from netgen.kinds.shared.spread import Spread
 from netgen.results import Findings, Value
@@ -57,6 +59,7 @@ class _Board:
         self.survey, self._path = validate(Survey, tables, str(path)), path
         survey, self.name = self.survey, safe_name(self.survey.name or path.stem)
         self.mutuals = {key: self._calibrated(key, probe) for key, probe in survey.probe.items()}
+        self._noted: set[str] = set()
         self.warnings = list(unusual_numbers(Survey, tables).values())
         self._fewest = math.inf
         currents, self.frequencies = zip(
@@ -83,6 +86,15 @@ class _Board:
     def _file(self, name: str) -> Path:
         return self._path.parent / name_as_meant(name, self._path.parent)
 
+    def _read(self, path: Path, names: list[str]) -> list[Channel]:
+        channels = read_channels(path, names, self.survey.captures.sample_rate, units=NO_OPTION)
+        # A survey's files are alike, so each warning is given for the first of them only.
+        for note in channels[0].notes:
+            if (sort := note.replace(path.name, "")) not in self._noted:
+                self._noted.add(sort)
+                self.warnings.append(note)
+        return channels
+
     def _calibrated(self, key: str, probe: Probe) -> float:
         if probe.mutual_inductance:
             return probe.mutual_inductance
@@ -90,9 +102,7 @@ class _Board:
             return probe.voltage / (math.tau * probe.frequency * probe.current)
         assert probe.file and probe.voltage_channel and probe.current_channel
         path = self._file(probe.file)
-        voltage, current = read_channels(
-            path, [probe.voltage_channel, probe.current_channel], self.survey.captures.sample_rate
-        )
+        voltage, current = self._read(path, [probe.voltage_channel, probe.current_channel])
         rate, count = strongest_rate(current.values), len(current.values)
         wave = np.hanning(count) * np.exp(-1j * rate * np.arange(count))
         volts, amperes = (abs(wave @ (c.values - c.values.mean())) for c in (voltage, current))
@@ -107,7 +117,7 @@ class _Board:
         for capacitor in survey.capacitor:
             file, *channels = survey.capture_of(phase, capacitor.name)
             path = self._file(file)
-            trigger, probe = read_channels(path, channels, survey.captures.sample_rate)
+            trigger, probe = self._read(path, channels)
             if time is None:
                 time = np.arange(-survey.captures.window / 3, survey.captures.window, probe.step)
             triggers = gating.find_triggers(

@@ -12,6 +12,7 @@ from netgen.files.fields import Quantity
 from netgen.files.measurements import read_impedance, within
 from netgen.files.schema import as_written, suggest
 from netgen.files.spectra import Spectrum
+from netgen.files.stated_units import StatedUnits
 from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.frozen import Frozen
 from netgen.results import Check, Curve, Result, Trace, Value
@@ -34,10 +35,13 @@ def parse_decibels(given: float | str, option: str) -> float:
         ) from None
 
 
-def overlaid(result: Result, path: Path, name: str | None, tolerance: float | None) -> Result:
+def overlaid(
+    result: Result, path: Path, name: str | None, tolerance: float | None, units: StatedUnits
+) -> Result:
     """Return the result with the trace `measured`, and with its distance in the verdict."""
     curve = _chosen(result, path, name)
-    data = _read(path, curve)
+    data = _read(path, curve, units)
+    result = replace(result, warnings=(*result.warnings, *data.notes))
     band = float(curve.frequency[0]), float(curve.frequency[-1])
     ratio: Complex | Real
     if curve.style == "sweep":
@@ -91,12 +95,13 @@ def _chosen(result: Result, path: Path, name: str | None) -> Curve:
     return curves.get("z_in") or next(iter(curves.values()))
 
 
-def _read(path: Path, curve: Curve) -> Spectrum:
+def _read(path: Path, curve: Curve, units: StatedUnits) -> Spectrum:
     if curve.unit == "ohm":
-        data = read_impedance(path)
+        data = read_impedance(path, units=units)
     elif not is_touchstone(path):
-        data = read_table(path, curve.unit)
+        data = read_table(path, curve.unit, units)
     else:
+        units.require_none(path)
         network, is_s = read_scattering(path), curve.name[0] == "s" and curve.name[1:].isdigit()
         to, driven = (int(curve.name[1]), int(curve.name[2])) if is_s else (2, 1)
         if curve.unit or max(to, driven) > network.ports:
