@@ -389,6 +389,11 @@ def test_each_pair_of_columns_gives_the_impedance(saved, header):
     assert says(found.notes, "Series is assumed") == ("Inductance" in header)
 
 
+def test_a_longer_table_beside_the_impedance(saved):
+    path = saved("Frequency,S11_Real,S11_Imaginary,Distance,Step", "1e6,0.5,0,0,1", ",,,1,1")
+    assert read_table(path, "ohm").values == approx([150])
+
+
 @pytest.mark.parametrize("name", ["z_wayne_kerr.csv", "z_bode100_old.csv"])
 def test_each_meters_inductor(name):
     found = read_table(FAULTS / name, "ohm")

@@ -96,6 +96,9 @@ def spectrum_of(
             [*header[: column + 1], *titles, *header[column + 1 + len(titles) :]]
         )
     form, columns = _form_of(block, vocabulary, column, units)
+    # Another table may stand beside this one, and be longer.
+    filled = [row for row in block.rows if any(map(row.cell, (column, *columns)))]
+    block = replace(block, rows=filled or block.rows)
     frequency, *numbers = block.numbers(column, *columns)
     for k, own in zip(columns, numbers, strict=True):
         own *= -1 if block.header.cell(k).startswith(("-", "−")) else 1

@@ -150,8 +150,7 @@ def _runs(sheet: Sheet) -> Iterator[Block]:
     notes: list[Row] = []
     rows: list[Row] = []
     for row, following in zip(sheet.rows, [*sheet.rows[1:], Row(0, [])], strict=True):
-        is_among_samples = rows and is_number(following.cell(0)) and is_number(row.cell(1))
-        if is_number(row.cell(0)) or is_among_samples or _is_damaged(row, following):
+        if is_number(row.cell(0)) or _is_damaged(row, following, bool(rows)):
             rows.append(row)
         elif row.cells:
             if rows:
@@ -162,9 +161,10 @@ def _runs(sheet: Sheet) -> Iterator[Block]:
         yield Block(sheet.path, notes, rows, sheet.separator)
 
 
-def _is_damaged(row: Row, following: Row) -> bool:
-    has_no_key = not row.cell(0)[:1].isalpha()
-    return has_no_key and is_number(row.cell(1)) and is_number(following.cell(0))
+def _is_damaged(row: Row, following: Row, follows_samples: bool) -> bool:
+    """Whether a row that starts with no figure is a sample all the same, which is then reported."""
+    is_no_setting = follows_samples or not row.cell(0)[:1].isalpha()
+    return is_no_setting and is_number(row.cell(1)) and is_number(following.cell(0))
 
 
 def _listed_table(run: Block, settings: _Settings, units: StatedUnits) -> _Table:

@@ -322,6 +322,8 @@ def _other(mark: str) -> str:
 
 def _parse(cell: str, mark: str) -> float:
     """Return the number, or NaN. The other mark may only part the thousands."""
+    if mark == "." and cell.isascii() and "," not in cell and cell.count(".") < 2:
+        return float(cell)  # the usual case, which a long trace needs fast
     whole, point, rest = cell.replace("−", "-").partition(mark)
     if _other(mark) in whole and re.fullmatch(
         rf"[-+]?[1-9]\d{{0,2}}([{_other(mark)}]\d{{3}})+", whole

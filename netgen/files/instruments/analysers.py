@@ -20,6 +20,7 @@ COMMON_SETTINGS: dict[str, Setting] = {
     "rf input|(input )?impedance|input z": "impedance",
 }
 SPOT_READINGS = "final measurement"
+_TITLE = re.compile(r"trace (\d+)( final)? ?:", re.I)
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def _rohde_schwarz(rows: Sequence[Row]) -> Iterator[Row]:
     settings: dict[str, list[Row]] = {}
     final = ""
     for row in rows:
-        if title := re.fullmatch(r"trace (\d+)( final)? ?:", row.cell(0), re.I):
+        if title := _TITLE.fullmatch(row.cell(0)):
             final = title[1] if title[2] else ""
         if not final:
             yield row
