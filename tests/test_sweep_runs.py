@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import pty
+import select
 import shutil
 import signal
 import subprocess
@@ -145,7 +146,10 @@ def test_a_progress_bar_shows_on_a_terminal(tmp_path):
         stdout=subprocess.PIPE,
         stderr=theirs,
     )
-    assert b"7/7" in os.read(ours, 100_000) and json.loads(run.stdout)["kind"] == "sweep"
+    shown = b""
+    while select.select([ours], [], [], 0.2)[0]:  # a terminal hands over 4 kB at a time
+        shown += os.read(ours, 100_000)
+    assert b"7/7" in shown and json.loads(run.stdout)["kind"] == "sweep"
     for end in (ours, theirs):
         os.close(end)
 

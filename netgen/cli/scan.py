@@ -12,6 +12,7 @@ from netgen.cli.batch import (
     Plots,
     Strict,
     Templates,
+    Units,
     conclude,
     folder_for,
     option,
@@ -45,6 +46,7 @@ def scan(
         bool, typer.Option("--at-equipment", help="For ce102: the LISN's loss is added already.")
     ] = False,
     strict: Strict = False,
+    units: Units = None,
 ) -> None:
     """Read a waveform or a spectrum as an EMI receiver does, against a limit."""
     from netgen import api
@@ -61,6 +63,7 @@ def scan(
         detector=detector,
         frequency_tolerance=frequency_tolerance,
         at_equipment=at_equipment,
+        units=units,
         output=folder_for(file, name, output),
         templates=templates,
         plots=plots,
