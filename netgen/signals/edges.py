@@ -1,208 +1,114 @@
-"""The edges of a two-level waveform, and the ringing after each. Times are in samples."""
+"""The rising edges of a switch node. Times are in samples; negate a record for its falling edges.
+
+A ringing can be taller than the step and reach below the level before it, so no threshold tells an
+edge from a swing. An edge is a rise with nothing as high just before it.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from netgen.arrays import Real, Rows
 
 _MOST_PROBES = 200_000
-_FEWEST_SAMPLES_PER_CYCLE = 5.0
-# The swing must still stand this far above the noise one cycle on.
-_ABOVE_NOISE = 2.5
-_LEAST_EXPLAINED = 0.7
-_MOST_CYCLES = 10
-_SLOWEST_RISE = 8
-
-
-class NoRingdownError(ValueError):
-    """The capture does not show a ringing that can be trusted. The message says why."""
+_MOST_RISES = 400
+_ABOVE_NOISE = 12
+# Shares of the record's range that a rise must span. The second pair is for a deep undershoot.
+_THRESHOLDS = ((0.55, 0.78), (0.8, 0.92))
+# A sine's last crest lies two of its rise times back.
+_QUIET_RISE_TIMES = 5
+_SLOWEST_RISE = 4
 
 
 @dataclass(frozen=True)
-class Levels:
-    low: float
-    high: float
+class Resolution:
     noise: float  # rms, with the quantisation's
     quantum: float
-    limits: tuple[float, float]  # the record's lowest and highest sample
 
     @classmethod
-    def of(cls, values: Real) -> "Levels":
-        probes = values[:: 1 + len(values) // _MOST_PROBES]
-        limits = float(values.min()), float(values.max())
-        middle = sum(limits) / 2
-        for _ in range(3):
-            low, high = (
-                float(np.median(part)) if len(part) else limit
-                for part, limit in zip(
-                    (probes[probes <= middle], probes[probes > middle]), limits, strict=True
-                )
-            )
-            middle = (low + high) / 2
-        high = _plateau(probes[probes > middle], high, high - low)
-        distinct = np.unique(probes)
-        quantum = float(np.median(np.diff(distinct))) if 3 < len(distinct) < 5000 else 0.0
-        scatter = 1.05 * float(np.median(np.abs(np.diff(values[:_MOST_PROBES], 2)))) / math.sqrt(3)
-        return cls(low, high, max(scatter, quantum / 3, 1e-4 * (high - low)), quantum, limits)
-
-
-def _plateau(values: Real, median: float, step: float) -> float:
-    """In discontinuous conduction the idle swing draws the median away from the flat top."""
-    if not (len(values) and step > 0):
-        return median
-    ordered = np.sort(values)
-    counts = np.searchsorted(ordered, ordered + 0.04 * step, "right") - np.arange(len(ordered))
-    first = int(np.argmax(counts))
-    level = float(ordered[first + counts[first] // 2])
-    return level if counts[first] > len(ordered) / 5 and level > median + 0.1 * step else median
+    def of(cls, values: Real) -> "Resolution":
+        distinct = np.unique(values[:: 1 + len(values) // _MOST_PROBES])
+        quantum = float(np.quantile(np.diff(distinct), 0.25)) if 8 < len(distinct) < 5000 else 0.0
+        scatter = 0.6 * float(np.median(np.abs(np.diff(values[:_MOST_PROBES], 2))))
+        return cls(max(scatter, quantum / 3, 1e-4 * float(np.ptp(values))), quantum)
 
 
 @dataclass(frozen=True)
 class Edge:
-    """`index` is the first sample past three quarters of the step, and `end` the next's start."""
+    """The rise leaves `before` at `foot`, is steep at `index`, and has its highest at `crest`.
 
+    `duration` is its height over its slope. `begin` and `end` are the bounds that its neighbours set.
+    """
+
+    foot: int
     index: int
-    rising: bool
-    transition: int
+    crest: int
+    duration: float
+    before: float
+    begin: int
     end: int
 
 
-@dataclass(frozen=True)
-class Ringdown:
-    """From `start`: level + amplitude exp(-decay t) cos(rate t + phase), plus a slow drift."""
-
-    edge: Edge
-    start: int
-    fitted: Real
-    rate: float
-    decay: float
-    amplitude: float
-    before: float
-    after: float
-    peak: float
-    misfit: float  # rms, as a share of the ringing's own
-    on_edge: int  # samples between a tenth and nine tenths of the step
-
-    @property
-    def window(self) -> Rows:
-        """The samples from a little before the edge to the end of the fit."""
-        return np.arange(
-            max(0, self.edge.index - 6 * self.edge.transition), self.start + len(self.fitted)
-        )
-
-
-def find_edges(values: Real, levels: Levels) -> list[Edge]:
-    step = levels.high - levels.low
-    if not step > 8 * levels.noise:
+def find_edges(values: Real, resolution: Resolution) -> list[Edge]:
+    """Return the first edges and the highest ones, in their order."""
+    lowest, span = float(values.min()), float(np.ptp(values))
+    if not span > _ABOVE_NOISE * resolution.noise:
         return []
-    above, below = values > levels.high - step / 4, values < levels.low + step / 4
-    entries = [np.flatnonzero(zone[1:] & ~zone[:-1]) + 1 for zone in (above, below)]
-    entries[0] = _steep(entries[0], values > levels.high - 0.45 * step)
-    exits = [np.flatnonzero(~zone[1:] & zone[:-1]) for zone in (below, above)]
-    rising = np.repeat([True, False], [len(entry) for entry in entries])
-    order = np.argsort(np.concatenate(entries))
-    indices, rising = np.concatenate(entries)[order], rising[order]
-    changes = rising != np.insert(rising[:-1], 0, above[0] or not (below[0] or rising[:1].any()))
-    found: list[tuple[int, bool, int]] = []
-    for index, up in zip(indices[changes].tolist(), rising[changes].tolist(), strict=True):
-        left = exits[not up]
-        if not (before := int(np.searchsorted(left, index))):
-            continue
-        # A deep swing of the ringing comes back within a few transitions, and is no edge.
-        if len(found) > 1 and index - found[-1][0] < 5 * found[-2][2]:
-            found.pop()
-        else:
-            found.append((index, up, _transition(values, levels, int(left[before - 1]), index, up)))
-    ends = [index - 3 * transition for index, _, transition in found[1:]] + [len(values)]
-    return [Edge(*edge, end) for edge, end in zip(found, ends, strict=False)]
+    for low, high in _THRESHOLDS:
+        if edges := _edges_through(values, lowest + low * span, lowest + high * span):
+            return edges
+    return []
 
 
-def _steep(entries: Rows, is_near: np.ndarray) -> Rows:
-    """Leave out the slow rises of the idle swing in discontinuous conduction."""
-    arrivals = np.insert(np.flatnonzero(is_near[1:] & ~is_near[:-1]), 0, 0)
-    spans = entries - arrivals[np.searchsorted(arrivals, entries) - 1]
-    return entries[spans <= _SLOWEST_RISE * np.quantile(spans, 0.05)] if len(entries) else entries
+def _entries(zone: np.ndarray) -> Rows:
+    return np.flatnonzero(zone[1:] & ~zone[:-1]) + 1
 
 
-def _transition(values: Real, levels: Levels, left: int, index: int, rising: bool) -> int:
-    """Return the samples from a quarter to three quarters of the step, at the edge's own slope.
+def _edges_through(values: Real, low: float, high: float) -> list[Edge]:
+    ups, leaves = _entries(values > high), _entries(values >= low)
+    visits = np.searchsorted(leaves, ups, "right")
+    rises = ups[np.diff(visits, prepend=0) > 0]
+    if not len(rises):
+        return []
+    highest = np.argsort(-np.maximum.reduceat(values, rises), kind="stable")[:_MOST_RISES]
+    bounds = [0, *rises.tolist(), len(values)]
+    chosen = np.union1d(np.arange(min(len(rises), _MOST_RISES)), highest)
+    edges = [edge for k in chosen if (edge := _edge(values, *bounds[k : k + 3]))]
+    if not edges:
+        return []
+    # The idle swing of discontinuous conduction may come as high as an edge, but slowly.
+    slowest = _SLOWEST_RISE * max(edges, key=lambda edge: values[edge.crest]).duration + 2
+    edges = [edge for edge in edges if edge.duration <= slowest]
+    begins = [0, *(edge.crest for edge in edges)]
+    ends = [*(edge.foot for edge in edges[1:]), len(values)]
+    return [replace(e, begin=b, end=end) for e, b, end in zip(edges, begins, ends, strict=False)]
 
-    In discontinuous conduction the node idles between the levels long before its edge.
-    """
-    shares = (values[left:index] - levels.low) / (levels.high - levels.low)
-    below = np.flatnonzero((shares if rising else 1 - shares) < 0.62)
-    return min(index - left, 5 * (index - left - int(below[-1])))
 
+def _edge(values: Real, previous: int, index: int, following: int) -> Edge | None:
+    crest = index + int(np.argmax(values[index:following]))
+    lead = values[previous : index + 1]
+    bottom = float(lead.min())
+    height = float(values[crest]) - bottom
 
-def fit_ringdown(values: Real, edge: Edge, levels: Levels) -> Ringdown:
-    sign, reach = 1 if edge.rising else -1, edge.transition
-    early = values[edge.index : min(edge.end, edge.index + 8 * reach + 4)]
-    if len(early) < 4:
-        raise NoRingdownError("the record or the pulse ends right after the edge")
-    start = edge.index + int(np.argmax(sign * early > (sign * early).max() - 2 * levels.noise))
-    tail = values[start : min(edge.end, start + 150 * reach + 60)]
-    peak, lead = (
-        float(sign * (sign * early).max()),
-        values[max(0, edge.index - 12 * reach) :][: 9 * reach],
-    )
-    before = (
-        float(np.median(lead))
-        if edge.index > 12 * reach
-        else (levels.high, levels.low)[edge.rising]
-    )
-    at_limit = peak == levels.limits[edge.rising]
-    if len(tail) < 12:
-        raise NoRingdownError("too few samples follow the edge")
-    after = float(np.median(tail))
-    if sign * (peak - after) < 5 * levels.noise:
-        is_flat = at_limit and (tail == peak).mean() > 0.5
-        raise NoRingdownError(
-            "the level after the edge is flat at the record's limit: clipped, or no ringing"
-            if is_flat
-            else "no ringing stands above the noise"
-        )
-    fitted, rate, decay, amplitude, misfit = _damped_sine(tail)
-    # A rounded peak is flat for a while too, but only within the noise.
-    band, step = max(levels.quantum, 3 * levels.noise), levels.high - levels.low
-    rounded = 2 * math.sqrt(2 * band / max(amplitude, 1e-30)) / rate
-    flat = sign * (peak - tail[: round(math.pi / rate) + 1]) <= band
-    if (
-        flat.sum() > 1.4 * rounded + 2
-        and amplitude > 8 * band
-        and sign * (peak - after) > 0.15 * step
-    ):
-        raise NoRingdownError(f"the swing is clipped at {peak:.4g}; widen the scope's range")
-    shares = (values[max(0, edge.index - 2 * reach) : start + 1] - levels.low) / step
-    on_edge, per_cycle = int(((shares > 0.1) & (shares < 0.9)).sum()), math.tau / rate
-    # An alias looks like slow ringing, but then the edge itself is not resolved.
-    is_coarse = per_cycle < _FEWEST_SAMPLES_PER_CYCLE
-    if on_edge < (5 if is_coarse else 1 if per_cycle < 12 else 2):
-        raise NoRingdownError(
-            "it is sampled too slowly: the edge or its ringing spans only a few samples"
-        )
-    lasting = (
-        not is_coarse and amplitude * math.exp(-decay * per_cycle) > _ABOVE_NOISE * levels.noise
-    )
-    if not (
-        lasting and misfit**2 < 1 - _LEAST_EXPLAINED and len(fitted) > 1.5 * per_cycle and decay > 0
-    ):
-        raise NoRingdownError("no ringing of a full cycle or more follows the overshoot")
-    return Ringdown(
-        edge,
-        start,
-        fitted,
-        rate,
-        decay,
-        amplitude,
-        before,
-        float(fitted[-round(per_cycle) :].mean()),
-        peak,
-        misfit,
-        on_edge,
-    )
+    def passing(share: float) -> float:
+        level = bottom + share * (values[index] - bottom)
+        last = len(lead) - 1 - int(np.argmax(lead[::-1] <= level))
+        return float(last + (level - lead[last]) / (lead[last + 1] - lead[last]))
+
+    band = float(np.diff([passing(share) for share in (0.2, 0.45, 0.7, 0.95)]).min())
+    duration = max(1.0, 4 * band * height / float(values[index] - bottom))
+    # The foot is where the rise, followed backwards, has lost most of its slope.
+    reach = min(index, math.ceil(3 * duration) + 1)
+    back = values[index - reach : index + 1] - 0.1 * height / duration * np.arange(reach + 1)
+    foot = index - reach + int(np.argmin(back))
+    if foot < max(2, 0.3 * duration):
+        return None
+    quiet = values[max(0, foot - round(_QUIET_RISE_TIMES * duration)) : foot]
+    if quiet.max() > values[crest] - 0.1 * height:
+        return None
+    before = float(np.median(quiet[-max(3, round(duration)) :]))
+    return Edge(foot, index, crest, duration, before, previous, following)
 
 
 def strongest_rate(values: Real) -> float:
@@ -211,30 +117,3 @@ def strongest_rate(values: Real) -> float:
     rates = np.arange(size // 2 + 1) * math.tau / size
     spectrum = np.abs(np.fft.rfft(values - np.median(values), size)) * np.sqrt(rates)
     return float(rates[np.argmax(spectrum * (rates > 1.2 * math.tau / len(values)))])
-
-
-def _damped_sine(tail: Real) -> tuple[Real, float, float, float, float]:
-    """Return the fitted samples, the rate, the decay, the first amplitude and the misfit."""
-
-    def solved(pole: Real, samples: Real) -> tuple[Real, Real]:
-        time = np.arange(len(samples))
-        wave = np.exp((-pole[1] + 1j * pole[0]) * time)
-        basis = np.column_stack([wave.real, wave.imag, np.ones(len(time)), time / len(time)])
-        return basis, np.linalg.lstsq(basis, samples, rcond=None)[0]
-
-    def residual(pole: Real, samples: Real) -> Real:
-        basis, amounts = solved(pole, samples)
-        return np.asarray(basis @ amounts - samples)
-
-    rate = strongest_rate(tail)
-    pole, samples = np.array([rate, 0.05 * rate]), tail
-    for _ in range(2):
-        cycle = math.tau / pole[0]
-        span = min(_MOST_CYCLES * cycle, max(2.5 * cycle, 3 / max(pole[1], 1e-9)))
-        samples = tail[: max(12, round(span))]
-        bounds = ([rate / 3, 0], [3 * rate, 3 * rate])
-        pole = least_squares(residual, pole, bounds=bounds, x_scale=rate, args=(samples,)).x
-    basis, amounts = solved(pole, samples)
-    swing = np.linalg.norm(basis[:, :2] @ amounts[:2]) + 1e-30
-    misfit = float(np.linalg.norm(basis @ amounts - samples) / swing)
-    return basis @ amounts, float(pole[0]), float(pole[1]), math.hypot(*amounts[:2]), misfit

@@ -3,52 +3,67 @@
 import json
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from netgen.arrays import Real
 from netgen.drawings import Schematic
-from netgen.files.channels import Channel
 from netgen.kinds.shared.ladder import Ladder, rlc, said
 from netgen.physics.ringing_loop import RingingLoop
 from netgen.results import Value
-from netgen.signals.edges import Ringdown
 from netgen.signals.measured import rms
 from netgen.signals.trapezoid import Trapezoid
 from netgen.units import format_percent, format_quantity
+from netgen.workflows.ring_reading import Reading
 
 _ROUGH = 0.08
+# A voltage step through the loop overshoots by less than itself.
+_TALLEST_OVERSHOOT = 1.05
 
 
-class Equivalent:
-    """L and R follow from the pole and the capacitance. The edge's time is fitted."""
+@dataclass(frozen=True)
+class Drive:
+    """The voltage edge through the loop that comes closest to the capture."""
 
-    def __init__(
-        self,
-        channel: Channel,
-        ring: Ringdown,
-        pole: complex,
-        capacitance: float,
-        rate: float | None,
-    ) -> None:
-        inductance = 1 / (abs(pole) ** 2 * capacitance)
-        self._loop = RingingLoop(-2 * pole.real * inductance, inductance, 0.0, 0.0, capacitance)
-        self._ring, self._rate, self._volts = ring, rate, abs(ring.after - ring.before)
-        self._time = (ring.window - ring.edge.index) * channel.step
-        cycle, captured = math.tau / pole.imag, channel.values[ring.window]
-        self._roomy = 2 * (np.ptp(self._time) + 12 / -pole.real + 10 * cycle)
+    rise: float
+    waveform: Real
+    error: float  # rms, as a share of the step
+    period: float  # long enough for the ringing to die
+
+    @classmethod
+    def fitted(cls, reading: Reading, loop: RingingLoop) -> "Drive":
+        ring, pole, sign = reading.typical, reading.pole, reading.sign
+        time = (ring.window - ring.edge.index) * reading.channel.step
+        cycle, captured = math.tau / pole.imag, reading.channel.values[ring.window]
+        period = float(2 * (np.ptp(time) + 12 / -pole.real + 10 * cycle))
+        transfer = loop.transfer
 
         def miss(cycles: Real) -> Real:
-            return self._response(*(cycles * cycle)) - captured
+            rise, start = cycles * cycle
+            pulse = Trapezoid(ring.step, period, period / 2, rise, rise)
+            node = ring.edge.before + pulse.response(transfer.node, transfer.drive, time - start)
+            return np.asarray(sign * node - captured)
 
         fits = (
             least_squares(miss, [rise, -0.25 - rise / 2], bounds=([0.01, -6], [5, 1]))
             for rise in (0.1, 0.5, 0.8, 1.4, 2.4)
         )
         best = min(fits, key=lambda fit: fit.cost)
-        self._rise, self.waveform = float(best.x[0] * cycle), best.fun + captured
-        self._error = rms(best.fun) / self._volts
+        return cls(float(best.x[0] * cycle), best.fun + captured, rms(best.fun) / ring.step, period)
+
+
+class Equivalent:
+    """L and R follow from the pole and the capacitance, whatever drives the loop."""
+
+    def __init__(self, reading: Reading, capacitance: float, rate: float | None) -> None:
+        pole, ring = reading.pole, reading.typical
+        inductance = 1 / (abs(pole) ** 2 * capacitance)
+        self._loop = RingingLoop(-2 * pole.real * inductance, inductance, 0.0, 0.0, capacitance)
+        self._rate, self._volts = rate, ring.step
+        is_plain = ring.clamp is None and ring.overshoot < _TALLEST_OVERSHOOT * ring.step
+        self.drive = Drive.fitted(reading, self._loop) if is_plain else None
 
     def values(self) -> dict[str, Value]:
         loop, snubber = self._loop, self._loop.recommended_snubber()
@@ -56,8 +71,11 @@ class Equivalent:
             "loop_inductance": Value(loop.inductance, "H", ""),
             "loop_capacitance": Value(loop.capacitance, "F", ""),
             "loop_resistance": Value(loop.feed_resistance, "ohm", "in series"),
-            "rise_time": Value(self._rise, "s", "of the drive that gives this overshoot"),
-            "model_error": Value(100 * self._error, "%", "rms, of the step"),
+        }
+        if drive := self.drive:
+            values["rise_time"] = Value(drive.rise, "s", "of the drive that gives this overshoot")
+            values["model_error"] = Value(100 * drive.error, "%", "rms, of the step")
+        values |= {
             "recommended_snubber_resistance": Value(snubber.resistance, "ohm", "E12, best damping"),
             "recommended_snubber_capacitance": Value(snubber.capacitance, "F", "E12, about 3 C"),
             "recommended_snubber_energy": Value(snubber.loss(self._volts, 1.0), "J", "per period"),
@@ -69,7 +87,9 @@ class Equivalent:
         return values
 
     def schematic(self) -> Schematic:
-        loop, edge = self._loop, f"{said(self._volts, 'V')}\nin {said(self._rise, 's')}"
+        loop, edge = self._loop, said(self._volts, "V")
+        if self.drive:
+            edge += f"\nin {said(self.drive.rise, 's')}"
         ladder = Ladder().source("V", edge).series(rlc(loop.feed_resistance, loop.inductance))
         ladder.shunt(rlc(capacitance=loop.capacitance)).pin("sw")
         return ladder.schematic("The series loop that rings as the capture does.")
@@ -80,15 +100,23 @@ class Equivalent:
                 "The capture shows no steady period, so the snubber's loss needs "
                 "--switching-frequency."
             )
-        if self._error > _ROUGH:
+        if not self.drive:
             yield (
-                f"The design is {format_percent(self._error)} of the step off the capture: the "
+                "No design is written. A current drives this ringing, as in a flyback, or a clamp "
+                "holds it, and buck_ringing models neither. The loop's values and the snubber's "
+                "damping still hold, but the snubber does not replace a clamp."
+            )
+        elif self.drive.error > _ROUGH:
+            yield (
+                f"The design is {format_percent(self.drive.error)} of the step off the capture: the "
                 "real loop is not this simple."
             )
 
-    def design(self, source: str) -> str:
+    def design(self, source: str) -> str | None:
+        if not self.drive:
+            return None
         loop, snubber = self._loop, self._loop.recommended_snubber()
-        rate = float(np.clip(self._rate or 1 / self._roomy, 1e3, 1e8))
+        rate = float(np.clip(self._rate or 1 / self.drive.period, 1e3, 1e8))
 
         def quoted(value: float, unit: str) -> str:
             return f'"{format_quantity(value, unit)}"'
@@ -101,8 +129,8 @@ input_voltage = {quoted(self._volts, "V")}
 output_voltage = {quoted(self._volts / 2, "V")}  # assumed
 output_current = 0
 switching_frequency = {quoted(rate, "Hz")}{"" if self._rate else "  # assumed"}
-rise_time = {quoted(self._rise, "s")}
-fall_time = {quoted(self._rise, "s")}
+rise_time = {quoted(self.drive.rise, "s")}
+fall_time = {quoted(self.drive.rise, "s")}
 
 [loop]  # a capture gives only the whole loop's inductance and resistance
 inductance = {quoted(loop.inductance, "H")}
@@ -125,8 +153,3 @@ package_inductance = 0
 # resistance = {quoted(snubber.resistance, "ohm")}
 # capacitance = {quoted(snubber.capacitance, "F")}
 """
-
-    def _response(self, rise: float, start: float) -> Real:
-        ring, transfer = self._ring, self._loop.transfer
-        pulse = Trapezoid(ring.after - ring.before, self._roomy, self._roomy / 2, rise, rise)
-        return ring.before + pulse.response(transfer.node, transfer.drive, self._time - start)

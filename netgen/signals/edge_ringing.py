@@ -1,0 +1,193 @@
+"""What follows one rising edge: a peak, perhaps a clamp, the ringing, and an idle swing.
+
+Times are in samples.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from netgen.arrays import Real, Rows
+from netgen.signals.crests import crest_height, flat_samples
+from netgen.signals.damped_sine import DampedSine, fit_damped_sine
+from netgen.signals.edges import Edge, Resolution
+from netgen.signals.swings import Swing, distinct, find_swings, strength
+
+_FEWEST_SAMPLES_PER_CYCLE = 5.0
+_LONGEST_CLAMP, _LONGEST_CONDUCTION = 16, 60  # in cycles of the ringing that follows
+_MOST_TRIED = 3
+_WORST_MISFIT, _WORST_UNCERTAINTY = 0.9, 0.05
+_LEAST_DAMPING = 5e-4
+_CLAMPED_CYCLES = 0.2
+_IDLE_BALANCE = 0.55
+_RIVAL = 0.6
+
+
+class Cause(Enum):
+    NO_EDGE = "the level is the same as before it, so there is no switching edge"
+    NO_RINGING = "no ringing of two cycles or more stands above the noise"
+    ONLY_IDLE = "no ringing stands above the noise but the slow one of discontinuous mode"
+    STEADY = "the swing does not die away, so it is no ringing"
+    TOO_SLOW = "it is sampled too slowly: the edge or its ringing spans only a few samples"
+    CLIPPED = "the swing is clipped; widen the scope's range"
+
+
+class NoRingdownError(ValueError):
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(cause.value)
+        self.cause = cause
+
+
+@dataclass(frozen=True)
+class Ringdown:
+    edge: Edge
+    sine: DampedSine  # all of the free ringing
+    settled: DampedSine  # the part that gives the frequency
+    release: float  # the crest from which it rings freely
+    after: float
+    peak: float
+    clamp: float | None
+    on_edge: float  # the height of the rise over its largest change in one sample
+    is_flat: bool  # at the record's limit, with nothing else to show clipping
+    may_be_idle: bool
+    rival_cycle: float | None
+
+    @property
+    def step(self) -> float:
+        return self.after - self.edge.before
+
+    @property
+    def overshoot(self) -> float:
+        return self.peak - self.after
+
+    @property
+    def window(self) -> Rows:
+        """The samples from a little before the edge to the end of the fit."""
+        lead = round(max(self.edge.duration, self.sine.cycle))
+        return np.arange(max(0, self.edge.foot - lead), int(self.sine.stop) + 1)
+
+
+@dataclass(frozen=True)
+class Record:
+    values: Real
+    resolution: Resolution
+    limit: float
+
+    def ringdown(self, edge: Edge) -> Ringdown:
+        tail = self.values[edge.index : edge.end]
+        height, noise = self.values[edge.crest] - edge.before, self.resolution.noise
+        least = max(1.5 * noise, 0.7 * self.resolution.quantum, 0.004 * height)
+        swings = [
+            swing
+            for swing in find_swings(tail, least, _LONGEST_CLAMP)
+            if swing.is_first and swing.level > edge.before - swing.amplitude
+        ]
+        balances = {swing: self._balance(edge, swing) for swing in swings}
+        idle = [s for s in swings if balances[s][0] > _IDLE_BALANCE]
+        fast = distinct([s for s in swings if s not in idle])
+        unsure = distinct([s for s in idle if not balances[s][1]])
+        for swing in [*fast[:_MOST_TRIED], *unsure[:1]]:
+            rivals = (s for s in fast if s != swing and strength(s) > _RIVAL * strength(swing))
+            try:
+                return self._fitted(edge, swing, next(rivals, None), swing in unsure)
+            except NoRingdownError as error:
+                if error.cause is not Cause.NO_RINGING:
+                    raise
+        raise NoRingdownError(Cause.ONLY_IDLE if idle else Cause.NO_RINGING)
+
+    def idle_ringing(self, ring: Ringdown) -> DampedSine | None:
+        """Return the slow swing about a lower level that follows once the current has run out."""
+        tail = self.values[round(ring.release) : ring.edge.end]
+        least = max(5 * self.resolution.noise, 0.05 * ring.step)
+        swings = find_swings(tail, least, _LONGEST_CONDUCTION, 2.5 * ring.sine.cycle)
+        low = float(tail.min())
+        between = [s for s in swings if low < s.level < ring.after - 0.6 * s.amplitude]
+        for swing in distinct([s for s in between if s.damping < 0.2])[:1]:
+            whole, settled = fit_damped_sine(tail, swing, swing.amplitude)
+            if whole.misfit < 0.4 and whole.pole.real < 0:
+                return settled
+        return None
+
+    def _balance(self, edge: Edge, swing: Swing) -> tuple[float, bool]:
+        """Return the volt-seconds above the swing's level over those below it before the edge.
+
+        Also return whether the record holds all of the latter. They are equal before the idle
+        swing of discontinuous mode. A clamp takes only the leakage inductance's small share.
+        """
+        above = self.values[edge.index : edge.index + swing.descent] - swing.level
+        if len(above) < 0.6 * swing.cycle:
+            return 0.0, True
+        below = swing.level - self.values[edge.begin : edge.foot][::-1]
+        is_back = below < 0.3 * (swing.level - edge.before)
+        is_back[: round(edge.duration)] = False
+        lead = below[: np.argmax(is_back)] if is_back.any() else below
+        own = 2 * swing.amplitude * swing.cycle / math.tau
+        return float((above.sum() - own / 2) / max(lead.sum(), 1e-300)), bool(is_back.any())
+
+    def _fitted(self, edge: Edge, swing: Swing, rival: Swing | None, is_unsure: bool) -> Ringdown:
+        values, noise = self.values[edge.index : edge.end], self.resolution.noise
+        sine, settled = fit_damped_sine(values, swing, max(0.0, swing.level - edge.before))
+        sine, settled = sine.delayed(edge.index), settled.delayed(edge.index)
+        cycle = sine.cycle
+        if (
+            sine.misfit > _WORST_MISFIT
+            or sine.uncertainty > _WORST_UNCERTAINTY
+            or sine.amplitude(sine.start + cycle) < 1.2 * noise
+            or sine.stop - sine.start < 1.8 * cycle
+        ):
+            raise NoRingdownError(Cause.NO_RINGING)
+        after = float(np.median(sine.levels[len(sine.levels) // 2 :]))
+        step = max(after, sine.levels[0]) - edge.before
+        height = self.values[edge.crest] - edge.before
+        lead = self.values[max(0, round(edge.foot - 1.5 * cycle)) : edge.foot]
+        if step < 0.08 * height or lead.max() > after + 0.5 * abs(sine.phasor):
+            raise NoRingdownError(Cause.NO_EDGE)
+        if -sine.pole.real < max(_LEAST_DAMPING, 2 * sine.uncertainty) * sine.pole.imag:
+            raise NoRingdownError(Cause.STEADY)
+        release, clamp = self._release(edge, sine, swing)
+        jump = float(np.diff(self.values[edge.foot : edge.index + 2]).max())
+        # An alias looks like a slow ringing, but then the edge is far steeper than its swings.
+        steepest = sine.pole.imag * max(sine.amplitude(release), height - step)
+        is_alias = jump > max(0.7 * step, 1.3 * steepest) and clamp is None
+        if cycle < _FEWEST_SAMPLES_PER_CYCLE or is_alias:
+            raise NoRingdownError(Cause.TOO_SLOW)
+        first = self.values[edge.foot : min(edge.end, round(release + 0.5 * cycle))]
+        flat = flat_samples(first, self.limit, self.resolution)
+        # No ringing is taller than the clamp that set it off.
+        expected = sine.levels[0] + sine.amplitude(release) - self.limit
+        is_cut = expected > max(4 * noise, 0.2 * (self.limit - after))
+        if flat > 2 and is_cut:
+            raise NoRingdownError(Cause.CLIPPED)
+        swings = self.values[edge.foot : int(max(sine.stop, release + cycle))]
+        return Ringdown(
+            edge,
+            sine,
+            settled,
+            release,
+            after,
+            crest_height(swings, cycle, noise, clamp is None),
+            clamp,
+            height / jump,
+            flat > 2 or bool(flat and is_cut),
+            is_unsure,
+            rival and rival.cycle,
+        )
+
+    def _release(self, edge: Edge, sine: DampedSine, swing: Swing) -> tuple[float, float | None]:
+        """Return the crest from which the sine is free, and the level that held it until then."""
+        cycle, level = sine.cycle, float(sine.levels[0])
+        crest = sine.start - np.angle(sine.phasor) / sine.pole.imag
+        descent = edge.index + swing.descent
+        release = crest + cycle * round((descent - cycle / 4 - crest) / cycle)
+        rise = self.values[edge.foot : descent + 1]
+        is_high = rise > level + 0.5 * min(sine.amplitude(release), rise.max() - level)
+        high = rise[is_high]
+        # A free crest is in its upper half for a third of a cycle, and it has one maximum.
+        is_held = len(high) > (1 / 3 + _CLAMPED_CYCLES) * cycle + 1
+        is_clear = sine.amplitude(release) > 0.25 * (rise.max() - level)
+        is_whole = is_high[np.argmax(is_high) :][: len(high)].mean() > 0.9 if len(high) else False
+        is_tall = rise.max() - level > max(10 * self.resolution.noise, 0.1 * (level - edge.before))
+        is_clamped = is_held and is_whole and is_tall and (is_clear or len(high) > cycle)
+        return max(release, edge.foot + 1), float(np.median(high)) if is_clamped else None
