@@ -110,7 +110,8 @@ def flyback(dice, is_discontinuous, clamp):
     circuit.capacitor("tap", "drain", 0.1 * farads)
     circuit.diode("drain", "tap", reflected, min(reflected / amperes, ohms) * dice.log(0.01, 0.08))
     closed = supply / amperes * dice.log(0.003, 0.03)
-    circuit.transistor("drain", "0", closed, farads, falling_capacitance(dice, level, farads))
+    steps = falling_capacitance(dice, level, farads)
+    circuit.transistor("drain", "0", closed, farads, steps)
     period, held = on + off + idle, reflected + headroom
     bleed = held * headroom * period / (0.5 * leakage * amperes**2)
     circuit.capacitor("store", "0", period / bleed / dice.log(0.03, 0.25))
@@ -130,13 +131,13 @@ def flyback(dice, is_discontinuous, clamp):
         pause = 3 * period * (is_burst and pulse == 2)
         schedule += [*gate_ramp(edge, weakest, (1,), False), (off + idle + pause, (0,))]
     pole = circuit.pole_near(math.tau / cycle, (0,), drain=level + 0.01, tap=supply, store=9e9)
-    slow = circuit.pole_near(math.tau / idle_cycle, (0,), drain=level, tap=level, store=9e9)
+    slow = circuit.pole_near(math.tau / idle_cycle, (0,), drain=supply, tap=supply, store=9e9)
     return Waveform(
         circuit.run(schedule, step, "drain"),
         step,
         edges,
         pole.imag / math.tau,
-        slow.imag / math.tau if is_discontinuous else None,
+        slow.imag / math.tau if is_discontinuous and not steps else None,
         supply + held if clamp == "TVS" else None,
     )
 
@@ -212,6 +213,11 @@ def _lagged(square, samples):
     return lfilter([1 / samples], [1, 1 / samples - 1], square)
 
 
+def _spiked(square, dice, step):
+    spike = square - _lagged(square, 2 + dice.log(0.005, 0.05) / step)
+    return _lagged(square + dice.log(0.2, 3) * spike, 2)
+
+
 QUIET_SHAPES = {
     "sine": lambda turns, dice: np.sin(math.tau * turns),
     "modulated sine": lambda turns, dice: (
@@ -223,6 +229,7 @@ QUIET_SHAPES = {
     "triangle": lambda turns, dice: abs(turns % 1 - 0.5),
     "sawtooth": lambda turns, dice: turns % 1,
     "RC": lambda turns, dice: _lagged(turns % 1 < 0.5, 1 + dice.log(0.01, 0.5) / np.diff(turns)[0]),
+    "one overshoot": lambda turns, dice: _spiked(turns % 1 < 0.4, dice, np.diff(turns)[0]),
     "noise": lambda turns, dice: np.random.default_rng(dice.getrandbits(32)).normal(size=len(turns)),
 }
 

@@ -1,7 +1,10 @@
 """The top of an overshoot: its height between the samples, and whether the scope cut it off."""
 
+import math
+
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import savgol_filter
 
 from netgen.arrays import Real
@@ -17,11 +20,21 @@ def crest_height(values: Real, cycle: float, noise: float, is_round: bool) -> fl
     if cycle < _FINE_SAMPLES_PER_CYCLE and is_round and 2 <= index < len(values) - 2:
         spline = CubicSpline(np.arange(-2, 3), values[index - 2 : index + 3])
         return float(spline(np.linspace(-1, 1, 41)).max())
-    width = min(int(_SMOOTHED_CYCLES * cycle), _WIDEST, len(values) - 1) | 1
+    width = min(_smoothed_samples(cycle), len(values) - 1) | 1
     if width < 5:
         return highest
-    smooth = float(savgol_filter(values, width, 2, mode="nearest").max())
-    return float(np.clip(smooth, highest - 3 * noise, highest))
+    # A parabola follows a round crest, but overshoots the corner of a clamp.
+    smooth = savgol_filter(values, width, 2) if is_round else uniform_filter1d(values, width - 2)
+    return float(np.clip(smooth.max(), highest - 3 * noise, highest))
+
+
+def crest_noise(cycle: float, noise: float) -> float:
+    """Return the rms noise that is left in a crest's height."""
+    return noise / math.sqrt(max(1, _smoothed_samples(cycle) / 2.25))
+
+
+def _smoothed_samples(cycle: float) -> int:
+    return min(int(_SMOOTHED_CYCLES * cycle), _WIDEST)
 
 
 def flat_samples(values: Real, limit: float, resolution: Resolution) -> int:

@@ -75,7 +75,7 @@ def fit_damped_sine(values: Real, swing: Swing, step: float) -> tuple[DampedSine
             break
         fits.append(fit)
     last = fits[-1]
-    allowed = max(0.003, 1.5 * last.uncertainty)
+    allowed = max(0.005, 1.5 * last.uncertainty)
     settled = next(fit for fit in fits if abs(fit.cycle / last.cycle - 1) <= allowed)
     if settled is last and len(fits) > 1:
         settled = replace(last, drift=abs(fits[max(0, len(fits) - 3)].cycle / last.cycle - 1))
@@ -122,6 +122,10 @@ def _fit(time: Real, values: Real, guess: complex) -> DampedSine:
     basis, amounts = solved(found.x)
     sine, miss = basis @ amounts, found.fun
     variance = miss @ miss / max(1, len(age) - slow.shape[1] - 4)
+    # Misses that resemble their neighbours do not average out as white noise does.
+    alike = float(np.clip(miss[1:] @ miss[:-1] / (miss @ miss + 1e-300), 0, 0.9))
+    turn = rate * age[1]
+    variance *= max(1, (1 - alike**2) / (1 - 2 * alike * math.cos(turn) + alike**2))
     sensitivity = float(np.linalg.norm(found.jac[:, 1])) + 1e-300
     return DampedSine(
         float(time[0]),

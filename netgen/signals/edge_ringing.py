@@ -16,21 +16,22 @@ from netgen.signals.edges import Edge, Resolution
 from netgen.signals.swings import Swing, distinct, find_swings, strength
 
 _FEWEST_SAMPLES_PER_CYCLE = 5.0
-_LONGEST_CLAMP, _LONGEST_CONDUCTION = 16, 60  # in cycles of the ringing that follows
+_LONGEST_CLAMP, _LONGEST_CONDUCTION = 30, 60  # in cycles of the ringing that follows
 _MOST_TRIED = 3
 _WORST_MISFIT, _WORST_UNCERTAINTY = 0.9, 0.05
 _LEAST_DAMPING = 5e-4
 _CLAMPED_CYCLES = 0.2
 _IDLE_BALANCE = 0.55
-_RIVAL = 0.6
+_RIVAL, _MUCH_FASTER = 0.6, 4
 
 
 class Cause(Enum):
     NO_EDGE = "the level is the same as before it, so there is no switching edge"
     NO_RINGING = "no ringing of two cycles or more stands above the noise"
-    ONLY_IDLE = "no ringing stands above the noise but the slow one of discontinuous mode"
+    ONLY_IDLE = "nothing follows but a slow swing, like that of discontinuous mode"
     STEADY = "the swing does not die away, so it is no ringing"
     TOO_SLOW = "it is sampled too slowly: the edge or its ringing spans only a few samples"
+    SCATTERED = "what follows differs from edge to edge, so it is no ringing"
     CLIPPED = "the swing is clipped; widen the scope's range"
 
 
@@ -81,32 +82,39 @@ class Record:
         least = max(1.5 * noise, 0.7 * self.resolution.quantum, 0.004 * height)
         swings = [
             swing
-            for swing in find_swings(tail, least, _LONGEST_CLAMP)
-            if swing.is_first and swing.level > edge.before - swing.amplitude
+            for swing in find_swings(tail, noise, least, _LONGEST_CLAMP)
+            if swing.is_first and swing.level > edge.before + 0.06 * height
         ]
         balances = {swing: self._balance(edge, swing) for swing in swings}
         idle = [s for s in swings if balances[s][0] > _IDLE_BALANCE]
         fast = distinct([s for s in swings if s not in idle])
         unsure = distinct([s for s in idle if not balances[s][1]])
+        strong = [s for s in fast if strength(s) > _RIVAL * strength(fast[0])]
+        # Beside the loop's own ringing, a far slower one belongs to the supply.
+        fast.sort(key=lambda s: not (s in strong and _MUCH_FASTER * s.cycle < strong[0].cycle))
         for swing in [*fast[:_MOST_TRIED], *unsure[:1]]:
-            rivals = (s for s in fast if s != swing and strength(s) > _RIVAL * strength(swing))
             try:
-                return self._fitted(edge, swing, next(rivals, None), swing in unsure)
+                return self._fitted(edge, swing, strong, swing in unsure)
             except NoRingdownError as error:
                 if error.cause is not Cause.NO_RINGING:
                     raise
+        overshoot = self.values[edge.crest] - np.median(tail[:30])
+        if edge.duration < _FEWEST_SAMPLES_PER_CYCLE / 2 and overshoot > max(least, 0.1 * height):
+            raise NoRingdownError(Cause.TOO_SLOW)
         raise NoRingdownError(Cause.ONLY_IDLE if idle else Cause.NO_RINGING)
 
     def idle_ringing(self, ring: Ringdown) -> DampedSine | None:
         """Return the slow swing about a lower level that follows once the current has run out."""
         tail = self.values[round(ring.release) : ring.edge.end]
-        least = max(5 * self.resolution.noise, 0.05 * ring.step)
-        swings = find_swings(tail, least, _LONGEST_CONDUCTION, 2.5 * ring.sine.cycle)
+        tail = tail[np.argmax(np.cumsum(tail - ring.after + 0.05 * ring.step)) :]
+        noise = self.resolution.noise
+        least = max(5 * noise, 0.05 * ring.step)
+        swings = find_swings(tail, noise, least, _LONGEST_CONDUCTION, 2.5 * ring.sine.cycle)
         low = float(tail.min())
         between = [s for s in swings if low < s.level < ring.after - 0.6 * s.amplitude]
         for swing in distinct([s for s in between if s.damping < 0.2])[:1]:
             whole, settled = fit_damped_sine(tail, swing, swing.amplitude)
-            if whole.misfit < 0.4 and whole.pole.real < 0:
+            if whole.misfit < 0.25 and whole.pole.real < 0:
                 return settled
         return None
 
@@ -116,7 +124,7 @@ class Record:
         Also return whether the record holds all of the latter. They are equal before the idle
         swing of discontinuous mode. A clamp takes only the leakage inductance's small share.
         """
-        above = self.values[edge.index : edge.index + swing.descent] - swing.level
+        above = self.values[edge.index :][swing.arrival : swing.descent] - swing.level
         if len(above) < 0.6 * swing.cycle:
             return 0.0, True
         below = swing.level - self.values[edge.begin : edge.foot][::-1]
@@ -126,7 +134,7 @@ class Record:
         own = 2 * swing.amplitude * swing.cycle / math.tau
         return float((above.sum() - own / 2) / max(lead.sum(), 1e-300)), bool(is_back.any())
 
-    def _fitted(self, edge: Edge, swing: Swing, rival: Swing | None, is_unsure: bool) -> Ringdown:
+    def _fitted(self, edge: Edge, swing: Swing, strong: list[Swing], is_unsure: bool) -> Ringdown:
         values, noise = self.values[edge.index : edge.end], self.resolution.noise
         sine, settled = fit_damped_sine(values, swing, max(0.0, swing.level - edge.before))
         sine, settled = sine.delayed(edge.index), settled.delayed(edge.index)
@@ -138,15 +146,18 @@ class Record:
             or sine.stop - sine.start < 1.8 * cycle
         ):
             raise NoRingdownError(Cause.NO_RINGING)
-        after = float(np.median(sine.levels[len(sine.levels) // 2 :]))
+        late = cycle * max(1, (sine.stop - sine.start) // (2 * cycle))
+        after = float(np.median(self.values[round(sine.stop - late) : round(sine.stop)]))
         step = max(after, sine.levels[0]) - edge.before
         height = self.values[edge.crest] - edge.before
-        lead = self.values[max(0, round(edge.foot - 1.5 * cycle)) : edge.foot]
-        if step < 0.08 * height or lead.max() > after + 0.5 * abs(sine.phasor):
+        if step < 0.08 * height or not self._was_at_rest(edge, cycle, step):
             raise NoRingdownError(Cause.NO_EDGE)
         if -sine.pole.real < max(_LEAST_DAMPING, 2 * sine.uncertainty) * sine.pole.imag:
             raise NoRingdownError(Cause.STEADY)
         release, clamp = self._release(edge, sine, swing)
+        is_tall = clamp is None and height > 1.3 * step
+        if is_tall and self._rests_above(edge, sine, after + 0.5 * (height - step)):
+            raise NoRingdownError(Cause.ONLY_IDLE)
         jump = float(np.diff(self.values[edge.foot : edge.index + 2]).max())
         # An alias looks like a slow ringing, but then the edge is far steeper than its swings.
         steepest = sine.pole.imag * max(sine.amplitude(release), height - step)
@@ -158,8 +169,14 @@ class Record:
         # No ringing is taller than the clamp that set it off.
         expected = sine.levels[0] + sine.amplitude(release) - self.limit
         is_cut = expected > max(4 * noise, 0.2 * (self.limit - after))
-        if flat > 2 and is_cut:
+        rounded = math.sqrt(2 * self.resolution.quantum / sine.amplitude(release)) * cycle / math.pi
+        is_flat = flat > 1.3 * rounded + 2
+        if is_flat and is_cut:
             raise NoRingdownError(Cause.CLIPPED)
+        # Only a quiet scope shows a real clamp as one value, and the ringing then starts from it.
+        is_quiet = clamp is not None and noise < 0.5 * self.resolution.quantum
+        if is_quiet and abs(expected) < min(0.1 * (self.limit - after), 0.02 * height):
+            is_flat = False
         swings = self.values[edge.foot : int(max(sine.stop, release + cycle))]
         return Ringdown(
             edge,
@@ -170,10 +187,27 @@ class Record:
             crest_height(swings, cycle, noise, clamp is None),
             clamp,
             height / jump,
-            flat > 2 or bool(flat and is_cut),
+            is_flat or bool(flat and is_cut),
             is_unsure,
-            rival and rival.cycle,
+            next((s.cycle for s in strong if not 0.7 < s.cycle / cycle < 1.4), None),
         )
+
+    def _was_at_rest(self, edge: Edge, cycle: float, step: float) -> bool:
+        """A modulated sine swings before its highest crest too."""
+        lead = self.values[max(0, round(edge.foot - 1.5 * cycle)) : edge.foot] - edge.before
+        if len(lead) > cycle:
+            return bool(lead.max() < 0.9 * step)
+        return bool(np.ptp(lead) < 0.06 * step + 5 * self.resolution.noise)
+
+    def _rests_above(self, edge: Edge, sine: DampedSine, level: float) -> bool:
+        """A buck's idle swing starts like an edge, but the switch's level is as high as its crest."""
+        size = round(sine.cycle)
+        reach = _LONGEST_CONDUCTION * size
+        for part in (self.values[: edge.foot][-reach:], self.values[round(sine.stop) :][:reach]):
+            high = np.cumsum(part > level)
+            if len(high) > size and (high[size:] - high[:-size]).max() > 0.9 * size:
+                return True
+        return False
 
     def _release(self, edge: Edge, sine: DampedSine, swing: Swing) -> tuple[float, float | None]:
         """Return the crest from which the sine is free, and the level that held it until then."""

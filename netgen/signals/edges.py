@@ -1,7 +1,7 @@
 """The rising edges of a switch node. Times are in samples; negate a record for its falling edges.
 
 A ringing can be taller than the step and reach below the level before it, so no threshold tells an
-edge from a swing. An edge is a rise with nothing as high just before it.
+edge from a swing. An edge is a rise with nothing as high just before it, or one that stays up.
 """
 
 import math
@@ -13,7 +13,7 @@ from netgen.arrays import Real, Rows
 
 _MOST_PROBES = 200_000
 _MOST_RISES = 400
-_ABOVE_NOISE = 12
+_ABOVE_NOISE, _FEWEST_QUANTA = 12, 8
 # Shares of the record's range that a rise must span. The second pair is for a deep undershoot.
 _THRESHOLDS = ((0.55, 0.78), (0.8, 0.92))
 # A sine's last crest lies two of its rise times back.
@@ -30,7 +30,9 @@ class Resolution:
     def of(cls, values: Real) -> "Resolution":
         distinct = np.unique(values[:: 1 + len(values) // _MOST_PROBES])
         quantum = float(np.quantile(np.diff(distinct), 0.25)) if 8 < len(distinct) < 5000 else 0.0
-        scatter = 0.6 * float(np.median(np.abs(np.diff(values[:_MOST_PROBES], 2))))
+        # The second difference misses less of a band-limited noise; the fourth sees less ringing.
+        second, fourth = (np.median(np.abs(np.diff(values[:_MOST_PROBES], n))) for n in (2, 4))
+        scatter = float(min(0.6 * second, 0.25 * fourth))
         return cls(max(scatter, quantum / 3, 1e-4 * float(np.ptp(values))), quantum)
 
 
@@ -53,7 +55,7 @@ class Edge:
 def find_edges(values: Real, resolution: Resolution) -> list[Edge]:
     """Return the first edges and the highest ones, in their order."""
     lowest, span = float(values.min()), float(np.ptp(values))
-    if not span > _ABOVE_NOISE * resolution.noise:
+    if not span > max(_ABOVE_NOISE * resolution.noise, _FEWEST_QUANTA * resolution.quantum):
         return []
     for low, high in _THRESHOLDS:
         if edges := _edges_through(values, lowest + low * span, lowest + high * span):
@@ -74,7 +76,16 @@ def _edges_through(values: Real, low: float, high: float) -> list[Edge]:
     highest = np.argsort(-np.maximum.reduceat(values, rises), kind="stable")[:_MOST_RISES]
     bounds = [0, *rises.tolist(), len(values)]
     chosen = np.union1d(np.arange(min(len(rises), _MOST_RISES)), highest)
-    edges = [edge for k in chosen if (edge := _edge(values, *bounds[k : k + 3]))]
+    edges: list[Edge] = []
+    for k in chosen:
+        previous, index, following = bounds[k : k + 3]
+        last = edges[-1] if edges else None
+        if last and index - last.crest < _QUIET_RISE_TIMES * last.duration / 2:
+            # A node may ring while it still rises, so that a later crest is the highest.
+            crest = index + int(np.argmax(values[index:following]))
+            edges[-1] = replace(last, crest=crest) if values[crest] > values[last.crest] else last
+        elif edge := _edge(values, previous, index, following, high):
+            edges.append(edge)
     if not edges:
         return []
     # The idle swing of discontinuous conduction may come as high as an edge, but slowly.
@@ -85,7 +96,7 @@ def _edges_through(values: Real, low: float, high: float) -> list[Edge]:
     return [replace(e, begin=b, end=end) for e, b, end in zip(edges, begins, ends, strict=False)]
 
 
-def _edge(values: Real, previous: int, index: int, following: int) -> Edge | None:
+def _edge(values: Real, previous: int, index: int, following: int, high: float) -> Edge | None:
     crest = index + int(np.argmax(values[index:following]))
     lead = values[previous : index + 1]
     bottom = float(lead.min())
@@ -104,10 +115,13 @@ def _edge(values: Real, previous: int, index: int, following: int) -> Edge | Non
     foot = index - reach + int(np.argmin(back))
     if foot < max(2, 0.3 * duration):
         return None
-    quiet = values[max(0, foot - round(_QUIET_RISE_TIMES * duration)) : foot]
-    if quiet.max() > values[crest] - 0.1 * height:
+    span = round(_QUIET_RISE_TIMES * duration)
+    quiet, then = values[max(0, foot - span) : foot], values[index : index + span]
+    stays_up = index + span <= following and np.quantile(then, 0.2) > high
+    if quiet.max() > values[crest] - 0.1 * height and not stays_up:
         return None
-    before = float(np.median(quiet[-max(3, round(duration)) :]))
+    leads = (values[max(0, foot - n) : foot] for n in (max(3, round(duration)), span, 3 * span))
+    before = min(float(np.median(lead)) for lead in leads)
     return Edge(foot, index, crest, duration, before, previous, following)
 
 

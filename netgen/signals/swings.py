@@ -15,28 +15,34 @@ _POINTS_PER_CYCLE = 12
 _SHORTEST_CYCLE, _SCALE_RATIO = 3.0, 1.07
 _DAMPINGS = (0.02, 0.1, 0.22)
 _LEAST_EXPLAINED, _LEAST_EXPLAINED_LATER = 0.6, 0.4
+_SIGNIFICANT = 6.5  # standard deviations, which noise does not reach in a million tries
+_LEAST_SLOPE = 0.3
 
 
 @dataclass(frozen=True)
 class Swing:
-    """`descent` is where the record, having been above `level` from its start, comes down to it."""
+    """The record first reaches `level` at `arrival`, and comes down to it again at `descent`."""
 
     start: int
     cycle: float
     damping: float
     amplitude: float
     level: float
+    arrival: int
     descent: int
-    is_first: bool  # whether nothing lower comes between the descent and the start
+    is_first: bool  # whether nothing lower comes between the arrival and the start
 
 
-def find_swings(values: Real, least: float, within: int, shortest: float = 0) -> list[Swing]:
-    """Return the best swing of each frequency, if it starts `within` so many of its own cycles."""
+def find_swings(values: Real, noise: float, least: float, within: int, shortest: float = 0) -> list[Swing]:
+    """Return the first swing of each frequency, if it starts `within` so many of its own cycles.
+
+    `least` is the smallest amplitude that counts.
+    """
     total = np.concatenate([[0.0], np.cumsum(values)])
     found: list[Swing] = []
     cycle = max(shortest, _SHORTEST_CYCLE)
     while CYCLES * cycle + 2 < len(values):
-        found += _swings_of(total, cycle, least, within)
+        found += _swings_of(total, cycle, noise, least, within)
         cycle *= _SCALE_RATIO
     return found
 
@@ -65,7 +71,7 @@ def _projections(points: float, damping: float) -> tuple[Real, Real]:
     return basis, np.linalg.pinv(basis)
 
 
-def _swings_of(total: Real, cycle: float, least: float, within: int) -> Iterator[Swing]:
+def _swings_of(total: Real, cycle: float, noise: float, least: float, within: int) -> Iterator[Swing]:
     points = min(cycle, _POINTS_PER_CYCLE)
     width, size = cycle / points, len(_projections(points, _DAMPINGS[0])[0].T)
     count = min(int((len(total) - 1) / width), round(within * points) + size)
@@ -74,6 +80,7 @@ def _swings_of(total: Real, cycle: float, least: float, within: int) -> Iterator
     bounds = np.round(width * np.arange(count + 1)).astype(int)
     means = np.diff(total[bounds]) / np.diff(bounds)
     windows, later = sliding_window_view(means, size), round(0.9 * points)
+    reached = np.maximum.accumulate(means)[: len(windows)]  # the rise itself is no part of a swing
     for damping in _DAMPINGS:
         basis, inverse = _projections(points, damping)
         amounts = windows @ inverse
@@ -83,18 +90,32 @@ def _swings_of(total: Real, cycle: float, least: float, within: int) -> Iterator
         # A step or one overshoot fits the first cycle of a damped sine, but not what follows.
         fits = (
             (amplitudes > least)
+            & (reached > amounts[:, 0])
+            & (width * power.sum(axis=1) > (_SIGNIFICANT * noise) ** 2)
             & (_share(power, misses) > _LEAST_EXPLAINED)
             & (_share(power[:, later:], misses[:, later:]) > _LEAST_EXPLAINED_LATER)
         )
+        if fits.any():
+            fits[fits] = _rises_and_falls(windows[fits, later:], sine[fits, later:])
         if not fits.any():
             continue
+        fits[np.argmax(fits) + round(2 * points) :] = False
         best = int(np.argmax(fits * amplitudes * _share(power, misses) ** 2))
         level, amplitude = float(amounts[best, 0]), float(amplitudes[best])
-        excess = np.cumsum(means[: best + round(points)] - level - 0.1 * amplitude)
-        lowest = means[: best + 1].min()
-        is_first = lowest > level - 1.5 * amplitude * math.exp(math.tau * damping)
-        descent = int(bounds[np.argmax(excess) + 1])
-        yield Swing(int(bounds[best]), cycle, damping, amplitude, level, descent, bool(is_first))
+        lead = means[: best + round(points)] - level
+        arrival = int(np.argmax(lead > 0))
+        descent = arrival + 1 + int(np.argmax(np.cumsum(lead[arrival:] - 0.1 * amplitude)))
+        is_first = lead[arrival:].min() > -1.5 * amplitude * math.exp(math.tau * damping)
+        start, arrival, descent = bounds[[best, arrival, descent]].tolist()
+        yield Swing(start, cycle, damping, amplitude, level, arrival, descent, bool(is_first))
+
+
+def _rises_and_falls(windows: Real, sine: Real) -> np.ndarray:
+    """A step less a slope is a sawtooth, which resembles a sine. But a step goes only one way."""
+    changes, expected = np.diff(windows), np.diff(sine)
+    parts = (np.maximum(expected, 0), np.minimum(expected, 0))
+    follows = [((changes - _LEAST_SLOPE * part) * part).sum(axis=1) > 0 for part in parts]
+    return np.asarray(follows[0] & follows[1])
 
 
 def _share(power: Real, misses: Real) -> Real:

@@ -9,15 +9,16 @@ import numpy as np
 
 from netgen.files.channels import Channel
 from netgen.results import Value
+from netgen.signals.crests import crest_noise
 from netgen.signals.edge_ringing import Cause, NoRingdownError, Record, Ringdown
 from netgen.signals.edges import Edge, Resolution, find_edges
 from netgen.units import format_percent, format_quantity
 from netgen.verdict import Remark
 
-_MOST_EDGES, _MOST_IDLE_SWINGS = 24, 3
+_MOST_EDGES, _MOST_IDLE_SWINGS = 16, 3
 _SIGNS = {"rising": 1, "falling": -1}
 _SCATTER, _UNCERTAIN, _DRIFTING, _POOR_FIT = 0.03, 0.006, 0.015, 0.45
-_PEAK_NOISE = 0.015
+_PEAK_NOISE = 0.012
 
 
 class NoRingingError(ValueError):
@@ -41,9 +42,7 @@ class Reading:
 
     @property
     def pole(self) -> complex:
-        decay = _median(ring.settled.pole.real for ring in self.rings)
-        if decay >= 0:
-            decay = _median(ring.sine.pole.real for ring in self.rings)
+        decay = _median(ring.sine.pole.real for ring in self.rings)
         rate = _median(ring.settled.pole.imag for ring in self.rings)
         return complex(decay, rate) / self.channel.step
 
@@ -51,7 +50,7 @@ class Reading:
     def highest(self) -> list[Ringdown]:
         """The ring-downs whose peaks differ from the highest only by noise, the lowest first."""
         rings = sorted(self.rings, key=lambda ring: ring.peak)
-        return [r for r in rings if r.peak >= rings[-1].peak - 2 * self.record.resolution.noise]
+        return [r for r in rings if r.peak >= rings[-1].peak - 3 * self.record.resolution.noise]
 
     @property
     def typical(self) -> Ringdown:
@@ -144,8 +143,9 @@ class Reading:
             )
         elif self.record.limit > ring.peak + max(6 * noise, 0.03 * (ring.peak - ring.edge.before)):
             yield f"Elsewhere the capture reaches {_said(self.channel, self.sign * self.record.limit)}."
-        if noise > _PEAK_NOISE * (ring.peak - ring.edge.before):
-            yield f"The peak is uncertain by about {_said(self.channel, 2 * noise)} of noise."
+        left = crest_noise(ring.sine.cycle, noise) / math.sqrt(len(self.highest))
+        if left > _PEAK_NOISE * max(abs(ring.peak), ring.peak - ring.edge.before):
+            yield f"Noise makes the peak uncertain by {_said(self.channel, 3 * left)}."
 
 
 def read_ringing(channel: Channel, direction: str | None) -> Reading:
@@ -160,8 +160,11 @@ def read_ringing(channel: Channel, direction: str | None) -> Reading:
         record = Record(values, resolution, float(values.max()))
         if not (edges := find_edges(values, resolution)):
             continue
-        rings, cause = _ringdowns(record, edges)
-        if not cause:
+        rings, causes = _ringdowns(record, edges)
+        if not (cause := _refusal(rings, causes)):
+            if causes[Cause.ONLY_IDLE]:
+                timed = rings if len(edges) <= _MOST_EDGES else []
+                edges = sorted((ring.edge for ring in timed), key=lambda edge: edge.index)
             reading = Reading(channel, word, record, edges, rings)
             if not reasons:
                 return reading
@@ -181,17 +184,25 @@ def read_ringing(channel: Channel, direction: str | None) -> Reading:
     )
 
 
-def _ringdowns(record: Record, edges: list[Edge]) -> tuple[list[Ringdown], Cause | None]:
-    """Return the ring-downs after the highest edges, and why they do not count, if so."""
+def _ringdowns(record: Record, edges: list[Edge]) -> tuple[list[Ringdown], Counter[Cause]]:
+    """Return the ring-downs after the highest edges, and why the others have none."""
     rings, causes = [], Counter[Cause]()
     for edge in sorted(edges, key=lambda edge: -record.values[edge.crest])[:_MOST_EDGES]:
         try:
             rings.append(record.ringdown(edge))
         except NoRingdownError as error:
             causes[error.cause] += 1
+    return rings, causes
+
+
+def _refusal(rings: list[Ringdown], causes: Counter[Cause]) -> Cause | None:
     if causes[Cause.CLIPPED]:
-        return rings, Cause.CLIPPED
-    return rings, None if 2 * len(rings) >= causes.total() else causes.most_common(1)[0][0]
+        return Cause.CLIPPED
+    if 2 * len(rings) < causes.total():
+        return causes.most_common(1)[0][0]
+    cycles = np.array([ring.settled.cycle for ring in rings])
+    alike = np.abs(cycles / np.quantile(cycles, 0.5, method="lower") - 1) < 0.1
+    return None if 2 * alike.sum() > len(rings) else Cause.SCATTERED
 
 
 def _overshoot(values: np.ndarray, edges: list[Edge]) -> float:
