@@ -1,7 +1,7 @@
 """Seeded captures of simulated converters, each with the truth from its circuit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from draws import Dice
@@ -163,8 +163,8 @@ class Capture:
     circuit: Waveform
 
 
-def capture(seed):
-    """One edge or several periods, at 7 to 90 samples a cycle, on 25 to 90 % of an 8-bit range."""
+def capture(seed, samples_per_cycle=(7, 90)):
+    """One edge or several periods, on 25 to 90 % of an 8-bit range."""
     dice, kind = Dice(seed), list(KINDS)[seed % len(KINDS)]
     wave = KINDS[kind](dice)
     cycle, period = 1 / wave.frequency, wave.edges[2] - wave.edges[1]
@@ -174,7 +174,7 @@ def capture(seed):
     else:
         start = wave.edges[1] - period * dice.uniform(0.05, 0.95)
         stop = wave.edges[dice.randint(2, 4)] + period * dice.uniform(0.3, 0.9)
-    time = np.arange(start, stop, cycle / dice.log(7, 90))
+    time = np.arange(start, stop, min(cycle / dice.log(*samples_per_cycle), (stop - start) / 20))
     fine = wave.step * np.arange(1, len(wave.volts) + 1)
     seen = wave.volts[(fine > start) & (fine < stop)]
     quantum = np.ptp(seen) / dice.uniform(0.25, 0.9) / 256
@@ -182,6 +182,22 @@ def capture(seed):
     noise = np.random.default_rng(seed).normal(0, quantum * dice.log(0.2, 1.5), len(time))
     volts = np.round((np.interp(time, fine, wave.volts) + offset + noise) / quantum) * quantum
     return Capture(kind, time, volts, seen.max() + offset, wave)
+
+
+def clipped(seed):
+    """The scope's range ends at 20 to 90 % of the way from the level to the peak."""
+    drawn = capture(seed)
+    top = int(np.argmax(drawn.volts))
+    level = np.median(
+        drawn.volts[top:][drawn.time[top:] < drawn.time[top] + 5 / drawn.circuit.frequency]
+    )
+    limit = level + Dice(-seed).uniform(0.2, 0.9) * (drawn.peak - level)
+    return replace(drawn, volts=np.minimum(drawn.volts, drawn.volts[drawn.volts <= limit].max()))
+
+
+def undersampled(seed):
+    """There are 0.7 to 5 samples a cycle."""
+    return capture(seed, (0.7, 5))
 
 
 def ring(folder, time, volts, **options):
@@ -230,7 +246,9 @@ QUIET_SHAPES = {
     "sawtooth": lambda turns, dice: turns % 1,
     "RC": lambda turns, dice: _lagged(turns % 1 < 0.5, 1 + dice.log(0.01, 0.5) / np.diff(turns)[0]),
     "one overshoot": lambda turns, dice: _spiked(turns % 1 < 0.4, dice, np.diff(turns)[0]),
-    "noise": lambda turns, dice: np.random.default_rng(dice.getrandbits(32)).normal(size=len(turns)),
+    "noise": lambda turns, dice: np.random.default_rng(dice.getrandbits(32)).normal(
+        size=len(turns)
+    ),
 }
 
 

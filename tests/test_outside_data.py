@@ -102,6 +102,14 @@ def test_the_microstrip_with_its_connectors_has_the_permittivity_of_fr4():
     assert decibels < 0.1 and degrees < 3 and reflection < 0.05
 
 
+@pytest.mark.parametrize(("amperes", "overshoot"), [(12, 56), (24, 55), (33, 92)])
+def test_the_gan_turn_offs_ring_at_230_mhz(amperes, overshoot):
+    found = netgen.ring(DATA / "gan" / f"turn-off-{amperes}A.csv")
+    assert found.values["ringing_frequency"].value == approx(230e6, rel=0.02)
+    assert found.values["peak"].value == approx(400 + overshoot, rel=0.03)
+    assert not found.doubts
+
+
 def test_the_double_pulse_rings_at_27_5_mhz():
     found = netgen.ring(DATA / "scope" / "tek-mso46-sic-double-pulse.csv", channel="CH2")
     assert found.values["ringing_frequency"].value == approx(27.5e6, rel=0.02)

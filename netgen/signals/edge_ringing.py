@@ -87,7 +87,7 @@ class Record:
         ]
         balances = {swing: self._balance(edge, swing) for swing in swings}
         idle = [s for s in swings if balances[s][0] > _IDLE_BALANCE]
-        fast = distinct([s for s in swings if s not in idle])
+        fast = distinct([s for s in swings if balances[s][0] <= _IDLE_BALANCE])
         unsure = distinct([s for s in idle if not balances[s][1]])
         strong = [s for s in fast if strength(s) > _RIVAL * strength(fast[0])]
         # Beside the loop's own ringing, a far slower one belongs to the supply.
@@ -147,7 +147,9 @@ class Record:
         ):
             raise NoRingdownError(Cause.NO_RINGING)
         late = cycle * max(1, (sine.stop - sine.start) // (2 * cycle))
-        after = float(np.median(self.values[round(sine.stop - late) : round(sine.stop)]))
+        after = float(
+            np.median(self.values[max(edge.index, int(sine.stop - late)) : int(sine.stop) + 1])
+        )
         step = max(after, sine.levels[0]) - edge.before
         height = self.values[edge.crest] - edge.before
         if step < 0.08 * height or not self._was_at_rest(edge, cycle, step):
@@ -161,10 +163,11 @@ class Record:
         jump = float(np.diff(self.values[edge.foot : edge.index + 2]).max())
         # An alias looks like a slow ringing, but then the edge is far steeper than its swings.
         steepest = sine.pole.imag * max(sine.amplitude(release), height - step)
-        is_alias = jump > max(0.7 * step, 1.3 * steepest) and clamp is None
+        first = self.values[edge.foot : max(edge.index + 1, round(release + 0.5 * cycle))]
+        is_held = clamp is not None or (first > (after + first.max()) / 2).sum() > 0.42 * cycle
+        is_alias = jump > max(0.55 * step, 1.4 * steepest) and not is_held
         if cycle < _FEWEST_SAMPLES_PER_CYCLE or is_alias:
             raise NoRingdownError(Cause.TOO_SLOW)
-        first = self.values[edge.foot : min(edge.end, round(release + 0.5 * cycle))]
         flat = flat_samples(first, self.limit, self.resolution)
         # No ringing is taller than the clamp that set it off.
         expected = sine.levels[0] + sine.amplitude(release) - self.limit
@@ -221,7 +224,7 @@ class Record:
         # A free crest is in its upper half for a third of a cycle, and it has one maximum.
         is_held = len(high) > (1 / 3 + _CLAMPED_CYCLES) * cycle + 1
         is_clear = sine.amplitude(release) > 0.25 * (rise.max() - level)
-        is_whole = is_high[np.argmax(is_high) :][: len(high)].mean() > 0.9 if len(high) else False
+        is_whole = is_high[np.argmax(is_high) :][: len(high)].sum() > 0.9 * len(high)
         is_tall = rise.max() - level > max(10 * self.resolution.noise, 0.1 * (level - edge.before))
         is_clamped = is_held and is_whole and is_tall and (is_clear or len(high) > cycle)
         return max(release, edge.foot + 1), float(np.median(high)) if is_clamped else None

@@ -6,6 +6,7 @@ edge from a swing. An edge is a rise with nothing as high just before it, or one
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def _edges_through(values: Real, low: float, high: float) -> list[Edge]:
     slowest = _SLOWEST_RISE * max(edges, key=lambda edge: values[edge.crest]).duration + 2
     edges = [edge for edge in edges if edge.duration <= slowest]
     begins = [0, *(edge.crest for edge in edges)]
-    ends = [*(edge.foot for edge in edges[1:]), len(values)]
+    ends = [*(max(a.crest + 1, b.foot) for a, b in pairwise(edges)), len(values)]
     return [replace(e, begin=b, end=end) for e, b, end in zip(edges, begins, ends, strict=False)]
 
 

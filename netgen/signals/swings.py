@@ -33,7 +33,9 @@ class Swing:
     is_first: bool  # whether nothing lower comes between the arrival and the start
 
 
-def find_swings(values: Real, noise: float, least: float, within: int, shortest: float = 0) -> list[Swing]:
+def find_swings(
+    values: Real, noise: float, least: float, within: int, shortest: float = 0
+) -> list[Swing]:
     """Return the first swing of each frequency, if it starts `within` so many of its own cycles.
 
     `least` is the smallest amplitude that counts.
@@ -71,7 +73,9 @@ def _projections(points: float, damping: float) -> tuple[Real, Real]:
     return basis, np.linalg.pinv(basis)
 
 
-def _swings_of(total: Real, cycle: float, noise: float, least: float, within: int) -> Iterator[Swing]:
+def _swings_of(
+    total: Real, cycle: float, noise: float, least: float, within: int
+) -> Iterator[Swing]:
     points = min(cycle, _POINTS_PER_CYCLE)
     width, size = cycle / points, len(_projections(points, _DAMPINGS[0])[0].T)
     count = min(int((len(total) - 1) / width), round(within * points) + size)

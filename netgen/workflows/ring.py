@@ -123,7 +123,9 @@ def _channel(path: Path, options: Options) -> tuple[Channel, list[str]]:
     return chosen, [note] * (len(channels) > 1)
 
 
-def _by_second_capture(path: Path, first: Reading, options: Options) -> tuple[float | None, list[str]]:
+def _by_second_capture(
+    path: Path, first: Reading, options: Options
+) -> tuple[float | None, list[str]]:
     """The added capacitance lowers the undamped frequency by sqrt((C + added) / C)."""
     if not (options.second and options.added):
         return None, []

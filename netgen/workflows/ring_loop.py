@@ -19,8 +19,8 @@ from netgen.units import format_percent, format_quantity
 from netgen.workflows.ring_reading import Reading
 
 _ROUGH = 0.08
-# A voltage step through the loop overshoots by less than itself.
-_TALLEST_OVERSHOOT = 1.05
+# A voltage step through the loop overshoots by less than itself. A diode's recovery adds a little.
+_TALLEST_OVERSHOOT = 1.2
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from netgen.verdict import Remark
 
 _MOST_EDGES, _MOST_IDLE_SWINGS = 16, 3
 _SIGNS = {"rising": 1, "falling": -1}
-_SCATTER, _UNCERTAIN, _DRIFTING, _POOR_FIT = 0.03, 0.006, 0.015, 0.45
+_SCATTER, _UNCERTAIN, _DRIFTING, _POOR_FIT = 0.03, 0.006, 0.015, 0.7
 _PEAK_NOISE = 0.012
 
 
@@ -107,7 +107,7 @@ class Reading:
             yield f"The frequency differs by {format_percent(scatter)} rms from edge to edge."
         elif noise > _UNCERTAIN:
             yield (
-                "The ringing is short or small against the noise, so its frequency is uncertain "
+                "Noise, a second ringing or too few cycles make the frequency uncertain "
                 f"by {format_percent(3 * noise)}."
             )
         if (drift := _median(ring.settled.drift for ring in rings)) > _DRIFTING:
@@ -198,6 +198,8 @@ def _ringdowns(record: Record, edges: list[Edge]) -> tuple[list[Ringdown], Count
 def _refusal(rings: list[Ringdown], causes: Counter[Cause]) -> Cause | None:
     if causes[Cause.CLIPPED]:
         return Cause.CLIPPED
+    if causes[Cause.ONLY_IDLE] and all(ring.may_be_idle for ring in rings):
+        return Cause.ONLY_IDLE
     if 2 * len(rings) < causes.total():
         return causes.most_common(1)[0][0]
     cycles = np.array([ring.settled.cycle for ring in rings])
