@@ -83,7 +83,7 @@ def fit_damped_sine(values: Real, swing: Swing, step: float) -> tuple[DampedSine
 
 
 def _end_of_level(means: Real, first: DampedSine, points: float, step: float) -> int:
-    """Return how many points come before the next edge, or before the secondary stops conducting."""
+    """Return the number of points before the node leaves its level."""
     size, room = round(points), max(0.15 * step, 0.5 * abs(first.phasor))
     level = uniform_filter1d(means, size, mode="reflect")
     is_away = np.abs(level - first.levels.mean()) > room

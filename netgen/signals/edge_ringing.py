@@ -86,7 +86,13 @@ class Record:
             if swing.is_first and swing.level > edge.before + 0.06 * height
         ]
         balances = {swing: self._balance(edge, swing) for swing in swings}
-        idle = [s for s in swings if balances[s][0] > _IDLE_BALANCE]
+        later = [s for s in swings if balances[s][0] > _IDLE_BALANCE]
+        # The ringing after the falling edge comes later too, but fast and about the low level.
+        idle = [
+            s
+            for s in later
+            if s.cycle > 2 * edge.duration and s.level - edge.before > 0.3 * s.amplitude
+        ]
         fast = distinct([s for s in swings if balances[s][0] <= _IDLE_BALANCE])
         unsure = distinct([s for s in idle if not balances[s][1]])
         strong = [s for s in fast if strength(s) > _RIVAL * strength(fast[0])]
@@ -203,7 +209,7 @@ class Record:
         return bool(np.ptp(lead) < 0.06 * step + 5 * self.resolution.noise)
 
     def _rests_above(self, edge: Edge, sine: DampedSine, level: float) -> bool:
-        """A buck's idle swing starts like an edge, but the switch's level is as high as its crest."""
+        """A buck's idle swing starts like an edge, but the node rests as high as its crest."""
         size = round(sine.cycle)
         reach = _LONGEST_CONDUCTION * size
         for part in (self.values[: edge.foot][-reach:], self.values[round(sine.stop) :][:reach]):

@@ -41,7 +41,8 @@ class Resolution:
 class Edge:
     """The rise leaves `before` at `foot`, is steep at `index`, and has its highest at `crest`.
 
-    `duration` is its height over its slope. `begin` and `end` are the bounds that its neighbours set.
+    `duration` is its height over its slope.
+    `begin` and `end` are the bounds set by its neighbours.
     """
 
     foot: int

@@ -59,7 +59,7 @@ def distinct(swings: list[Swing]) -> list[Swing]:
 
 
 def strength(swing: Swing) -> float:
-    """The rms over the swing's cycles. Of two like swings the faster counts, as it radiates more."""
+    """The rms over the swing's cycles. Of two like swings the faster one matters more."""
     fading = 2 * math.tau * CYCLES * swing.damping
     return float(swing.amplitude * math.sqrt(-math.expm1(-fading) / fading) / swing.cycle**0.35)
 

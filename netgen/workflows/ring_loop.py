@@ -108,8 +108,8 @@ class Equivalent:
             )
         elif self.drive.error > _ROUGH:
             yield (
-                f"The design is {format_percent(self.drive.error)} of the step off the capture: the "
-                "real loop is not this simple."
+                f"The design is {format_percent(self.drive.error)} of the step off the capture: "
+                "the real loop is not this simple."
             )
 
     def design(self, source: str) -> str | None:

@@ -142,7 +142,8 @@ class Reading:
                 "clips. Widen the scope's range to be sure."
             )
         elif self.record.limit > ring.peak + max(6 * noise, 0.03 * (ring.peak - ring.edge.before)):
-            yield f"Elsewhere the capture reaches {_said(self.channel, self.sign * self.record.limit)}."
+            highest = _said(self.channel, self.sign * self.record.limit)
+            yield f"Elsewhere the capture reaches {highest}."
         left = crest_noise(ring.sine.cycle, noise) / math.sqrt(len(self.highest))
         if left > _PEAK_NOISE * max(abs(ring.peak), ring.peak - ring.edge.before):
             yield f"Noise makes the peak uncertain by {_said(self.channel, 3 * left)}."
