@@ -71,6 +71,17 @@ def test_a_spoilt_capture_is_not_wrong_in_silence(tmp_path, spoil):
         assert draws.outcome(drawn, found) != "wrong in silence", seed
 
 
+@pytest.mark.parametrize("seed", [10080, 10155, 10290])
+def test_clipping_of_two_samples_or_at_the_level_is_doubted(tmp_path, seed):
+    drawn = draws.clipped(seed)
+    assert "scope clips" in draws.ring(tmp_path, drawn.time, drawn.volts).verdict
+
+
+def test_two_large_cycles_do_not_show_the_settled_frequency(tmp_path):
+    drawn = draws.capture(20183)  # they are 2.6 % slow
+    assert "Fewer than three cycles" in draws.ring(tmp_path, drawn.time, drawn.volts).verdict
+
+
 def test_what_does_not_ring(tmp_path):
     for seed in range(2 * len(draws.QUIET_SHAPES)):
         name, time, volts = draws.quiet_capture(seed)

@@ -186,6 +186,8 @@ class Record:
         is_quiet = clamp is not None and noise < 0.5 * self.resolution.quantum
         if is_quiet and abs(expected) < min(0.1 * (self.limit - after), 0.02 * height):
             is_flat = False
+        if flat and (is_cut or (clamp is None and expected > 0.02 * height)):
+            is_flat = True
         swings = self.values[edge.foot : int(max(sine.stop, release + cycle))]
         return Ringdown(
             edge,
@@ -196,10 +198,18 @@ class Record:
             crest_height(swings, cycle, noise, clamp is None),
             clamp,
             height / jump,
-            is_flat or bool(flat and is_cut),
+            is_flat or after >= self.limit or self._crests_are_level(swings, sine, release),
             is_unsure,
             next((s.cycle for s in strong if not 0.7 < s.cycle / cycle < 1.4), None),
         )
+
+    def _crests_are_level(self, swings: Real, sine: DampedSine, release: float) -> bool:
+        """Whether two crests reach the highest value, though the ringing dies visibly between."""
+        at_limit = np.flatnonzero(swings >= self.limit)
+        later = at_limit[1:][np.diff(at_limit) > 0.5 * sine.cycle]
+        decay = sine.amplitude(release) - sine.amplitude(release + sine.cycle)
+        blur = self.resolution.quantum + 4 * self.resolution.noise
+        return bool(len(later) * decay > blur)
 
     def _was_at_rest(self, edge: Edge, cycle: float, step: float) -> bool:
         """A modulated sine swings before its highest crest too."""

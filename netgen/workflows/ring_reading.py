@@ -10,6 +10,7 @@ import numpy as np
 from netgen.files.channels import Channel
 from netgen.results import Value
 from netgen.signals.crests import crest_noise
+from netgen.signals.damped_sine import DampedSine
 from netgen.signals.edge_ringing import Cause, NoRingdownError, Record, Ringdown
 from netgen.signals.edges import Edge, Resolution, find_edges
 from netgen.units import format_percent, format_quantity
@@ -112,6 +113,11 @@ class Reading:
             )
         if (drift := _median(ring.settled.drift for ring in rings)) > _DRIFTING:
             yield f"The frequency changes by {format_percent(drift)} as the ringing dies away."
+        elif all(_is_cut_short(ring.sine) for ring in rings):
+            yield (
+                "Fewer than three cycles are seen, all of them large. A transistor's capacitance "
+                "can make these a few per cent slower than the ringing settles to."
+            )
         on_edge = _median(ring.on_edge for ring in rings)
         is_small = self.typical.overshoot < 0.25 * self.typical.step
         if self.typical.clamp is None and on_edge < (4 if is_small else 1.8):
@@ -147,6 +153,11 @@ class Reading:
         left = crest_noise(ring.sine.cycle, noise) / math.sqrt(len(self.highest))
         if left > _PEAK_NOISE * max(abs(ring.peak), ring.peak - ring.edge.before):
             yield f"Noise makes the peak uncertain by {_said(self.channel, 3 * left)}."
+
+
+def _is_cut_short(sine: DampedSine) -> bool:
+    is_short = sine.stop - sine.start < 3 * sine.cycle
+    return is_short and sine.amplitude(sine.stop) > 0.5 * sine.amplitude(sine.start)
 
 
 def read_ringing(channel: Channel, direction: str | None) -> Reading:
