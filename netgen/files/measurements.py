@@ -1,5 +1,6 @@
 """A measured impedance or transfer function, from a Touchstone file or a table."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,19 @@ from netgen.errors import InputError
 from netgen.files.curves import IMPEDANCE, read_table
 from netgen.files.spectra import Spectrum
 from netgen.files.stated_units import UNSTATED, StatedUnits
-from netgen.files.touchstone import REFERENCE, Scattering, is_touchstone, read_scattering
+from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
+from netgen.signals.connections import impedance_of
+from netgen.signals.fixture import Fixture, element_within, find_fixture
 from netgen.units import format_band
 
 CONNECTIONS = ("series", "shunt")
-# How far S11 and S21 may stray from the law of one element, over nine tenths of the sweep.
-_ONE_ELEMENT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Element(Spectrum):
+    """The impedance of the one element in a Touchstone file, with its fixture taken out."""
+
+    fixture: Fixture = field(kw_only=True)
 
 
 def read_impedance(
@@ -40,6 +48,10 @@ def require_phase(path: Path, spectrum: Spectrum, fewest: int) -> None:
             f"{path}: the table gives only a magnitude, and the phase is needed too. "
             f"Write it as: {IMPEDANCE.example}"
         )
+    require_points(path, spectrum, fewest)
+
+
+def require_points(path: Path, spectrum: Spectrum, fewest: int) -> None:
     if len(spectrum.frequency) < fewest:
         raise InputError(
             f"{path}: there are {len(spectrum.frequency)} usable frequencies. "
@@ -60,24 +72,30 @@ def within(path: Path, frequency: Real, band: tuple[float, float]) -> NDArray[np
 
 
 def find_connection(network: Scattering) -> str | None:
-    """Return "series" (S11 + S21 = 1) or "shunt" (S21 - S11 = 1) if the two-port is either."""
-    if network.ports != 2:
+    """Return "series" or "shunt" if the two-port is one such element, in a fixture or bare."""
+    if network.ports != 2 or not len(network.frequency):
         return None
-    s11, s21 = network.s[:, 0, 0], network.s[:, 1, 0]
-    strays = [float(np.quantile(np.abs(s21 + sign * s11 - 1), 0.9)) for sign in (1, -1)]
-    return CONNECTIONS[int(np.argmin(strays))] if min(strays) < _ONE_ELEMENT else None
+    with np.errstate(all="ignore"):
+        fixtures = [find_fixture(network.frequency, network.s, name) for name in CONNECTIONS]
+    fitting = [fixture for fixture in fixtures if fixture.holds_one_element]
+    return min(fitting, key=lambda fixture: fixture.miss).connection if fitting else None
 
 
-def element_impedance(network: Scattering, connection: str | None = None) -> Spectrum | None:
-    connection = connection or find_connection(network)
+def element_impedance(network: Scattering, connection: str | None = None) -> Element | None:
+    frequency, connection = network.frequency, connection or find_connection(network)
     with np.errstate(all="ignore"):
         if network.ports == 1:
-            values = REFERENCE * (1 + network.s[:, 0, 0]) / (1 - network.s[:, 0, 0])
+            fixture = Fixture("reflection", 0.0)
+            values = impedance_of(network.s[:, 0, 0], fixture.connection)
         elif network.ports == 2 and connection:
-            # From S21 alone, which a VNA measures best, and a one-path VNA measures at all.
-            ratio = (1 - network.s[:, 1, 0]) / network.s[:, 1, 0]
-            values = 2 * REFERENCE * ratio if connection == "series" else REFERENCE / (2 * ratio)
+            fixture = find_fixture(frequency, network.s, connection)
+            values = element_within(frequency, network.s, fixture)
         else:
             return None
+        at_dc = None
+        # A two-port's row of zeros only holds the place.
+        if network.at_dc is not None and (network.ports == 1 or network.at_dc.any()):
+            ohms = impedance_of(network.at_dc[-1, :1], fixture.connection)[0]
+            at_dc = complex(ohms if np.isfinite(ohms) else np.inf)
     resolved = np.isfinite(values) & (values != 0)
-    return Spectrum(network.frequency[resolved], values[resolved])
+    return Element(frequency[resolved], values[resolved], at_dc=at_dc, fixture=fixture)

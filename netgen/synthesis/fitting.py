@@ -79,6 +79,14 @@ class ArmFitter:
         return Arm(arm.slope, (*pinned, *sections))
 
     @cached_property
+    def smallest(self) -> Arm:
+        """The arm of one element, from which all others grow."""
+        return self.polished(Arm(float(np.abs(self.target.value / self.target.s).min())))
+
+    def one_smaller(self, arm: Arm) -> list[Arm]:
+        return _one_smaller(arm, self._shapes)
+
+    @cached_property
     def reachable_error(self) -> float:
         """About the lowest error that any number of sections gives; quick to find."""
         columns = np.column_stack([self._columns([Arm(1.0)]), self._dictionary[1][:, ::2]])
@@ -127,16 +135,16 @@ class ArmFitter:
             if not tolerance < errors.max() < _MINIMAX_REACH * tolerance:
                 break
             weight *= errors / errors.max() + 0.05
-            arm = self._polish(arm, np.sqrt(weight / weight.mean()))
+            arm = self.polished(arm, np.sqrt(weight / weight.mean()))
             errors = self.target.errors(arm)
         return arm if errors.max() <= tolerance else None
 
     def _prune(self, arm: Arm, accept: Callable[[Arm], Arm | None]) -> Arm:
         """Drop elements, the least missed first, while the rest can be moved to make up for it."""
         while arm.size > 1:
-            options = sorted(_one_smaller(arm, self._shapes), key=self.target.worst)
+            options = sorted(self.one_smaller(arm), key=self.target.worst)
             least_missed = options[: 1 + self._shapes.tries]
-            trials = (accept(self._polish(option)) for option in least_missed)
+            trials = (accept(self.polished(option)) for option in least_missed)
             smaller = next((trial for trial in trials if trial), None)
             if smaller is None:
                 break
@@ -146,14 +154,13 @@ class ArmFitter:
     def _grow(self) -> bool:
         """Add the section that helps most for its size. Return whether one helped."""
         if not self._grown:
-            start = Arm(float(np.abs(self.target.value / self.target.s).min()))
-            self._grown.append(self._polish(start))
+            self._grown.append(self.smallest)
             return True
         last = self._grown[-1]
         if self._exhausted or len(self._grown) > MAX_SECTIONS:
             return False
         before = np.linalg.norm(self.target.errors(last))
-        trials = [self._polish(start) for start in self._extensions(last)]
+        trials = [self.polished(start) for start in self.extensions(last)]
 
         def gain_per_element(arm: Arm) -> float:
             after = np.linalg.norm(self.target.errors(arm)) + 1e-15
@@ -166,7 +173,7 @@ class ArmFitter:
         self._grown.append(best)
         return True
 
-    def _extensions(self, arm: Arm) -> list[Arm]:
+    def extensions(self, arm: Arm) -> list[Arm]:
         """Return `arm` with the most promising relaxation added, and with the best resonance."""
         sections, candidates = self._dictionary
         present = self._columns([Arm(1.0), *(Arm(0.0, (section,)) for section in arm.sections)])
@@ -196,7 +203,7 @@ class ArmFitter:
                     extensions.append(Arm(float(slope), kept))
         return extensions
 
-    def _polish(self, arm: Arm, weight: Real | float = 1.0) -> Arm:
+    def polished(self, arm: Arm, weight: Real | float = 1.0) -> Arm:
         moved = polish(self.target, arm, weight, self._shapes.sharpest)
         return Arm(moved.slope, tuple(map(self._within_reach, moved.sections)))
 

@@ -5,26 +5,23 @@ since a bead is short in the first form and a wound part or a capacitor in the s
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
-from netgen.arrays import Complex, Real, laplace
-from netgen.signals.measured import rms, thinned_rows
-from netgen.synthesis.arms import Arm, Section, TwoPin
-from netgen.synthesis.fitting import ArmFitter, Shapes
-from netgen.synthesis.polish import Target
+from netgen.arrays import Complex, Real
+from netgen.synthesis.fitting import Shapes
+from netgen.synthesis.samples import Samples
+from netgen.synthesis.selection import Candidate, Form, best_of
 
-MOST_ELEMENTS = 70
-_MOST_POINTS = 400
+# A real part further off than this is not that of the part.
+ACCEPTABLE_LOSS_ERROR = 0.2
 _PLAIN = Shapes(qualities=(0.5, 1.5, 5.0, 30.0), reach=30.0, tries=2)
 _ANY = replace(_PLAIN, resistive=True, blocking=True)
-# Of two forms that both miss the tolerance, each further element must lower the error by this.
-_WORTH_AN_ELEMENT = 0.01
 _FAR_BETTER = 0.5
-
-Form = tuple[ArmFitter, Callable[[Arm], TwoPin]]
+_TRADES = 6
 
 
 def dc_range(frequency: Real, impedance: Complex) -> tuple[float, float]:
@@ -49,84 +46,88 @@ def dc_range(frequency: Real, impedance: Complex) -> tuple[float, float]:
     return (math.inf if blocks else 0.5 * float(np.abs(first).min())), math.inf
 
 
-def fit_impedance(
-    frequency: Real, impedance: Complex, weights: Real, tolerance: float, dc: float | None = None
-) -> TwoPin:
-    """Return the smallest network found with that weighted rms error, or about the least."""
+def fit_impedance(samples: Samples, dc: float | None = None) -> Candidate:
+    """Return the smallest network found within tolerance, or else the best that the data supports."""
     if dc == math.inf:
-        return _fit_within(frequency, impedance, weights, tolerance, None, (math.inf, math.inf))
-    likely = dc_range(frequency, impedance)
-    found = _fit_within(frequency, impedance, weights, tolerance, dc, likely)
-
-    def error(network: TwoPin) -> float:
-        return rms(weights * (network.impedance(laplace(frequency)) / impedance - 1))
-
-    if dc is None and likely[0] > 0 and error(found) > tolerance:
+        return _best(_forms(samples, None, True))
+    least, most = dc_range(samples.frequency, samples.impedance)
+    if dc is not None:
+        return _best(_forms(samples, dc, math.isinf(least)))
+    found = _fit_within(samples, least, min(most, highest_dc(samples)))
+    error = samples.error(found.modelled)
+    if least > 0 and error > samples.tolerance:
         # A sweep that starts near a bead's peak looks like a resistor's or a capacitor's.
-        free = _fit_within(frequency, impedance, weights, tolerance, None, (0.0, likely[1]))
-        return free if error(free) < _FAR_BETTER * error(found) else found
+        free = _fit_within(samples, 0.0, min(most, highest_dc(samples)))
+        return free if samples.error(free.modelled) < _FAR_BETTER * error else found
     return found
 
 
-def _fit_within(
-    frequency: Real,
-    impedance: Complex,
-    weights: Real,
-    tolerance: float,
-    dc: float | None,
-    dc_limits: tuple[float, float],
-) -> TwoPin:
-    rows, s, (least, most) = thinned_rows(frequency, _MOST_POINTS), laplace(frequency), dc_limits
-
-    def error(network: TwoPin) -> float:
-        found = network.dc_resistance
-        if not (least <= found <= most if dc is None else math.isclose(found, dc)):
-            return math.inf
-        return rms(weights * (network.impedance(s) / impedance - 1))
-
-    def fitted(fitter: ArmFitter, network: Callable[[Arm], TwoPin]) -> TwoPin:
-        def measure(arm: Arm) -> float:
-            return error(network(fitter.finished(arm)))
-
-        return network(fitter.fit_noisy(measure, tolerance, MOST_ELEMENTS))
-
-    def cost(network: TwoPin) -> float:
-        return max(error(network), tolerance) * (1 + _WORTH_AN_ELEMENT) ** network.size
-
-    def candidates(pinned: float | None) -> list[TwoPin]:
-        forms = _forms(frequency[rows], impedance[rows], weights[rows], pinned, math.isinf(least))
-        return [fitted(*form) for form in forms]
-
-    networks = candidates(dc)
-    if dc is None and math.isfinite(least) and min(map(error, networks)) > tolerance:
-        # A free fit may stand in for the DC resistance with an inductor; so try it pinned too.
-        networks += candidates(min(1.4 * least, most))
-    return min(networks, key=lambda network: (error(network) > tolerance, cost(network)))
+def highest_dc(samples: Samples) -> float:
+    """While a part is inductive, its resistance has only risen from that at DC."""
+    first = np.logical_and.accumulate(samples.impedance.imag > 3 * samples.noise.imag)
+    first &= samples.frequency <= 2 * samples.frequency[0]
+    if not (samples.has_phase and first.any()):
+        return math.inf
+    return float((np.abs(samples.impedance.real) + 3 * samples.noise.real)[first].min())
 
 
-def _forms(
-    frequency: Real, impedance: Complex, weights: Real, dc: float | None, capacitive: bool
-) -> Iterator[Form]:
-    allowed = np.abs(impedance) / weights
+def traded_for_loss(found: Candidate, most_error: float) -> Candidate:
+    """Give up reactance until the real part is acceptable, but no more than `most_error` rms.
 
-    def fitter(value: Complex, scale: Real, shapes: Shapes, pinned: float = 0.0) -> ArmFitter:
-        return ArmFitter(Target(frequency, value, scale, scale, pinned), shapes)
+    In a causal part each of the two fixes the other, so data that is not causal forces a choice.
+    """
+    samples, best, last = found.form.samples, found, found
 
-    def side_by_side(arm: Arm) -> TwoPin:
-        return TwoPin(branches=arm)
+    def worst(candidate: Candidate) -> float:
+        return float(samples.loss_errors(candidate.modelled).max())
 
-    admittance, scale = np.reciprocal(impedance), allowed / np.abs(impedance) ** 2
-    if capacitive:
-        yield fitter(admittance, scale, _PLAIN, 1 / dc if dc else 0.0), side_by_side
+    aim = 0.85 * ACCEPTABLE_LOSS_ERROR
+    for _ in range(_TRADES):
+        if worst(best) <= aim:
+            break
+        errors = maximum_filter1d(samples.loss_errors(last.modelled), 3)
+        stress = last.form.samples.stress * np.clip(errors / (0.7 * aim), 1, 2)
+        last = best_of(replace(last.form, samples=replace(samples, stress=stress)), last.arm)
+        if samples.error(last.modelled) > most_error:
+            break
+        if last.unseen <= found.unseen and _has_like_dc(last, found):
+            best = min(best, last, key=worst)
+    return best if worst(best) < max(ACCEPTABLE_LOSS_ERROR, _FAR_BETTER * worst(found)) else found
+
+
+def _has_like_dc(one: Candidate, other: Candidate) -> bool:
+    ohms, before = one.network.dc_resistance, other.network.dc_resistance
+    highest = max(before, highest_dc(one.form.samples))
+    return ohms == before or (math.isinf(ohms) == math.isinf(before) and ohms <= highest)
+
+
+def _fit_within(samples: Samples, least: float, most: float) -> Candidate:
+    found = [best_of(form) for form in _forms(samples, None, math.isinf(least))]
+    best, least = min(found, key=_rank), min(least, most)
+    allowed = [x for x in found if least <= x.network.dc_resistance <= most]
+    if best not in allowed and not any(x.is_close for x in allowed):
+        # A free fit may stand in for the DC resistance with an inductor, or hide a large one.
+        ohms = most if best.network.dc_resistance > most else min(1.4 * least, most)
+        if math.isfinite(ohms):
+            allowed += map(best_of, _forms(samples, ohms, False))
+    return min(allowed, key=_rank)
+
+
+def _best(forms: Iterator[Form]) -> Candidate:
+    return min(map(best_of, forms), key=_rank)
+
+
+def _rank(candidate: Candidate) -> tuple[float, ...]:
+    return candidate.rank
+
+
+def _forms(samples: Samples, dc: float | None, capacitive: bool) -> Iterator[Form]:
+    if capacitive and dc != 0:
+        yield Form(samples, _PLAIN, True, pinned=1 / dc if dc else 0.0)
     if dc is None:
-        yield fitter(impedance, allowed, replace(_ANY, blocking=capacitive)), TwoPin
+        yield Form(samples, replace(_ANY, blocking=capacitive))
         if not capacitive:
-            yield fitter(admittance, scale, _ANY), side_by_side
+            yield Form(samples, _ANY, True)
         return
-    yield fitter(impedance, allowed, _PLAIN, dc), TwoPin
-    rest = np.where(impedance == dc, 1e-9 * impedance, impedance - dc)
-    resistor = Arm(0.0, (Section(resistance=dc),) if dc else ())
-    yield (
-        fitter(np.reciprocal(rest), allowed / np.abs(rest) ** 2, _ANY),
-        lambda arm: TwoPin(resistor, arm),
-    )
+    yield Form(samples, _PLAIN, pinned=dc)
+    yield Form(samples, _ANY, True, offset=dc)

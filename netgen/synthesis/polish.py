@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import leastsq
 
 from netgen.arrays import Complex, Real, laplace
@@ -15,17 +16,22 @@ from netgen.synthesis.arms import Arm, Section
 
 # The pull of each value toward its start. It stops a value that the data leaves free from drifting.
 _ANCHOR = 1e-3
+_ABSENT = (np.inf, np.inf, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Samples to fit, and the scale of the error in their real and their imaginary part."""
+    """Samples to fit, and the scale of the error in their real and their imaginary part.
+
+    An error is first multiplied by `turn`, so that an admittance can be judged as an impedance.
+    """
 
     frequency: Real
     value: Complex
     real_scale: Real
     imaginary_scale: Real
     dc: float = 0.0
+    turn: Complex | None = None
 
     @cached_property
     def s(self) -> Complex:
@@ -33,6 +39,8 @@ class Target:
 
     def scaled(self, columns: Complex, weight: Real | float = 1.0) -> Real:
         """Return each column's real part stacked on its imaginary part, over their scales."""
+        if self.turn is not None:
+            columns = columns * self.turn[:, None]
         return np.concatenate(
             [
                 columns.real * (weight / self.real_scale)[:, None],
@@ -40,35 +48,80 @@ class Target:
             ]
         )
 
+    def miss(self, modelled: Complex) -> Complex:
+        """Return the error of an immittance that lacks the DC resistor."""
+        return modelled - (self.value - self.dc)
+
+    def slopes(self, modelled: Complex, columns: Complex) -> Complex:
+        """Return the derivatives of `miss`, from those of the immittance."""
+        return columns
+
+    def distance(self, arm: Arm) -> float:
+        return float(np.linalg.norm(self.scaled(self.miss(arm.immittance(self.s))[:, None])))
+
     def errors(self, arm: Arm) -> Real:
         """Return the scaled error at each frequency of an arm that lacks the DC resistor."""
         miss = arm.immittance(self.s) + self.dc - self.value
+        if self.turn is not None:
+            miss = miss * self.turn
         return np.asarray(np.hypot(miss.real / self.real_scale, miss.imag / self.imaginary_scale))
 
     def worst(self, arm: Arm) -> float:
         return float(self.errors(arm).max())
 
 
+class PolarTarget(Target):
+    """Its error is that of the logarithm, so that a wrong phase does not show in the magnitude."""
+
+    def miss(self, modelled: Complex) -> Complex:
+        return np.asarray(self.value * np.log((modelled + self.dc) / self.value))
+
+    def slopes(self, modelled: Complex, columns: Complex) -> Complex:
+        return columns * (self.value / (modelled + self.dc))[:, None]
+
+
+def sensitivities(target: Target, arm: Arm) -> Real:
+    """Return the derivatives of the scaled errors by the logarithm of each value of `arm`."""
+    table = _table(arm)
+    present = ~np.isnan(table)
+    return _jacobian(target, np.where(present, table, _ABSENT), present, 1.0)
+
+
+def _table(arm: Arm) -> Real:
+    rows = [(arm.slope or None, None, None, None)] if arm.slope else []
+    return np.array(rows + [section.values for section in arm.sections], dtype=float)
+
+
+def _admittances(target: Target, values: Real) -> tuple[Complex, Real, Complex, Complex]:
+    inductance, resistance, capacitance, damping = values.T
+    s = target.s[:, None]
+    lag = 1 / (1 + s * (capacitance * damping))
+    return (1 / inductance) / s, 1 / resistance, s * capacitance * lag, lag
+
+
+def _jacobian(
+    target: Target, values: Real, present: NDArray[np.bool_], weight: Real | float
+) -> Real:
+    coil, resistor, capacitor, lag = _admittances(target, values)
+    total = coil + resistor + capacitor
+    square = total**-2
+    slopes = [coil, resistor, -capacitor * lag, capacitor * (1 - lag)]
+    columns = np.stack([square * slope for slope in slopes], axis=-1)[:, present]
+    return target.scaled(target.slopes((square * total).sum(axis=1), columns), weight)
+
+
 def polish(target: Target, arm: Arm, weight: Real | float, sharpest: float) -> Arm:
     """Move every value of `arm`, and so every pole, to the nearest least-squares optimum."""
-    rows = [(arm.slope or None, None, None, None)] if arm.slope else []
-    table = np.array(rows + [section.values for section in arm.sections], dtype=float)
+    table = _table(arm)
     present = ~np.isnan(table)
     start = table[present]
-    absent = np.broadcast_to([np.inf, np.inf, 0.0, 0.0], table.shape)
-    s = target.s[:, None]
-    wanted = (target.value - target.dc)[:, None]
+    absent = np.broadcast_to(_ABSENT, table.shape)
     anchor = _ANCHOR * min(target.worst(arm), 0.1)
 
     def values(steps: Real) -> Real:
         filled = absent.copy()
         filled[present] = start * np.exp(np.clip(steps, -25, 25))
         return filled
-
-    def admittances(steps: Real) -> tuple[Complex, Real, Complex, Complex]:
-        inductance, resistance, capacitance, damping = values(steps).T
-        lag = 1 / (1 + s * (capacitance * damping))
-        return (1 / inductance) / s, 1 / resistance, s * capacitance * lag, lag
 
     def sharpness(steps: Real) -> tuple[Real, Real]:
         """Return by how much ln Q of each section is too high, and the Jacobian of that."""
@@ -85,20 +138,15 @@ def polish(target: Target, arm: Arm, weight: Real | float, sharpest: float) -> A
         return excess, (np.eye(len(table))[:, :, None] * slopes)[:, present]
 
     def residual(steps: Real) -> Real:
-        coil, resistor, capacitor, _ = admittances(steps)
-        miss = (1 / (coil + resistor + capacitor)).sum(axis=1, keepdims=True) - wanted
+        coil, resistor, capacitor, _ = _admittances(target, values(steps))
+        miss = target.miss((1 / (coil + resistor + capacitor)).sum(axis=1))[:, None]
         return np.concatenate(
             [target.scaled(miss, weight)[:, 0], anchor * steps, sharpness(steps)[0]]
         )
 
     def jacobian(steps: Real) -> Real:
-        coil, resistor, capacitor, lag = admittances(steps)
-        square = (coil + resistor + capacitor) ** -2
-        slopes = [coil, resistor, -capacitor * lag, capacitor * (1 - lag)]
-        columns = np.stack([square * slope for slope in slopes], axis=-1)[:, present]
-        return np.concatenate(
-            [target.scaled(columns, weight), anchor * np.eye(len(steps)), sharpness(steps)[1]]
-        )
+        slopes = _jacobian(target, values(steps), present, weight)
+        return np.concatenate([slopes, anchor * np.eye(len(steps)), sharpness(steps)[1]])
 
     ones = np.ones(len(start))
     steps = leastsq(

@@ -1,7 +1,7 @@
 """A measurement to the design of its model, which is then built and checked like any other."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from netgen.files.curves import read_table
 from netgen.files.measurements import element_impedance, find_connection, within
 from netgen.files.schema import validate
 from netgen.files.spectra import Spectrum
-from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
+from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.kinds.base import Circuit
 from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
 from netgen.kinds.fit.part import MeasuredPart
@@ -43,7 +43,7 @@ def _circuit(path: Path, options: Options) -> Circuit[Options]:
         table = read_table(path, "ohm")
         return _two_pin(path, options, table.rows(within(path, table.frequency, band)))
     rows = within(path, network.frequency, band)
-    network = Scattering(network.frequency[rows], network.s[rows])
+    network = replace(network, frequency=network.frequency[rows], s=network.s[rows])
     connection = connection or find_connection(network)
     if connection != "network" and (impedance := element_impedance(network, connection)):
         fitted = _two_pin(path, options.model_copy(update={"connection": connection}), impedance)

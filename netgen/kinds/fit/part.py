@@ -1,33 +1,44 @@
 """A measured impedance, judged and fitted. The `fit` command and the `chain` kind share it."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Complex
 from netgen.errors import InputError
-from netgen.files.measurements import require_phase
+from netgen.files.measurements import Element, require_points
 from netgen.files.spectra import Spectrum
-from netgen.results import Check
-from netgen.signals.measured import point_weights, relative_noise, rms
+from netgen.signals.connections import without_delay
+from netgen.signals.fixture import Fixture
+from netgen.signals.measured import rms, thinned_rows
+from netgen.signals.phase import minimum_phase
+from netgen.signals.uncertainty import starts_wildly, uncertainty
 from netgen.synthesis.arms import TwoPin
-from netgen.synthesis.measured import dc_range, fit_impedance
+from netgen.synthesis.causality import likely_delay, refined_delay
+from netgen.synthesis.measured import dc_range, fit_impedance, traded_for_loss
+from netgen.synthesis.samples import Samples
+from netgen.synthesis.selection import Candidate
 from netgen.units import format_percent, format_quantity
 
 FEWEST_POINTS = 5
 DEFAULT_TOLERANCE = 0.01
 # Further than this from its data, and from its noise, a model is not one of that part.
 ACCEPTABLE_ERROR = 0.05
+# A model that was acceptable may go this far from its data, to get the real part right.
+_MOST_TRADED = 0.1
 # Data that scatters more than this shows too little to vouch for any model.
 _MOST_EXCUSED = 0.3
 # A poor calibration makes a nearly lossless part look this active; only a source goes beyond.
 ACTIVE_GAIN = 1.1
 ACTIVE_SHARE = 0.1
 _ACTIVE_PHASE = 105.0
+_MOST_POINTS = 400
+_CLEARLY_BETTER = 0.5
+_WORTH_A_REFIT = 2.0
+_OPEN = 1e9
 
 
 def allowed_error(noise: float) -> float:
@@ -35,90 +46,187 @@ def allowed_error(noise: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
+class _Fit:
+    """The data with `delay` taken out, and its model before any trade."""
+
+    delay: float
+    samples: Samples
+    found: Candidate
+
+    @cached_property
+    def error(self) -> float:
+        return self.samples.error(self.found.network.impedance(self.samples.s))
+
+    @cached_property
+    def noise(self) -> float:
+        return rms(self.samples.weights * self.samples.relative_noise)
+
+    @property
+    def is_acceptable(self) -> bool:
+        return self.error <= max(allowed_error(self.noise), self.samples.tolerance)
+
+
+@dataclass(frozen=True, eq=False)
 class MeasuredPart:
+    """Without a `given_delay`, one is looked for in a Touchstone file."""
+
     path: Path
     given: Spectrum
     tolerance: float = DEFAULT_TOLERANCE
     dc_resistance: float | None = None
+    given_delay: float | None = None
 
     def __post_init__(self) -> None:
-        require_phase(self.path, self.given, FEWEST_POINTS)
-        frequency, impedance = self.given.frequency, self.given.values
-        degrees = np.abs(np.angle(impedance, deg=True))
-        if (active := degrees > _ACTIVE_PHASE).mean() > ACTIVE_SHARE:
-            worst = int(degrees.argmax())
-            raise InputError(
-                f"{self.path}: the data is active: its resistance is clearly negative at "
-                f"{format_percent(active.mean())} of its points, such as "
-                f"{format_quantity(impedance[worst].real, 'ohm', 3)} at "
-                f"{format_quantity(frequency[worst], 'Hz')}. No passive model can follow it. "
-                "Check the calibration, and the connection."
-            )
-        start = float(np.abs(impedance[:3]).max())
-        pinned = self.dc_resistance
-        if pinned and math.inf > pinned > dc_range(frequency, impedance)[1]:
+        require_points(self.path, self.given, FEWEST_POINTS)
+        if not (self.given.values.real > 0 if not self.given.has_phase else self.given.values).all():
+            raise InputError(f"{self.path}: each impedance must have a magnitude above 0.")
+        if self.given_delay and not self.fixture:
+            raise InputError(f"{self.path}: a delay can only be taken out of a Touchstone file.")
+        if _is_active(self._samples(self._known_delay).impedance) and not self._likely_delay:
+            raise self._refusal_as_active()
+        start, pinned = self._samples(self._known_delay), self.dc_resistance
+        if pinned and math.inf > pinned > dc_range(start.frequency, start.impedance)[1]:
             raise InputError(
                 f"{self.path}: the DC resistance is given as {format_quantity(pinned, 'ohm')}, but "
-                f"the sweep starts at only {format_quantity(start, 'ohm', 3)}. "
+                f"the sweep starts at only {format_quantity(start.size[:3].max(), 'ohm', 3)}. "
                 'For a capacitor, give "open".'
             )
 
-    @cached_property
+    @property
+    def fixture(self) -> Fixture | None:
+        return self.given.fixture if isinstance(self.given, Element) else None
+
+    @property
+    def samples(self) -> Samples:
+        """The data as it is fitted: less its delay, and with a phase."""
+        return self._fit.samples
+
+    @property
     def data(self) -> Spectrum:
-        """An analyser's first point is often far off, and a fit would bend to reach it."""
-        is_active = abs(np.angle(self.given.values[0], deg=True)) > _ACTIVE_PHASE
-        return self.given.rows(np.arange(int(is_active), len(self.given.frequency)))
+        return replace(self._usable, values=self.samples.impedance)
+
+    @property
+    def delay(self) -> float:
+        return self._fit.delay
+
+    @property
+    def untraded(self) -> TwoPin:
+        return self._fit.found.network
 
     @cached_property
     def network(self) -> TwoPin:
-        data = self.data
-        return fit_impedance(
-            data.frequency, data.values, self._weights, self.tolerance, self.dc_resistance
-        )
+        if not self._fit.is_acceptable:
+            return self.untraded
+        return traded_for_loss(self._fit.found, 0.95 * _MOST_TRADED).network
+
+    @cached_property
+    def modelled(self) -> Complex:
+        return self.network.impedance(self.samples.s)
 
     @property
     def fit_error(self) -> float:
-        return self.error(self.network.impedance(laplace(self.data.frequency)))
+        return self.error(self.modelled)
 
     @property
     def noise(self) -> float:
-        return rms(self._weights * self._noise)
+        return self._fit.noise
 
     def error(self, modelled: Complex) -> float:
         """Return the rms relative error at the measured points, noisy ones counting less."""
-        return rms(self._weights * (modelled / self.data.values - 1))
+        return self.samples.error(modelled)
 
-    def check(self, key: str, band: tuple[float, float]) -> Check:
-        """Judge it over all its data, or over the band in use if it is further off there."""
-        frequency, weights = self.data.frequency, self._weights
-        miss = self.network.impedance(laplace(frequency)) / self.data.values - 1
-        options = [(self.fit_error, allowed_error(self.noise), "")]
-        if (used := (frequency >= band[0]) & (frequency <= band[1])).sum() >= FEWEST_POINTS:
-            error, noise = (
-                rms((weights * x)[used]) / rms(weights[used]) for x in (miss, self._noise)
-            )
-            options += [(error, allowed_error(noise), " in the band in use")] * (not used.all())
-        error, allowed, where = max(options, key=lambda option: option[0] / option[1])
-        finding = f"{key} is {format_percent(error)} rms from {self.path.name}{where}"
-        name = f"{key} rms distance from the data"
-        return Check(name, 100 * error, 100 * allowed, "%", finding=finding)
-
-    def warnings(self) -> Iterator[str]:
-        if (first := self.given.frequency[0]) < self.data.frequency[0]:
-            yield f"The first point, at {format_quantity(first, 'Hz')}, is active and is left out."
-        resistance = self.network.dc_resistance
-        if self.dc_resistance is None:
-            start = format_quantity(self.data.frequency[0], "Hz", 3)
-            at_dc = "open" if math.isinf(resistance) else format_quantity(resistance, "ohm", 3)
-            yield (
-                f"At DC the model is {at_dc}, which is only inferred from the data at {start}. "
-                'If that matters, give the DC resistance, or "open".'
-            )
+    def allowed_error(self, noise: float) -> float:
+        traded = _MOST_TRADED * (self.network is not self.untraded)
+        return max(allowed_error(noise), self.tolerance, traded)
 
     @cached_property
-    def _noise(self) -> Real:
-        return relative_noise(self.data.frequency, self.data.values)
+    def dc_from_file(self) -> float | None:
+        """The resistance in the file's row at 0 Hz, unless the sweep's start rules it out."""
+        if self.given.at_dc is None:
+            return None
+        ohms, start = self.given.at_dc.real, self._samples(self._known_delay)
+        least, most = dc_range(start.frequency, start.impedance)
+        if abs(ohms) > _OPEN or (math.isinf(least) and ohms < -start.size[0]):
+            return math.inf
+        is_placeholder = ohms == 0 and least > 0
+        return ohms if 0 <= ohms <= most and not is_placeholder else None
 
     @cached_property
-    def _weights(self) -> Real:
-        return point_weights(self.data.frequency, self._noise)
+    def _usable(self) -> Spectrum:
+        """An analyser's first point is often far off, and a fit would bend to reach it."""
+        frequency, impedance = self.given.frequency, self.given.values
+        is_wild = _is_active(impedance[:1]) or starts_wildly(frequency, impedance)
+        return self.given.rows(np.arange(int(is_wild), len(frequency)))
+
+    @property
+    def _known_delay(self) -> float:
+        if self.given_delay is not None:
+            return self.given_delay
+        return self.fixture.delay if self.fixture else 0.0
+
+    @cached_property
+    def _likely_delay(self) -> float:
+        if self.given_delay is not None or not self.fixture or self.fixture.delay:
+            return 0.0
+        delay = likely_delay(self._samples(0.0), self.fixture.connection)
+        return delay if delay and not _is_active(self._samples(delay).impedance) else 0.0
+
+    @cached_property
+    def _fit(self) -> _Fit:
+        plain = self._fitted(self._known_delay)
+        if plain.found.is_close or not (self.fixture and (delay := self._likely_delay)):
+            return plain
+        first = self._fitted(delay)
+        second = self._fitted(refined_delay(first.found, self.fixture.connection, delay))
+        shifted = min(first, second, key=lambda fit: fit.found.rank)
+        return shifted if shifted.is_acceptable and _explains_more(shifted, plain) else plain
+
+    def _fitted(self, delay: float) -> _Fit:
+        rough = self._fitted_to(self._samples(delay), delay)
+        finer = self._samples(delay, rough.found.network.impedance(rough.samples.s))
+        # Only a model can tell the bends of a coarse sweep from noise.
+        gains = np.divide(replace(finer, noise=self._samples(delay).noise).scales, finer.scales)
+        return self._fitted_to(finer, delay) if gains.max() > _WORTH_A_REFIT else rough
+
+    def _fitted_to(self, samples: Samples, delay: float) -> _Fit:
+        dc = self.dc_from_file if self.dc_resistance is None else self.dc_resistance
+        if dc and math.isfinite(dc):
+            samples = samples.yielding_to(dc)
+        fewer = samples.rows(thinned_rows(samples.frequency, _MOST_POINTS))
+        return _Fit(delay, samples, fit_impedance(fewer, dc))
+
+    def _samples(self, delay: float, guide: Complex | None = None) -> Samples:
+        frequency, impedance, fixture = self._usable.frequency, self._usable.values, self.fixture
+        if fixture and delay != fixture.delay:
+            rest = delay - fixture.delay
+            impedance = without_delay(frequency, impedance, fixture.connection, rest)
+        if guide is not None and not self.given.has_phase:
+            guide = np.abs(guide) + 0j
+        noise = uncertainty(frequency, impedance, fixture.connection if fixture else None, guide)
+        if not self.given.has_phase:
+            impedance = impedance * np.exp(1j * minimum_phase(frequency, impedance.real))
+            noise = noise.real + 0j
+        return Samples(frequency, impedance, noise, self.tolerance, self.given.has_phase)
+
+    def _refusal_as_active(self) -> InputError:
+        data = self._samples(self._known_delay)
+        degrees = np.abs(np.angle(data.impedance, deg=True))
+        worst = int(degrees.argmax())
+        return InputError(
+            f"{self.path}: the data is active: its resistance is clearly negative at "
+            f"{format_percent((degrees > _ACTIVE_PHASE).mean())} of its points, such as "
+            f"{format_quantity(data.impedance[worst].real, 'ohm', 3)} at "
+            f"{format_quantity(data.frequency[worst], 'Hz')}. No passive model can follow it. "
+            "Check the calibration, and the connection."
+        )
+
+
+def _is_active(impedance: Complex) -> bool:
+    return bool((np.abs(np.angle(impedance, deg=True)) > _ACTIVE_PHASE).mean() > ACTIVE_SHARE)
+
+
+def _explains_more(shifted: _Fit, plain: _Fit) -> bool:
+    """By a clearly lower error, or by as low a one with far fewer elements."""
+    errors = [max(fit.error, fit.samples.tolerance) for fit in (shifted, plain)]
+    sizes = [fit.found.network.size for fit in (shifted, plain)]
+    return errors[0] <= errors[1] and errors[0] * sizes[0] < _CLEARLY_BETTER * errors[1] * sizes[1] or errors[0] < _CLEARLY_BETTER * errors[1]
