@@ -232,6 +232,7 @@ def fit(
     name: str | None = None,
     dc_resistance: float | str | None = None,
     connection: str | None = None,
+    delay: float | str | None = None,
     tolerance: float | str | None = None,
     start: float | str | None = None,
     stop: float | str | None = None,
@@ -248,7 +249,7 @@ def fit(
     with Writer.opened(output, templates, plots, [file]) as writer:
         _prepare_check(timeout)
         options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
-        options |= {"tolerance": tolerance, "start": start, "stop": stop}
+        options |= {"delay": delay, "tolerance": tolerance, "start": start, "stop": stop}
         options |= {"file": file} if isinstance(file, MemoryFile) else {}  # the result keeps it
         return writer.saved(
             _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)

@@ -134,7 +134,7 @@ ROW = "1 0.5 0.1\n"
         ("a.s1p", "# Hz S MA R 50\n" + "".join(f"{k} 2 10\n" for k in range(1, 9)), "is active"),
         ("a.s2p", "# Hz S MA R 50\n1 0 0 10 0 0 0 0 0\n", "is active: .* by up to 20.0 dB"),
         ("a.s2p", pickle.dumps(Path("x")), "not a text file|no option line"),
-        ("a.csv", "f (Hz),|Z| (ohm)\n1,2\n2,3\n", "the phase is needed"),
+        ("a.csv", "f (Hz),|Z| (ohm)\n1,2\n2,3\n", "At least 5 are needed"),
         ("a.csv", "f (Hz),|Z|,phase\n1,2,1\n2,3,1\n", "degrees or radians"),
     ],
     ids=range(13),

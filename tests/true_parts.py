@@ -40,7 +40,11 @@ def core(random):
         ferrite = s * inductance * (walls + (1 - share) / (1 + s / spin))
         return parallel(0.01 + s * wire + ferrite, 1 / (s * stray))
 
-    return impedance, (between(random, 1e5, 1e6), between(random, 1e8, 5e8)), ("reflection", "series")
+    return (
+        impedance,
+        (between(random, 1e5, 1e6), between(random, 1e8, 5e8)),
+        ("reflection", "series"),
+    )
 
 
 def inductor(random):
@@ -102,14 +106,18 @@ class Measurement:
     label: str
     path: object
     dense: np.ndarray  # frequencies over the whole band
+    is_measured: np.ndarray
     true: np.ndarray
     noise: np.ndarray  # of each part of the impedance at one point there, in ohms
 
     def errors(self, modelled):
-        """Return the worst error in dB, and that of the real part where it is 10 times the noise."""
-        resolved = self.true.real > 10 * self.noise
-        loss = np.abs(modelled.real / self.true.real - 1)[resolved]
-        return np.abs(20 * np.log10(np.abs(modelled / self.true))).max(), loss.max(initial=0)
+        """Return the worst error in dB; and of the real part, at the data's points and anywhere.
+
+        The real part counts where it is over 10 times the noise.
+        """
+        loss = np.abs(modelled.real / self.true.real - 1) * (self.true.real > 10 * self.noise)
+        decibels = np.abs(20 * np.log10(np.abs(modelled / self.true)))
+        return decibels.max(), loss[self.is_measured].max(), loss.max()
 
 
 def measure(seed, folder):
@@ -127,9 +135,9 @@ def measure(seed, folder):
     s = scattering(impedance(2j * np.pi * frequency), connection)
     s = s + deviation(s) * (random.normal(size=s.shape) + 1j * random.normal(size=s.shape))
     path = write_touchstone(folder / f"part.s{s.shape[-1]}p", frequency, s)
-    dense = np.geomspace(*band, 4001)
+    dense = np.union1d(np.geomspace(*band, 4001), frequency)
     true = impedance(2j * np.pi * dense)
     exact, nudged = scattering(true, connection), scattering(true * (1 + 1e-6), connection)
     noise = (deviation(exact) / np.abs(nudged - exact))[:, -1, 0] * 1e-6 * np.abs(true)
     label = f"{kind.__name__}, {connection}, {points} {'linear' if is_linear else 'log'} points"
-    return Measurement(label, path, dense, true, noise)
+    return Measurement(label, path, dense, np.isin(dense, frequency), true, noise)

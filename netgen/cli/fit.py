@@ -34,6 +34,13 @@ def fit(
             help="What a two-port holds. Found from its data if left out.",
         ),
     ] = None,
+    delay: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="The delay to take out of S11 or S21, or 0 for none. Found if left out.",
+        ),
+    ] = None,
     tolerance: Annotated[
         str | None, typer.Option(metavar="PERCENT", help="The rms error to aim for: 1% by default.")
     ] = None,
@@ -52,6 +59,7 @@ def fit(
         name=name,
         dc_resistance=dc_resistance,
         connection=connection,
+        delay=delay,
         tolerance=tolerance,
         start=start,
         stop=stop,

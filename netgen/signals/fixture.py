@@ -51,7 +51,11 @@ def find_fixture(frequency: Real, s: Complex, connection: str) -> Fixture:
         return bare
     padded = _with_strays(bare, rate, back, through)
     for found in (padded, _with_delay(bare, rate, back, through)):
-        if found and found.holds_one_element and max(found.miss, _NEGLIGIBLE) < _CLEARLY * best.miss:
+        if (
+            found
+            and found.holds_one_element
+            and max(found.miss, _NEGLIGIBLE) < _CLEARLY * best.miss
+        ):
             best = found
     if padded and 0 < best.delay < _SHORT_DELAY:  # each pad is a short line
         half = best.delay / 2 * _OHMS**-sign
@@ -68,7 +72,9 @@ def element_within(frequency: Real, s: Complex, fixture: Fixture) -> Complex:
     """
     through = s[:, 1, 0]
     if fixture.delay or not fixture.strays:
-        return impedance_of(through * np.exp(laplace(frequency) * fixture.delay), fixture.connection)
+        return impedance_of(
+            through * np.exp(laplace(frequency) * fixture.delay), fixture.connection
+        )
     sign = 1 if fixture.connection == "series" else -1
     near, far, reverse = s[:, 0, 0], s[:, 1, 1], s[:, 0, 1]
     if not reverse.any():

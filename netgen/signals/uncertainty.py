@@ -18,7 +18,9 @@ _MOST_DIGITS = 9
 _WILD = 0.3
 
 
-def uncertainty(frequency: Real, impedance: Complex, connection: str | None, guide: Complex | None = None) -> Complex:
+def uncertainty(
+    frequency: Real, impedance: Complex, connection: str | None, guide: Complex | None = None
+) -> Complex:
     """Return the standard error in ohms of each real part, plus j times that of the imaginary.
 
     An analyser's noise is about even in its wave, so it is smoothed there. For a table, which has
@@ -31,7 +33,9 @@ def uncertainty(frequency: Real, impedance: Complex, connection: str | None, gui
     rounding = _rounding(wave_of(impedance, connection) if connection else impedance)
     if connection:
         # Both parts of the wave bear on each part of the impedance.
-        turn = (wave_of(impedance + 1e-6 * size, connection) - wave_of(impedance, connection)).conj()
+        turn = (
+            wave_of(impedance + 1e-6 * size, connection) - wave_of(impedance, connection)
+        ).conj()
         rounding = lever * _turned(rounding, np.angle(turn))
     least = _FINEST * size
     real, imaginary = (

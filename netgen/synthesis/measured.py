@@ -42,12 +42,14 @@ def dc_range(frequency: Real, impedance: Complex) -> tuple[float, float]:
         is_flat = degrees < 87 and first.real.min() > 0 and abs(slope(impedance.real)) < 0.3
         return 0.6 * float(np.median(first.real)) * is_flat, 1.5 * size
     resonates = impedance[max(2, count) - 1].imag > 0
-    blocks = resonates or degrees < -70 or slope(impedance.imag) < -0.5
+    # Across a wide first step, the slope tells nothing of the start.
+    is_steep = degrees < -10 if frequency[1] > 3 * frequency[0] else slope(impedance.imag) < -0.5
+    blocks = resonates or degrees < -70 or is_steep
     return (math.inf if blocks else 0.5 * float(np.abs(first).min())), math.inf
 
 
 def fit_impedance(samples: Samples, dc: float | None = None) -> Candidate:
-    """Return the smallest network found within tolerance, or else the best that the data supports."""
+    """Return the smallest network found within tolerance, or the best that the data supports."""
     if dc == math.inf:
         return _best(_forms(samples, None, True))
     least, most = dc_range(samples.frequency, samples.impedance)
@@ -102,14 +104,15 @@ def _has_like_dc(one: Candidate, other: Candidate) -> bool:
 
 
 def _fit_within(samples: Samples, least: float, most: float) -> Candidate:
-    found = [best_of(form) for form in _forms(samples, None, math.isinf(least))]
+    if math.isinf(least):
+        return _best(_forms(samples, None, True))
+    found = [best_of(form) for form in _forms(samples, None, False)]
     best, least = min(found, key=_rank), min(least, most)
     allowed = [x for x in found if least <= x.network.dc_resistance <= most]
     if best not in allowed and not any(x.is_close for x in allowed):
         # A free fit may stand in for the DC resistance with an inductor, or hide a large one.
         ohms = most if best.network.dc_resistance > most else min(1.4 * least, most)
-        if math.isfinite(ohms):
-            allowed += map(best_of, _forms(samples, ohms, False))
+        allowed.append(_best(_forms(samples, ohms, False)))
     return min(allowed, key=_rank)
 
 
@@ -124,10 +127,10 @@ def _rank(candidate: Candidate) -> tuple[float, ...]:
 def _forms(samples: Samples, dc: float | None, capacitive: bool) -> Iterator[Form]:
     if capacitive and dc != 0:
         yield Form(samples, _PLAIN, True, pinned=1 / dc if dc else 0.0)
-    if dc is None:
-        yield Form(samples, replace(_ANY, blocking=capacitive))
-        if not capacitive:
-            yield Form(samples, _ANY, True)
-        return
-    yield Form(samples, _PLAIN, pinned=dc)
-    yield Form(samples, _ANY, True, offset=dc)
+        yield Form(samples, _ANY, held=dc or math.inf)
+    elif dc is None:
+        yield Form(samples, replace(_ANY, blocking=False))
+        yield Form(samples, _ANY, True)
+    else:
+        yield Form(samples, _PLAIN, pinned=dc)
+        yield Form(samples, _ANY, True, held=1 / dc if dc else math.inf)

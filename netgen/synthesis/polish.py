@@ -16,6 +16,7 @@ from netgen.synthesis.arms import Arm, Section
 
 # The pull of each value toward its start. It stops a value that the data leaves free from drifting.
 _ANCHOR = 1e-3
+_HOLD = 300.0
 _ABSENT = (np.inf, np.inf, 0.0, 0.0)
 
 
@@ -24,6 +25,7 @@ class Target:
     """Samples to fit, and the scale of the error in their real and their imaginary part.
 
     An error is first multiplied by `turn`, so that an admittance can be judged as an impedance.
+    `dc` is a resistor beside the arm. `held` is what the arm's own resistors must sum to at DC.
     """
 
     frequency: Real
@@ -32,6 +34,7 @@ class Target:
     imaginary_scale: Real
     dc: float = 0.0
     turn: Complex | None = None
+    held: float | None = None
 
     @cached_property
     def s(self) -> Complex:
@@ -123,6 +126,16 @@ def polish(target: Target, arm: Arm, weight: Real | float, sharpest: float) -> A
         filled[present] = start * np.exp(np.clip(steps, -25, 25))
         return filled
 
+    at_dc = present[:, 1] & ~present[:, 0] & (target.held is not None)
+
+    def drift(steps: Real) -> tuple[Real, Real]:
+        """Return how far the value at DC is from the one that is held, and the Jacobian of that."""
+        if not at_dc.any():
+            return np.empty(0), np.empty((0, len(steps)))
+        shares = np.zeros(table.shape)
+        shares[at_dc, 1] = values(steps)[at_dc, 1] / (target.held or 1.0)
+        return _HOLD * np.log([shares.sum()]), _HOLD * shares[present][None] / shares.sum()
+
     def sharpness(steps: Real) -> tuple[Real, Real]:
         """Return by how much ln Q of each section is too high, and the Jacobian of that."""
         if sharpest == np.inf:
@@ -141,19 +154,29 @@ def polish(target: Target, arm: Arm, weight: Real | float, sharpest: float) -> A
         coil, resistor, capacitor, _ = _admittances(target, values(steps))
         miss = target.miss((1 / (coil + resistor + capacitor)).sum(axis=1))[:, None]
         return np.concatenate(
-            [target.scaled(miss, weight)[:, 0], anchor * steps, sharpness(steps)[0]]
+            [
+                target.scaled(miss, weight)[:, 0],
+                anchor * steps,
+                sharpness(steps)[0],
+                drift(steps)[0],
+            ]
         )
 
     def jacobian(steps: Real) -> Real:
         slopes = _jacobian(target, values(steps), present, weight)
-        return np.concatenate([slopes, anchor * np.eye(len(steps)), sharpness(steps)[1]])
+        return np.concatenate(
+            [slopes, anchor * np.eye(len(steps)), sharpness(steps)[1], drift(steps)[1]]
+        )
 
     ones = np.ones(len(start))
     steps = leastsq(
         residual, 0 * ones, Dfun=jacobian, ftol=1e-3, maxfev=60, diag=ones, factor=1, full_output=1
     )[0]
+    found = values(steps)
+    if at_dc.any():
+        found[at_dc, 1] *= target.held / found[at_dc, 1].sum()
     fitted = [
         Section(*(float(value) if there else None for value, there in zip(row, mask, strict=True)))
-        for row, mask in zip(values(steps), present, strict=True)
+        for row, mask in zip(found, present, strict=True)
     ]
     return Arm(fitted.pop(0).inductance or 0.0 if arm.slope else 0.0, tuple(fitted))

@@ -108,7 +108,8 @@ class Samples:
             parts = [(miss.real, self.noise.real, np.minimum(worst, loss))]
             parts += [(miss.imag, self.noise.imag, worst)]
         return self.error(modelled) <= self.tolerance and all(
-            np.abs(uniform_filter1d(part / np.hypot(allowed, 3.5 * noise / run**0.5), run)).max() < 1
+            np.abs(uniform_filter1d(part / np.hypot(allowed, 3.5 * noise / run**0.5), run)).max()
+            < 1
             for part, noise, allowed in parts
             for run in (1, _RUN)
         )

@@ -41,24 +41,25 @@ def _circuit(path: Path, options: Options) -> Circuit[Options]:
         raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
     if network is None:
         table = read_table(path, "ohm")
-        return _two_pin(path, options, table.rows(within(path, table.frequency, band)))
+        part = _part(path, options, table.rows(within(path, table.frequency, band)))
+        return TwoPinFit(options, str(path), part)
     rows = within(path, network.frequency, band)
     network = replace(network, frequency=network.frequency[rows], s=network.s[rows])
     connection = connection or find_connection(network)
     if connection != "network" and (impedance := element_impedance(network, connection)):
-        fitted = _two_pin(path, options.model_copy(update={"connection": connection}), impedance)
+        part = _part(path, options, impedance)
         # A filter of low impedance reflects as one element does, but does not pass as one.
         only_guessed = connection and not options.connection and options.dc_resistance is None
-        if fitted.is_acceptable or not only_guessed:
-            return fitted
-    if options.dc_resistance is not None:
+        if not only_guessed or part.is_acceptable:
+            return TwoPinFit(options.model_copy(update={"connection": connection}), str(path), part)
+    if options.dc_resistance is not None or options.delay:
+        given = "a delay" if options.delay else "a DC resistance"
         raise InputError(
-            f"{path}: a DC resistance is given, but this {network.ports}-port is not one "
+            f"{path}: {given} is given, but this {network.ports}-port is not one "
             "element in series or in shunt. If it is meant as one, give --connection."
         )
     return NetworkFit(options, str(path), network)
 
 
-def _two_pin(path: Path, options: Options, impedance: Spectrum) -> TwoPinFit:
-    part = MeasuredPart(path, impedance, options.tolerance, options.dc_resistance)
-    return TwoPinFit(options, str(path), part)
+def _part(path: Path, options: Options, impedance: Spectrum) -> MeasuredPart:
+    return MeasuredPart(path, impedance, options.tolerance, options.dc_resistance, options.delay)

@@ -6,11 +6,13 @@ A further check holds ngspice's own result against the data.
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.drawings import Drawing
@@ -19,14 +21,17 @@ from netgen.files import fields
 from netgen.files.measurements import CONNECTIONS
 from netgen.files.touchstone import REFERENCE, Scattering
 from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
+from netgen.kinds.fit import findings
+from netgen.kinds.fit.advice import narrower_band
+from netgen.kinds.fit.charts import loss_chart
 from netgen.kinds.fit.drawings import network_schematic, two_pin_schematic
 from netgen.kinds.fit.part import (
+    ACCEPTABLE_ERROR,
     ACTIVE_GAIN,
     ACTIVE_SHARE,
     DEFAULT_TOLERANCE,
     FEWEST_POINTS,
     MeasuredPart,
-    allowed_error,
 )
 from netgen.kinds.shared import networks
 from netgen.kinds.shared.accuracy import Tolerance
@@ -40,6 +45,7 @@ from netgen.synthesis.multiport import RationalModel, fit_scattering
 from netgen.units import format_band, format_percent, format_quantity
 
 _OPEN = 1e9
+_LOSS_TOLERANCE, _LEAST_LOSS = 0.01, 1e-4
 _DEEPEST_HELD = 1e-5  # about an analyser's noise
 
 
@@ -47,6 +53,7 @@ class Options(Schema):
     file: fields.Text
     connection: Annotated[str, fields.Choice((*CONNECTIONS, "network"))] | None = None
     dc_resistance: fields.ResistanceOrOpen | None = None
+    delay: fields.PortDelay | None = None
     tolerance: Tolerance = DEFAULT_TOLERANCE
     start: fields.Frequency | None = None
     stop: fields.Frequency | None = None
@@ -76,19 +83,16 @@ class _Fitted(Circuit[Options]):
         yield "The part is linear, and as measured: with its fixture, bias and temperature."
         yield "Outside the measured band the model stays passive, but is only an extrapolation."
 
-    def _missed(self, error: float, noise: float = 0.0) -> Iterator[str]:
-        if error > max(1.2 * self.design.tolerance, 1.5 * noise):
-            yield (
-                f"The model is {format_percent(error)} rms from the data, where "
-                f"{format_percent(self.design.tolerance)} was asked. No closer passive one was "
-                "found: the data may not be quite causal, as after a poor calibration or too much "
-                "port extension. A lower --stop may help."
-            )
+    def _missed(self, error: float) -> str:
+        return (
+            f"The model is {format_percent(error)} rms from the data, where "
+            f"{format_percent(self.design.tolerance)} was asked. No closer passive one was "
+            "found: the data may not be quite causal, as after a poor calibration."
+        )
 
-    def _against_data(self, error: float, noise: float = 0.0) -> Check:
-        limit = max(allowed_error(noise), self.design.tolerance)
+    def _against_data(self, error: float, allowed: float) -> Check:
         finding = f"it is {format_percent(error)} rms from {Path(self.source).name}"
-        return Check("rms distance from the data", 100 * error, 100 * limit, "%", finding=finding)
+        return Check("rms distance from the data", 100 * error, 100 * allowed, "%", finding=finding)
 
 
 class TwoPinFit(_Fitted):
@@ -99,20 +103,22 @@ class TwoPinFit(_Fitted):
     def __init__(self, design: Options, source: str, part: MeasuredPart) -> None:
         super().__init__(design, source, part.data.frequency)
         self._part, self._data = part, part.data
-        self._fitted = part.network.impedance(laplace(part.data.frequency))
-        self.is_acceptable = self._against_data(part.fit_error, part.noise).passed
 
     def values(self) -> dict[str, Value]:
         part, frequency = self._part, self._sweep.grid
         z = part.network.impedance(laplace(frequency))
-        errors, rate = np.abs(self._fitted / self._data.values - 1), math.tau * frequency[0]
+        errors, rate = part.samples.errors(part.modelled), math.tau * frequency[0]
+        magnitude = rms(part.samples.weights * (np.abs(part.modelled) / part.samples.size - 1))
         values = {
             "fit_error": Value(100 * part.fit_error, "%", "rms; noisy points count less"),
             "median_error": Value(100 * np.median(errors), "%", "over all points"),
+            "magnitude_error": Value(100 * magnitude, "%", "rms, of |Z| alone"),
+            **findings.error_values(part),
             "noise": Value(100 * part.noise, "%", "rms, from the data's own scatter"),
         }
         if math.isfinite(resistance := part.network.dc_resistance):
-            given = "extrapolated" if part.dc_resistance is None else "as given"
+            found = "extrapolated" if part.dc_from_file is None else "from the row at 0 Hz"
+            given = found if part.dc_resistance is None else "as given"
             values["dc_resistance"] = Value(resistance, "ohm", given)
         if z[0].imag < 0:
             values["capacitance"] = Value((1 / z[0]).imag / rate, "F", "at the band's start")
@@ -127,14 +133,20 @@ class TwoPinFit(_Fitted):
         }
 
     def warnings(self) -> Iterator[str]:
-        yield from self._part.warnings()
-        yield from self._missed(self._part.fit_error, self._part.noise)
+        yield from findings.warnings(part := self._part)
+        if not part.is_acceptable:
+            yield self._missed(part.fit_error) + self._advice
+        elif part.misses_tolerance and not part.is_traded:
+            yield self._missed(part.fit_error)
+
+    def data_checks(self) -> Iterator[Check]:
+        return findings.loss_checks(self._part)
 
     def drawings(self) -> Iterator[Drawing]:
         yield two_pin_schematic(self._part.network)
 
     def scattering(self) -> tuple[Real, Complex]:
-        return self._data.frequency, networks.of_impedances(self._fitted[:, None, None])
+        return self._data.frequency, networks.of_impedances(self._part.modelled[:, None, None])
 
     def model(self) -> Model:
         parts = {"network": self._part.network, "model": None}
@@ -146,7 +158,8 @@ class TwoPinFit(_Fitted):
     def compare(self, run: Run) -> Comparison:
         ac, op, data, part = run.ac(*self.band), run.op(), self._data, self._part
         frequency, simulated = ac["frequency"], ac["z"] / ac.current("vs")
-        traces = {"measured": Trace("measured", data.frequency, data.values, is_measured=True)}
+        measured = data.values if data.has_phase else np.abs(data.values)
+        traces = {"measured": Trace("measured", data.frequency, measured, is_measured=True)}
         fitted = part.network.impedance(laplace(frequency))
         comparison = Comparison()
         comparison.add(
@@ -155,12 +168,37 @@ class TwoPinFit(_Fitted):
         resistance = op["z"] / max(op.current("vs"), op["z"] / _OPEN)
         wanted = min(part.network.dc_resistance, _OPEN)
         at_data = resampled(frequency, simulated, data.frequency, is_impedance=True)
+        # Where Q is high, the checks of magnitude and phase would not notice a wrong loss.
+        loss = np.maximum(fitted.real, _LEAST_LOSS * np.abs(fitted))
+        at = int(np.argmax(np.abs(simulated.real - fitted.real) / loss))
+        comparison.charts.append(loss_chart(part.samples, frequency, simulated, at_data))
         comparison.checks += [
-            self._against_data(part.error(at_data), part.noise),
+            compare_number(
+                "z real part",
+                fitted[at].real,
+                simulated[at].real,
+                _LOSS_TOLERANCE,
+                float(frequency[at]),
+                loss[at],
+            ),
+            self._against_data(part.error(at_data), part.allowed_error(part.noise)),
             compare_number("dc resistance", wanted, resistance, DC_TOLERANCE, floor=1e-6),
             self._step.check(run, "source", "z"),
         ]
         return comparison
+
+    @cached_property
+    def _advice(self) -> str:
+        part = self._part
+
+        def fits(rows: NDArray[np.bool_]) -> bool:
+            try:
+                narrower = replace(part, given=part.given.rows(rows))
+            except InputError:
+                return False
+            return narrower.is_acceptable and all(x.passed for x in findings.loss_checks(narrower))
+
+        return narrower_band(part.given.frequency, fits)
 
 
 class NetworkFit(_Fitted):
@@ -190,7 +228,8 @@ class NetworkFit(_Fitted):
         }
 
     def warnings(self) -> Iterator[str]:
-        yield from self._missed(rms(self._miss))
+        if (error := rms(self._miss)) > 1.2 * self.design.tolerance:
+            yield self._missed(error)
         if self._one_path:
             yield (
                 "S12 and S22 are zero, as from a one-path analyser. The part is taken as symmetric."
@@ -252,7 +291,7 @@ class NetworkFit(_Fitted):
                 misses.append(resampled(frequency, simulated, data.frequency, False) - measured)
         loaded = [f"d1p{port}" for port in self._ports[1:]]
         comparison.checks += [
-            self._against_data(rms(np.array(misses))),
+            self._against_data(rms(np.array(misses)), self._allowed),
             self._step.check(run, "source", "d1p1", loaded),
         ]
         return comparison
@@ -263,9 +302,18 @@ class NetworkFit(_Fitted):
         if model is None:
             raise InputError(
                 f"{self.source}: no model of this data could be proved passive, so none is "
-                "written. A narrower band (--start, --stop) or a looser --tolerance may help."
+                f"written.{narrower_band(self._data.frequency, self._fits)}"
             )
         return model
+
+    @property
+    def _allowed(self) -> float:
+        return max(ACCEPTABLE_ERROR, self.design.tolerance)
+
+    def _fits(self, rows: NDArray[np.bool_]) -> bool:
+        frequency, s = self._data.frequency[rows], self._data.s[rows]
+        model = fit_scattering(frequency, s, self.design.tolerance)
+        return model is not None and rms(model.scattering(frequency) - s) <= self._allowed
 
     @cached_property
     def _miss(self) -> np.ndarray:

@@ -18,7 +18,12 @@ from netgen.signals.phase import minimum_phase
 from netgen.signals.uncertainty import starts_wildly, uncertainty
 from netgen.synthesis.arms import TwoPin
 from netgen.synthesis.causality import likely_delay, refined_delay
-from netgen.synthesis.measured import dc_range, fit_impedance, traded_for_loss
+from netgen.synthesis.measured import (
+    ACCEPTABLE_LOSS_ERROR,
+    dc_range,
+    fit_impedance,
+    traded_for_loss,
+)
 from netgen.synthesis.samples import Samples
 from netgen.synthesis.selection import Candidate
 from netgen.units import format_percent, format_quantity
@@ -78,7 +83,9 @@ class MeasuredPart:
 
     def __post_init__(self) -> None:
         require_points(self.path, self.given, FEWEST_POINTS)
-        if not (self.given.values.real > 0 if not self.given.has_phase else self.given.values).all():
+        if not (
+            self.given.values.real > 0 if not self.given.has_phase else self.given.values
+        ).all():
             raise InputError(f"{self.path}: each impedance must have a magnitude above 0.")
         if self.given_delay and not self.fixture:
             raise InputError(f"{self.path}: a delay can only be taken out of a Touchstone file.")
@@ -130,6 +137,22 @@ class MeasuredPart:
     @property
     def noise(self) -> float:
         return self._fit.noise
+
+    @property
+    def is_acceptable(self) -> bool:
+        return self._fit.is_acceptable
+
+    @property
+    def misses_tolerance(self) -> bool:
+        return self.fit_error > max(1.2 * self.tolerance, 1.5 * self.noise)
+
+    @property
+    def is_traded(self) -> bool:
+        """Whether the real part is followed at a cost that the tolerance would not allow."""
+        data = self.samples
+        is_followed = data.loss_errors(self.modelled).max() <= ACCEPTABLE_LOSS_ERROR
+        was_tried = self.network is not self.untraded or (is_followed and data.resolved.any())
+        return bool(self.is_acceptable and self.misses_tolerance and was_tried)
 
     def error(self, modelled: Complex) -> float:
         """Return the rms relative error at the measured points, noisy ones counting less."""
@@ -229,4 +252,5 @@ def _explains_more(shifted: _Fit, plain: _Fit) -> bool:
     """By a clearly lower error, or by as low a one with far fewer elements."""
     errors = [max(fit.error, fit.samples.tolerance) for fit in (shifted, plain)]
     sizes = [fit.found.network.size for fit in (shifted, plain)]
-    return errors[0] <= errors[1] and errors[0] * sizes[0] < _CLEARLY_BETTER * errors[1] * sizes[1] or errors[0] < _CLEARLY_BETTER * errors[1]
+    gain = errors[0] / errors[1]
+    return gain <= 1 and gain * min(1, sizes[0] / sizes[1]) < _CLEARLY_BETTER

@@ -213,6 +213,8 @@ class Measured(StageTable):
     """As for `netgen fit`. Inferred if left out."""
     connection: Placement | None = None
     """How the part lay in a two-port measurement. Found from the data if left out."""
+    delay: fields.PortDelay | None = None
+    """The delay to take out of the measurement, or 0 for none. Found from the data if left out."""
     placement: Placement = "series"
     """In the line, or across it."""
 

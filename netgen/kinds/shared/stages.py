@@ -10,6 +10,7 @@ import numpy as np
 from netgen.arrays import laplace
 from netgen.errors import InputError
 from netgen.files.measurements import read_impedance
+from netgen.kinds.fit import findings
 from netgen.kinds.fit.part import MeasuredPart
 from netgen.kinds.shared.cascade import Stage
 from netgen.kinds.shared.ferrites import Ferrites
@@ -60,6 +61,7 @@ class Stages:
                 )
             if part := self._parts.get(key):
                 values[f"{key}.fit_error"] = Value(100 * part.fit_error, "%", "rms, from its file")
+                values |= {f"{key}.{name}": x for name, x in findings.error_values(part).items()}
         return values | self._ferrites.values()
 
     def warnings(self, band: tuple[float, float]) -> Iterator[str]:
@@ -72,12 +74,14 @@ class Stages:
             elif part := self._parts.get(key):
                 known = float(part.data.frequency[0]), float(part.data.frequency[-1])
                 yield from beyond_data(f"{key} ({part.path.name})", known, band)
-                yield from (f"{key}: {warning}" for warning in part.warnings())
+                yield from (type(x)(f"{key}: {x}") for x in findings.warnings(part, band))
         for check in self.data_checks(band):
             yield from () if check.passed else [Doubt(check.finding + ".")]
 
     def data_checks(self, band: tuple[float, float]) -> Iterator[Check]:
-        return (part.check(key, band) for key, part in self._parts.items())
+        for key, part in self._parts.items():
+            yield findings.distance_check(part, key, band)
+            yield from findings.loss_checks(part, key, band)
 
     @property
     def delay(self) -> float:
@@ -87,7 +91,9 @@ class Stages:
         path = Path(self._source).parent / table.file
         try:
             data = read_impedance(path, table.connection)
-            return MeasuredPart(path, data, dc_resistance=table.dc_resistance)
+            return MeasuredPart(
+                path, data, dc_resistance=table.dc_resistance, given_delay=table.delay
+            )
         except InputError as error:
             raise InputError(f"{self._source}: {key}.file: {error}") from None
 
