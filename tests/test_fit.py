@@ -10,6 +10,7 @@ import skrf
 from outside import write_impedance
 from pytest import approx
 from support import failures, simulate, write_touchstone
+from true_parts import scattering
 
 import netgen
 
@@ -22,12 +23,7 @@ ELECTROLYTIC = 1 / (S * 1e-3) + 0.1 + S * 1e-8
 
 
 def measured(path, z, connection=None, noise=0.0):
-    if connection is None:
-        s = ((z - 50) / (z + 50))[:, None, None]
-    else:
-        through = 100 / (100 + z) if connection == "series" else z / (25 + z)
-        back = 1 - through if connection == "series" else through - 1
-        s = np.moveaxis(np.array([[back, through], [through, back]]), -1, 0)
+    s = scattering(z, connection or "reflection")
     errors = np.random.default_rng(0).normal(0, noise, (2, *s.shape))
     return write_touchstone(path, FREQUENCY, s + errors[0] + 1j * errors[1])
 

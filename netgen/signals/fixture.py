@@ -49,19 +49,21 @@ def find_fixture(frequency: Real, s: Complex, connection: str) -> Fixture:
     best = bare = Fixture(connection, _miss(1 - back[0] - through[0]))
     if len(rows) < 3 or not bare.miss > _NEGLIGIBLE:
         return bare
+    # A filter of a few elements is much like a line, so a delay must beat even large strays.
     padded = _with_strays(bare, rate, back, through)
     for found in (padded, _with_delay(bare, rate, back, through)):
-        if (
-            found
-            and found.holds_one_element
-            and max(found.miss, _NEGLIGIBLE) < _CLEARLY * best.miss
-        ):
+        if found and max(found.miss, _NEGLIGIBLE) < _CLEARLY * best.miss:
             best = found
-    if padded and 0 < best.delay < _SHORT_DELAY:  # each pad is a short line
+    if not best.holds_one_element:
+        return bare
+    if best is padded:
+        is_used = _is_small(padded, bare, rate, through[0]) and not (
+            bare.holds_one_element and _has_noisy_reflections(frequency, s, connection)
+        )
+        return padded if is_used else bare
+    if 0 < best.delay < _SHORT_DELAY and padded.holds_one_element:  # each pad is a short line
         half = best.delay / 2 * _OHMS**-sign
         return replace(best, strays=(half, half))
-    if best.strays and bare.holds_one_element and _has_noisy_reflections(frequency, s, connection):
-        return bare
     return best
 
 
@@ -87,7 +89,7 @@ def _miss(residual: Complex) -> float:
     return float(np.quantile(np.abs(residual), 0.9))
 
 
-def _with_strays(bare: Fixture, rate: Complex, back: Complex, through: Complex) -> Fixture | None:
+def _with_strays(bare: Fixture, rate: Complex, back: Complex, through: Complex) -> Fixture:
     """What enters at the ports leaves through the pads; the dual holds for leads."""
     turn = rate / abs(rate[-1])
     columns = np.array([[1 + back[0], through[0]], [through[1], 1 + back[1]]]) * turn
@@ -97,12 +99,15 @@ def _with_strays(bare: Fixture, rate: Complex, back: Complex, through: Complex) 
     amounts = nnls(np.vstack([columns.real, columns.imag]), np.append(wanted.real, wanted.imag))[0]
     times = np.resize(amounts, 2) / abs(rate[-1])
     strays = times / _OHMS if bare.connection == "series" else times * _OHMS
-    # A pad is small beside its part. In a filter, both begin to act at about the same frequency.
-    early = np.abs(through[0][np.abs(rate) * times.max() < 0.3])
-    is_small = bare.holds_one_element or early.min(initial=1) < 0.75
-    if not is_small or strays.max() > _MOST_STRAY[bare.connection]:
-        return None
     return replace(bare, miss=_miss(columns @ amounts - wanted), strays=tuple(strays.tolist()))
+
+
+def _is_small(padded: Fixture, bare: Fixture, rate: Complex, through: Complex) -> bool:
+    """A pad is small beside its part. In a filter, both begin to act at about one frequency."""
+    largest = max(padded.strays or (0.0,))
+    time = largest * _OHMS if bare.connection == "series" else largest / _OHMS
+    acts_first = np.abs(through[np.abs(rate) * time < 0.3]).min(initial=1) < 0.75
+    return largest <= _MOST_STRAY[bare.connection] and bool(bare.holds_one_element or acts_first)
 
 
 def _with_delay(bare: Fixture, rate: Complex, back: Complex, through: Complex) -> Fixture | None:
@@ -115,7 +120,9 @@ def _with_delay(bare: Fixture, rate: Complex, back: Complex, through: Complex) -
     angles = np.linspace(-1, 1, 31) * min(_LONGEST_DELAY * abs(rate[-1]), 3 * np.pi)
     misses = np.linalg.norm(residual(angles[:, None, None], angles[:, None]), axis=-1)
     start = angles[list(np.unravel_index(misses.argmin(), misses.shape))]
-    found = least_squares(lambda x: residual(*x).view(float), start).x
+    common = -np.unwrap(np.angle(back[0] + through[0]))[-1]
+    trials = (least_squares(lambda x: residual(*x).view(float), x) for x in (start, [common] * 2))
+    found = min(trials, key=lambda trial: trial.cost).x
     delay = float(found[1] / abs(rate[-1]))
     is_cable = delay > 0 and np.abs(back[0]).max() < 0.3
     if is_cable or np.abs(found).max() > _LONGEST_DELAY * abs(rate[-1]):

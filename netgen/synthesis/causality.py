@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar, nnls
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.signals.connections import without_delay
-from netgen.signals.measured import thinned_rows
+from netgen.synthesis.arms import Arm
 from netgen.synthesis.samples import Samples
 from netgen.synthesis.selection import Candidate
 
@@ -25,13 +25,13 @@ _LEAST_ERROR = 1e-3
 
 def likely_delay(samples: Samples, connection: str) -> float:
     """Return the shortest delay whose removal lets a passive part follow the data, or else 0."""
-    data = samples.rows(thinned_rows(samples.frequency, _MOST_POINTS))
+    data = samples.thinned(_MOST_POINTS)
     shapes, top = _passive_shapes(data.frequency), 2 * np.pi * data.frequency[-1]
 
     @cache
     def error(turn: float) -> float:
         impedance = without_delay(data.frequency, data.impedance, connection, turn / top)
-        return min(_distance(shapes, x, data.weights) for x in (impedance, 1 / impedance))
+        return _distance_of_either(shapes, impedance, data.weights)
 
     if error(0.0) < 2 * _LEAST_ERROR:
         return 0.0
@@ -51,19 +51,44 @@ def likely_delay(samples: Samples, connection: str) -> float:
 
 
 def refined_delay(found: Candidate, connection: str, delay: float) -> float:
-    """Return the delay near this one with which the same elements fit best.
+    """Return the delay near this one with which the plainest model fits best.
 
-    The shortest delay that makes the data passive has eaten into the part's own lead inductance.
+    An error in the delay passes for a lead or a capacitance, and costs the model an element.
     """
     samples = found.form.samples
 
-    def distance(share: float) -> float:
-        more = (share - 1) * delay
-        impedance = without_delay(samples.frequency, samples.impedance, connection, more)
-        fitter = replace(found.form, samples=replace(samples, impedance=impedance)).fitter
-        return fitter.target.distance(fitter.polished(found.arm))
+    def best_with(arm: Arm) -> tuple[Candidate, float]:
+        @cache
+        def shifted(share: float) -> Candidate:
+            more = (share - 1) * delay
+            impedance = without_delay(samples.frequency, samples.impedance, connection, more)
+            form = replace(found.form, samples=replace(samples, impedance=impedance))
+            return Candidate(form, form.fitter.polished(arm))
 
-    return delay * float(minimize_scalar(distance, bounds=(0.8, 1.3), options={"xatol": 2e-3}).x)
+        share = minimize_scalar(
+            lambda x: shifted(x).form.fitter.target.distance(shifted(x).arm),
+            bounds=(0.7, 1.3),
+            options={"xatol": 1e-3},
+        ).x
+        return shifted(share), float(share * delay)
+
+    best = best_with(found.arm)
+    while best[0].arm.size > 1:
+        trials = map(best_with, best[0].smaller_arms()[:3])
+        if (plainer := next((x for x in trials if x[0].rank < best[0].rank), None)) is None:
+            break
+        best = plainer
+    return best[1]
+
+
+def distance_from_passive(samples: Samples) -> float:
+    """Return about the least rms error of any passive model without sharp resonances."""
+    data = samples.thinned(_MOST_POINTS)
+    return _distance_of_either(_passive_shapes(data.frequency), data.impedance, data.weights)
+
+
+def _distance_of_either(shapes: Complex, impedance: Complex, weights: Real) -> float:
+    return min(_distance(shapes, x, weights) for x in (impedance, 1 / impedance))
 
 
 def _passive_shapes(frequency: Real) -> Complex:

@@ -7,6 +7,7 @@ since a bead is short in the first form and a wound part or a capacitor in the s
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -55,13 +56,40 @@ def fit_impedance(samples: Samples, dc: float | None = None) -> Candidate:
     least, most = dc_range(samples.frequency, samples.impedance)
     if dc is not None:
         return _best(_forms(samples, dc, math.isinf(least)))
-    found = _fit_within(samples, least, min(most, highest_dc(samples)))
+    least, most = max(least, _lowest_dc(samples)), min(most, highest_dc(samples))
+
+    @cache
+    def fitted(ohms: float | None, capacitive: bool = False) -> list[Candidate]:
+        return [best_of(form) for form in _forms(samples, ohms, capacitive)]
+
+    def within(least: float) -> Candidate:
+        if math.isinf(least):
+            return min(fitted(None, True), key=_rank)
+        best = min(fitted(None), key=_rank)
+        allowed = [x for x in fitted(None) if least <= x.network.dc_resistance <= most]
+        if best not in allowed and not any(x.is_close for x in allowed):
+            # A free fit may stand in for the DC resistance with an inductor, or hide a large one.
+            allowed += fitted(most if best.network.dc_resistance > most else min(1.4 * least, most))
+        return min(allowed, key=_rank)
+
+    found = within(min(least, most))
     error = samples.error(found.modelled)
-    if least > 0 and error > samples.tolerance:
+    if least > 0 and error > max(samples.tolerance, 1.5 * samples.rms_noise):
         # A sweep that starts near a bead's peak looks like a resistor's or a capacitor's.
-        free = _fit_within(samples, 0.0, min(most, highest_dc(samples)))
+        free = within(0.0)
         return free if samples.error(free.modelled) < _FAR_BETTER * error else found
     return found
+
+
+def _lowest_dc(samples: Samples) -> float:
+    """A coil's core loss rises at least as fast as the frequency. What rises slower is its wire."""
+    first = samples.frequency <= 2 * samples.frequency[0]
+    z, noise = samples.impedance[first], samples.noise.real[first]
+    is_clear = (z.real > 50 * noise).all() and (z.imag > 4 * z.real).all()
+    if not (samples.has_phase and len(z) > 1 and is_clear):
+        return 0.0
+    power = np.polyfit(np.log(samples.frequency[first]), np.log(z.real), 1)[0]
+    return 0.6 * float(z.real[0] * (1 - power)) if 0 <= power < 0.8 else 0.0
 
 
 def highest_dc(samples: Samples) -> float:
@@ -101,19 +129,6 @@ def _has_like_dc(one: Candidate, other: Candidate) -> bool:
     ohms, before = one.network.dc_resistance, other.network.dc_resistance
     highest = max(before, highest_dc(one.form.samples))
     return ohms == before or (math.isinf(ohms) == math.isinf(before) and ohms <= highest)
-
-
-def _fit_within(samples: Samples, least: float, most: float) -> Candidate:
-    if math.isinf(least):
-        return _best(_forms(samples, None, True))
-    found = [best_of(form) for form in _forms(samples, None, False)]
-    best, least = min(found, key=_rank), min(least, most)
-    allowed = [x for x in found if least <= x.network.dc_resistance <= most]
-    if best not in allowed and not any(x.is_close for x in allowed):
-        # A free fit may stand in for the DC resistance with an inductor, or hide a large one.
-        ohms = most if best.network.dc_resistance > most else min(1.4 * least, most)
-        allowed.append(_best(_forms(samples, ohms, False)))
-    return min(allowed, key=_rank)
 
 
 def _best(forms: Iterator[Form]) -> Candidate:

@@ -21,10 +21,11 @@ def is_resonant(section: Section) -> bool:
 def unseen_resonances(network: TwoPin, data: Samples) -> float:
     """Count those below the data, or narrower than its steps, and peaks or dips between points.
 
-    Between two points whose reactances differ in sign, one resonance is expected.
+    Between two points whose reactances differ in sign, one resonance is expected, if it has loss.
     """
     frequency = data.frequency
-    resonant = list(filter(is_resonant, (*network.series.sections, *network.branches.sections)))
+    sections = *network.series.sections, *network.branches.sections
+    resonant = list(filter(is_resonant, sections))
     centres, widths = np.reshape([_centre_and_width(x) for x in resonant], (-1, 2)).T
     turns = np.diff(np.sign(data.impedance.imag))
     if not data.has_phase:  # an inferred phase may turn one point early or late
@@ -35,7 +36,8 @@ def unseen_resonances(network: TwoPin, data: Samples) -> float:
     peaks, dips = _heights(network, frequency, centres[inside])
     heights = np.append(peaks[turns >= 0], dips[turns <= 0])
     counted = np.minimum(1 + heights[heights > _LEAST_HEIGHT] / _STEP, _MOST)
-    return float((centres <= frequency[0]).sum() + max(narrow.sum(), counted.sum()))
+    is_endless = turns.any() and not any(x.resistance or x.damping for x in sections)
+    return float(is_endless + (centres <= frequency[0]).sum() + max(narrow.sum(), counted.sum()))
 
 
 def _centre_and_width(section: Section) -> tuple[float, float]:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from netgen.arrays import Complex, Real, Rows, laplace
-from netgen.signals.measured import point_weights, rms
+from netgen.arrays import Complex, Real, laplace
+from netgen.signals.measured import point_weights, rms, thinned_rows
 
 # A real part is resolved where it is this many times its standard error.
 _RESOLVED = 10.0
@@ -17,6 +17,7 @@ _LOSS_AIM, _WORST_LOSS, _WORST = 4.0, 10.0, 3.0
 _LOOSEST_LOSS = 0.15
 # An inferred phase only guides the fit. It is this many radians uncertain.
 _PHASE_GUESS = 0.3
+_SHARP_TURN = 0.15
 _RUN = 9
 
 
@@ -35,9 +36,17 @@ class Samples:
     has_phase: bool = True
     stress: Real | float = 1.0
 
-    def rows(self, chosen: Rows) -> "Samples":
-        known = {key: getattr(self, key)[chosen] for key in ("frequency", "impedance", "noise")}
-        return replace(self, **known)
+    def thinned(self, most: int) -> "Samples":
+        """Return about `most` points, and also those around a sharp turn of the phase."""
+        turns = np.abs(np.diff(np.angle(self.impedance)))
+        sharp = np.flatnonzero(turns > np.maximum(_SHARP_TURN, 5 * self.relative_noise[1:]))[:most]
+        rows = np.union1d(thinned_rows(self.frequency, most), np.append(sharp, sharp + 1))
+        return replace(
+            self,
+            frequency=self.frequency[rows],
+            impedance=self.impedance[rows],
+            noise=self.noise[rows],
+        )
 
     def yielding_to(self, dc: float) -> "Samples":
         """Return the data with its first real parts in doubt, as far as they are below `dc`.
@@ -64,6 +73,10 @@ class Samples:
     @cached_property
     def weights(self) -> Real:
         return point_weights(self.frequency, self.relative_noise)
+
+    @cached_property
+    def rms_noise(self) -> float:
+        return rms(self.weights * self.relative_noise)
 
     @cached_property
     def resolved(self) -> NDArray[np.bool_]:

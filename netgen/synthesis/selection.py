@@ -117,6 +117,11 @@ class Candidate:
         """Return the candidate of the same form at the optimum nearest to `arm`."""
         return Candidate(self.form, self.form.fitter.polished(arm))
 
+    def smaller_arms(self) -> list[Arm]:
+        """Return the arms that lack an element or a section, the least missed first."""
+        fitter = self.form.fitter
+        return sorted(fitter.one_smaller(self.arm), key=fitter.target.distance)
+
     def _left_out(self) -> Real:
         """Return the scaled errors of each point in a fit without it, by Allen's PRESS (1974)."""
         data, count = self.form.samples, len(self.modelled)
@@ -170,10 +175,8 @@ def _extensions(last: Candidate) -> Iterator[Arm]:
 
 
 def _pruned(best: Candidate) -> Candidate:
-    fitter = best.form.fitter
     while best.arm.size > 1:
-        options = sorted(fitter.one_smaller(best.arm), key=fitter.target.distance)
-        better = (x for x in map(best.moved_to, options[:5]) if x.rank < best.rank)
+        better = (x for x in map(best.moved_to, best.smaller_arms()[:4]) if x.rank < best.rank)
         if (smaller := next(better, None)) is None:
             break
         best = smaller

@@ -41,11 +41,11 @@ def _circuit(path: Path, options: Options) -> Circuit[Options]:
         raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
     if network is None:
         table = read_table(path, "ohm")
-        part = _part(path, options, table.rows(within(path, table.frequency, band)))
-        return TwoPinFit(options, str(path), part)
+        table = table.rows(within(path, table.frequency, band))
+        return TwoPinFit(options, str(path), _part(path, options, table))
     rows = within(path, network.frequency, band)
     network = replace(network, frequency=network.frequency[rows], s=network.s[rows])
-    connection = connection or find_connection(network)
+    connection, part = connection or find_connection(network), None
     if connection != "network" and (impedance := element_impedance(network, connection)):
         part = _part(path, options, impedance)
         # A filter of low impedance reflects as one element does, but does not pass as one.
@@ -58,7 +58,7 @@ def _circuit(path: Path, options: Options) -> Circuit[Options]:
             f"{path}: {given} is given, but this {network.ports}-port is not one "
             "element in series or in shunt. If it is meant as one, give --connection."
         )
-    return NetworkFit(options, str(path), network)
+    return NetworkFit(options, str(path), network, part.fit_error if part else None)
 
 
 def _part(path: Path, options: Options, impedance: Spectrum) -> MeasuredPart:

@@ -43,8 +43,10 @@ from netgen.signals.measured import resampled, rms
 from netgen.spice.run import Run
 from netgen.synthesis.multiport import RationalModel, fit_scattering
 from netgen.units import format_band, format_percent, format_quantity
+from netgen.verdict import Remark
 
 _OPEN = 1e9
+_NEARLY_A_PART = 0.3
 _LOSS_TOLERANCE, _LEAST_LOSS = 0.01, 1e-4
 _DEEPEST_HELD = 1e-5  # about an analyser's noise
 
@@ -204,7 +206,11 @@ class TwoPinFit(_Fitted):
 class NetworkFit(_Fitted):
     title = "a measured network"
 
-    def __init__(self, design: Options, source: str, data: Scattering) -> None:
+    def __init__(
+        self, design: Options, source: str, data: Scattering, as_part: float | None = None
+    ) -> None:
+        """`as_part` is the error of a model of two pins, if one was tried."""
+        self._as_part = as_part
         self._one_path = data.ports == 2 and not data.s[:, :, 1].any()
         if self._one_path:
             data = Scattering(data.frequency, np.stack([data.s[:, :, 0], data.s[:, ::-1, 0]], -1))
@@ -233,6 +239,12 @@ class NetworkFit(_Fitted):
         if self._one_path:
             yield (
                 "S12 and S22 are zero, as from a one-path analyser. The part is taken as symmetric."
+            )
+        if self._as_part and self._as_part < _NEARLY_A_PART:
+            yield Remark(
+                f"The data looks like one part, but a model of two pins is "
+                f"{format_percent(self._as_part)} rms from it. This network is judged only against "
+                "full scale, so do not rely on its loss."
             )
         data, level = self._data, np.abs(self._data.s)
         held = (level > _DEEPEST_HELD) & ~np.eye(data.ports, dtype=bool)

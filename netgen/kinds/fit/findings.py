@@ -101,10 +101,13 @@ def _of_the_fixture(part: MeasuredPart) -> Iterator[str]:
             f"left out{f', as a delay of {delay}' * bool(part.delay)}."
         )
     elif part.delay:
+        caveat = " It cannot be fully told from the part's own lead and capacitance." * (
+            _wave(part) == "S11"
+        )
         cause = "too much" if part.delay < 0 else "too little"
         yield Remark(
             f"A delay of {'-' * (part.delay < 0)}{delay} is taken out of {_wave(part)}, as from "
-            f"{cause} port extension."
+            f"{cause} port extension.{caveat}"
         )
 
 

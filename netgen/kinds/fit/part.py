@@ -13,11 +13,10 @@ from netgen.files.measurements import Element, require_points
 from netgen.files.spectra import Spectrum
 from netgen.signals.connections import without_delay
 from netgen.signals.fixture import Fixture
-from netgen.signals.measured import rms, thinned_rows
 from netgen.signals.phase import minimum_phase
 from netgen.signals.uncertainty import starts_wildly, uncertainty
 from netgen.synthesis.arms import TwoPin
-from netgen.synthesis.causality import likely_delay, refined_delay
+from netgen.synthesis.causality import distance_from_passive, likely_delay, refined_delay
 from netgen.synthesis.measured import (
     ACCEPTABLE_LOSS_ERROR,
     dc_range,
@@ -32,7 +31,7 @@ FEWEST_POINTS = 5
 DEFAULT_TOLERANCE = 0.01
 # Further than this from its data, and from its noise, a model is not one of that part.
 ACCEPTABLE_ERROR = 0.05
-# A model that was acceptable may go this far from its data, to get the real part right.
+# Where an acceptable model exists, one may go this far from the data to get the real part right.
 _MOST_TRADED = 0.1
 # Data that scatters more than this shows too little to vouch for any model.
 _MOST_EXCUSED = 0.3
@@ -40,8 +39,12 @@ _MOST_EXCUSED = 0.3
 ACTIVE_GAIN = 1.1
 ACTIVE_SHARE = 0.1
 _ACTIVE_PHASE = 105.0
-_MOST_POINTS = 400
+# Points to fit: more of them average the noise away.
+_MOST_POINTS, _MOST_IF_CLEAN = 400, 160
+# Reflections that obey the law of one element this well leave no room for a delay in S21.
+_LAWFUL = 0.01
 _CLEARLY_BETTER = 0.5
+_CLEARLY_TRADED = 2.0
 _WORTH_A_REFIT = 2.0
 _OPEN = 1e9
 
@@ -62,13 +65,18 @@ class _Fit:
     def error(self) -> float:
         return self.samples.error(self.found.network.impedance(self.samples.s))
 
-    @cached_property
-    def noise(self) -> float:
-        return rms(self.samples.weights * self.samples.relative_noise)
-
     @property
+    def allowed(self) -> float:
+        return max(allowed_error(self.samples.rms_noise), self.samples.tolerance)
+
+    @cached_property
     def is_acceptable(self) -> bool:
-        return self.error <= max(allowed_error(self.noise), self.samples.tolerance)
+        """The weight on the real part may cost some error, if the data itself is nearly passive."""
+        return self.error <= self.allowed or bool(
+            self.error <= _MOST_TRADED
+            and self.samples.resolved.any()
+            and distance_from_passive(self.samples) <= ACCEPTABLE_ERROR
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +144,7 @@ class MeasuredPart:
 
     @property
     def noise(self) -> float:
-        return self._fit.noise
+        return self.samples.rms_noise
 
     @property
     def is_acceptable(self) -> bool:
@@ -149,17 +157,21 @@ class MeasuredPart:
     @property
     def is_traded(self) -> bool:
         """Whether the real part is followed at a cost that the tolerance would not allow."""
-        data = self.samples
+        data, fit = self.samples, self._fit
+        if not (fit.is_acceptable and self.misses_tolerance and data.resolved.any()):
+            return False
         is_followed = data.loss_errors(self.modelled).max() <= ACCEPTABLE_LOSS_ERROR
-        was_tried = self.network is not self.untraded or (is_followed and data.resolved.any())
-        return bool(self.is_acceptable and self.misses_tolerance and was_tried)
+        is_far = self.fit_error > _CLEARLY_TRADED * self.tolerance
+        return bool(
+            self.network is not self.untraded or fit.error > fit.allowed or (is_followed and is_far)
+        )
 
     def error(self, modelled: Complex) -> float:
         """Return the rms relative error at the measured points, noisy ones counting less."""
         return self.samples.error(modelled)
 
     def allowed_error(self, noise: float) -> float:
-        traded = _MOST_TRADED * (self.network is not self.untraded)
+        traded = _MOST_TRADED * self.is_traded
         return max(allowed_error(noise), self.tolerance, traded)
 
     @cached_property
@@ -191,6 +203,8 @@ class MeasuredPart:
     def _likely_delay(self) -> float:
         if self.given_delay is not None or not self.fixture or self.fixture.delay:
             return 0.0
+        if self.fixture.connection != "reflection" and self.fixture.miss < _LAWFUL:
+            return 0.0
         delay = likely_delay(self._samples(0.0), self.fixture.connection)
         return delay if delay and not _is_active(self._samples(delay).impedance) else 0.0
 
@@ -215,7 +229,8 @@ class MeasuredPart:
         dc = self.dc_from_file if self.dc_resistance is None else self.dc_resistance
         if dc and math.isfinite(dc):
             samples = samples.yielding_to(dc)
-        fewer = samples.rows(thinned_rows(samples.frequency, _MOST_POINTS))
+        is_clean = np.quantile(samples.relative_noise, 0.9) < self.tolerance / 3
+        fewer = samples.thinned(_MOST_IF_CLEAN if is_clean else _MOST_POINTS)
         return _Fit(delay, samples, fit_impedance(fewer, dc))
 
     def _samples(self, delay: float, guide: Complex | None = None) -> Samples:
