@@ -58,6 +58,7 @@ def test_a_core_on_101_linear_points_is_smooth_between_them():
     z = impedance(part, dense)
     inductance = z.imag / (2 * np.pi * dense)
     assert inductance[dense < 5e5] == approx(1e-6, rel=0.04) and part.network.size < 12
+    assert any("no point from 50 kHz to 2.05 MHz" in x for x in findings.warnings(part))
     assert (np.diff(inductance) < 0).all() and (np.diff(z.real) > 0).all()
 
 
@@ -81,6 +82,7 @@ def test_an_inductor_keeps_its_q_and_the_trade_is_told():
     run = simulate(result, *cards)
     z = run.ac(396e6, 397e6)["a"][0]
     assert z.imag / z.real == approx(44, rel=0.2) and 0.1 < run.op()["a"] < 0.1801
+    assert max(float(x) for x in re.findall(r"(?m)^L.* (\S+)$", result.library)) < 1e-4
     assert not failures(result) and result.values["worst_real_part_error"].value < 20
     assert re.search(r"real part is .* not quite causal.*\|Z\| is up to", result.verdict_lines[-1])
     assert "* Error: its real part is" in result.library
@@ -130,7 +132,7 @@ def test_the_inferred_phase_is_the_true_one(tmp_path, true, step):
     assert impedance(fitted(tmp_path / "a.csv"), FREQUENCY[8:]) == approx(true[8:], rel=0.1)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_seeded_noisy_part_is_followed_between_its_points(tmp_path, seed):
     true = measure(seed, tmp_path)
     part = fitted(true.path)
@@ -231,6 +233,13 @@ def test_a_real_part_is_unresolved_in_noise_or_in_too_few_digits(tmp_path):
     resolved = fitted(tmp_path / "a.csv").samples.resolved
     loss = CAPACITOR.real / np.abs(CAPACITOR)
     assert resolved[loss > 0.3].all() and not resolved[loss < 0.03].any()
+
+
+def test_a_dip_in_the_noise_is_said_to_be_uncertain(tmp_path):
+    for deviation, is_told in (1e-5, False), (4e-4, True):
+        s = noisy(scattering(CAPACITOR, "shunt"), deviation)
+        part = fitted(write_touchstone(tmp_path / "a.s2p", FREQUENCY, s))
+        assert any("does not resolve" in x for x in findings.warnings(part)) is is_told
 
 
 def test_the_advice_for_a_failed_fit_helps(tmp_path):

@@ -114,7 +114,7 @@ def _last_digit(numbers: Real) -> Real:
         for digits in range(_MOST_DIGITS):
             counts = numbers / unit * 10**digits
             if np.abs(counts - counts.round()).max() < 1e-4:
-                return unit / 10**digits
+                return np.asarray(unit / 10**digits)
         return np.zeros_like(unit)
 
     leading = 10 ** np.floor(np.log10(np.maximum(np.abs(numbers) * (1 - 1e-12), 1e-9)))

@@ -29,6 +29,7 @@ class Shapes:
     qualities: tuple[float, ...] = (0.5, 1.5, 5.0, 15.0)  # of the resonances that are tried
     sharpest: float = np.inf  # the highest quality allowed: a sharper peak would only follow noise
     reach: float = np.inf  # the largest L, over that of the whole at the band's start
+    slowest: float = np.inf  # how many times below the band the corner of R with C may lie
     tries: int = 1  # how many places to try for each new relaxation and each new resonance
     resistive: bool = False  # R alone
     blocking: bool = False  # C without L
@@ -210,6 +211,9 @@ class ArmFitter:
     def _within_reach(self, section: Section) -> Section:
         """An L far above all that the band shows is an open circuit there, and would run away."""
         target, shapes = self.target, self._shapes
+        if section.resistance and section.capacitance and not section.inductance:
+            largest = shapes.slowest / (section.resistance * float(target.s[0].imag))
+            return replace(section, capacitance=min(section.capacitance, largest))
         most = shapes.reach * float(np.abs(target.value[:3] / target.s[:3]).max())
         if not section.inductance or section.inductance <= most:
             return section

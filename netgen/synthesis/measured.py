@@ -21,6 +21,8 @@ from netgen.synthesis.selection import Candidate, Form, best_of
 ACCEPTABLE_LOSS_ERROR = 0.2
 _PLAIN = Shapes(qualities=(0.5, 1.5, 5.0, 30.0), reach=30.0, tries=2)
 _ANY = replace(_PLAIN, resistive=True, blocking=True)
+# Else a choke of many henries would set the DC resistance, and no real current would see it.
+_HELD = replace(_ANY, slowest=30.0)
 _FAR_BETTER = 0.5
 _TRADES = 6
 
@@ -148,4 +150,4 @@ def _forms(samples: Samples, dc: float | None, capacitive: bool) -> Iterator[For
         yield Form(samples, _ANY, True)
     else:
         yield Form(samples, _PLAIN, pinned=dc)
-        yield Form(samples, _ANY, True, held=1 / dc if dc else math.inf)
+        yield Form(samples, _HELD, True, held=1 / dc if dc else math.inf)

@@ -14,9 +14,9 @@ def loss_chart(data: Samples, frequency: Real, simulated: Complex, at_data: Comp
     curves = [
         Series("|Z| measured", known, data.size, "harmonics"),
         Series("|Z| in ngspice", frequency, np.abs(simulated), "model"),
-        Series("real part measured", known[resolved], real[resolved], "dots"),
-        Series("not resolved", known[faint], real[faint], "misses"),
-        Series("real part in ngspice", frequency, np.abs(simulated.real), "other"),
+        Series("R measured", known[resolved], real[resolved], "dots"),
+        Series("R not resolved", known[faint], real[faint], "misses"),
+        Series("R in ngspice", frequency, np.abs(simulated.real), "other"),
     ]
     errors = [
         Series("", known, 100 * (np.abs(at_data) / data.size - 1), "harmonics"),
@@ -26,5 +26,7 @@ def loss_chart(data: Samples, frequency: Real, simulated: Complex, at_data: Comp
         Panel("ohm", [x for x in curves if len(x.x)], logarithmic=True),
         Panel("error, %", [x for x in errors if len(x.x)]),
     ]
-    caption = "The real part is the loss. It is judged where it is ten times the data's own error."
+    caption = (
+        "The real part R is the loss. It is judged where it is ten times the data's own error."
+    )
     return Chart("Magnitude and real part", panels, caption=caption)

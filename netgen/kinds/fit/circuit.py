@@ -113,7 +113,7 @@ class TwoPinFit(_Fitted):
         magnitude = rms(part.samples.weights * (np.abs(part.modelled) / part.samples.size - 1))
         values = {
             "fit_error": Value(100 * part.fit_error, "%", "rms; noisy points count less"),
-            "median_error": Value(100 * np.median(errors), "%", "over all points"),
+            "median_error": Value(100 * float(np.median(errors)), "%", "over all points"),
             "magnitude_error": Value(100 * magnitude, "%", "rms, of |Z| alone"),
             **findings.error_values(part),
             "noise": Value(100 * part.noise, "%", "rms, from the data's own scatter"),

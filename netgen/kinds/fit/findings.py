@@ -76,7 +76,7 @@ def warnings(part: MeasuredPart, band: Band = EVERYWHERE) -> Iterator[str]:
     yield from _of_the_loss(part, band)
     below, above = frequency[:-1], frequency[1:]
     for at in np.flatnonzero((above > _WIDE_GAP * below) & (above > band[0]) & (below < band[1])):
-        yield (
+        yield Remark(
             f"The data has no point from {format_band((below[at], above[at]), 3)}, so the model is "
             "only an interpolation there. A logarithmic sweep leaves no such gap."
         )
@@ -126,7 +126,15 @@ def _of_the_loss(part: MeasuredPart, band: Band) -> Iterator[str]:
     if not data.resolved.any():
         if data.has_phase:
             yield Remark("The data does not resolve the real part, so the model's loss is a guess.")
-    elif part.is_traded:
+        return
+    turns = np.diff(np.sign(part.modelled.imag)) != 0
+    unresolved = turns & used[1:] & ~data.resolved[1:] & ~data.resolved[:-1]
+    for at in np.flatnonzero(unresolved)[:1].tolist():
+        yield Remark(
+            f"The data does not resolve the loss at the resonance near "
+            f"{_hertz(data.frequency[at])}, so its height or depth is uncertain."
+        )
+    if part.is_traded:
         off = np.abs(np.abs(part.modelled) / data.size - 1)
         at = int(np.argmax(off - 3 * data.relative_noise))
         yield Remark(
