@@ -70,17 +70,17 @@ def extraction(folder: Path) -> None:
 
 
 def compare_fits(label: str, path: Path, folder: Path) -> None:
-    data, start = read_impedance(path), time.perf_counter()
+    data, start = read_impedance(path), time.process_time()
     part = MeasuredPart(path, data)
     data, network = part.data, part.network
-    seconds, s = time.perf_counter() - start, 2j * np.pi * data.frequency
-    ours = f"{part.error(network.impedance(s)):.1%} | {network.dc_resistance:.3g} | {network.size}"
+    seconds, loss = time.process_time() - start, part.samples.loss_errors(part.modelled).max()
+    ours = f"{part.fit_error:.1%} | {loss:.0%} | {network.dc_resistance:.3g} | {network.size}"
 
     band = skrf.Frequency.from_f(data.frequency, "Hz")
     fitting = VectorFitting(skrf.Network(frequency=band, s=(data.values - 50) / (data.values + 50)))
-    start = time.perf_counter()
+    start = time.process_time()
     fitting.auto_fit()
-    other_seconds = time.perf_counter() - start
+    other_seconds = time.process_time() - start
     reflection = fitting.get_model_response(0, 0, np.append(0.0, data.frequency))
     z = 50 * (1 + reflection) / (1 - reflection)
     fitting.write_spice_subcircuit_s(str(folder / "vf.sp"))
@@ -92,8 +92,8 @@ def compare_fits(label: str, path: Path, folder: Path) -> None:
 
 
 def fits(folder: Path) -> None:
-    print("\n| File | Error | DC, ohm | Elements | s | auto_fit | DC | Elements | s | Passive |")
-    print("|---" * 10 + "|")
+    print("\n| File | Error | Real part | DC, ohm | Elements | s ", end="")
+    print("| auto_fit | DC | Elements | s | Passive |\n" + "|---" * 11 + "|")
     for name in list(outside.TABLES)[:9]:
         table = read_permeability(outside.table_path(name))
         table = table.rows(table.frequency <= 1e9)

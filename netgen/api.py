@@ -233,6 +233,7 @@ def fit(
     dc_resistance: float | str | None = None,
     connection: str | None = None,
     delay: float | str | None = None,
+    units: str | None = None,
     tolerance: float | str | None = None,
     start: float | str | None = None,
     stop: float | str | None = None,
@@ -245,10 +246,11 @@ def fit(
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
-    file = as_file(file, "spectrum", "file")
+    file = as_file(file, "spectrum", "file", bool(units))
     with Writer.opened(output, templates, plots, [file]) as writer:
         _prepare_check(timeout)
         options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
+        options |= {"units": units}
         options |= {"delay": delay, "tolerance": tolerance, "start": start, "stop": stop}
         options |= {"file": file} if isinstance(file, MemoryFile) else {}  # the result keeps it
         return writer.saved(

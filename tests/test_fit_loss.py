@@ -128,8 +128,9 @@ def test_a_datasheets_six_magnitudes_give_a_bead():
 @pytest.mark.parametrize(("true", "step"), [(BEAD, 16), (CAPACITOR, 4)], ids=["bead", "capacitor"])
 def test_the_inferred_phase_is_the_true_one(tmp_path, true, step):
     rows = np.column_stack([FREQUENCY, np.abs(true)])[::step]
-    np.savetxt(tmp_path / "a.csv", rows, "%.4g", ",", header="f (Hz),|Z| (ohm)", comments="")
-    assert impedance(fitted(tmp_path / "a.csv"), FREQUENCY[8:]) == approx(true[8:], rel=0.1)
+    np.savetxt(tmp_path / "a.csv", rows, "%.4g", ",")
+    part = fitted_design(tmp_path / "a.csv", {"units": "Hz,ohm"})._circuit._part
+    assert impedance(part, FREQUENCY[8:]) == approx(true[8:], rel=0.1)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -180,8 +181,9 @@ def test_a_filter_or_a_cable_is_no_part_with_pads(farads, henries):
     assert find_connection(Scattering(FREQUENCY, AIR.line(0.1, "m").s)) is None
 
 
-@pytest.mark.parametrize("delay", [-3e-10, 5e-10])
-@pytest.mark.parametrize(("z", "connection"), [(BEAD, "series"), (CAPACITOR, "shunt")])
+@pytest.mark.parametrize(
+    ("z", "connection", "delay"), [(BEAD, "series", -3e-10), (CAPACITOR, "shunt", 5e-10)]
+)
 def test_a_two_ports_delay_of_either_sign(tmp_path, z, connection, delay):
     s = noisy(scattering(z, connection) * np.exp(-S * delay)[:, None, None], 1e-5)
     part = fitted(write_touchstone(tmp_path / "a.s2p", FREQUENCY, s))

@@ -13,6 +13,7 @@ from netgen.cli.batch import (
     Plots,
     Templates,
     Timeout,
+    Units,
     conclude,
     folder_for,
 )
@@ -46,6 +47,7 @@ def fit(
     ] = None,
     start: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data below this.")] = None,
     stop: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data above this.")] = None,
+    units: Units = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     dialect: Dialect = "ngspice",
     templates: Templates = None,
@@ -60,6 +62,7 @@ def fit(
         dc_resistance=dc_resistance,
         connection=connection,
         delay=delay,
+        units=units,
         tolerance=tolerance,
         start=start,
         stop=stop,

@@ -10,6 +10,7 @@ from netgen.files.curves import read_table
 from netgen.files.measurements import element_impedance, find_connection, within
 from netgen.files.schema import validate
 from netgen.files.spectra import Spectrum
+from netgen.files.stated_units import StatedUnits
 from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.kinds.base import Circuit
 from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
@@ -36,13 +37,15 @@ def fitted_design(path: Path, given: Mapping[str, object]) -> Design:
 def _circuit(path: Path, options: Options) -> Circuit[Options]:
     band, connection = (options.start or 0.0, options.stop or float("inf")), options.connection
     network = read_scattering(path) if is_touchstone(path) else None
+    units = StatedUnits.of(options.units)
     if connection and not (network and (connection == "network" or network.ports == 2)):
         needed = "a Touchstone file" if connection == "network" else "a two-port Touchstone file"
         raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
     if network is None:
-        table = read_table(path, "ohm")
+        table = read_table(path, "ohm", units)
         table = table.rows(within(path, table.frequency, band))
         return TwoPinFit(options, str(path), _part(path, options, table))
+    units.require_none(path)
     rows = within(path, network.frequency, band)
     network = replace(network, frequency=network.frequency[rows], s=network.s[rows])
     connection, part = connection or find_connection(network), None

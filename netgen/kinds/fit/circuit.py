@@ -55,6 +55,7 @@ class Options(Schema):
     file: fields.Text
     connection: Annotated[str, fields.Choice((*CONNECTIONS, "network"))] | None = None
     dc_resistance: fields.ResistanceOrOpen | None = None
+    units: fields.Text | None = None
     delay: fields.PortDelay | None = None
     tolerance: Tolerance = DEFAULT_TOLERANCE
     start: fields.Frequency | None = None

@@ -65,6 +65,7 @@ def loss_checks(part: MeasuredPart, key: str = "", band: Band = EVERYWHERE) -> I
 
 
 def warnings(part: MeasuredPart, band: Band = EVERYWHERE) -> Iterator[str]:
+    yield from part.given.notes
     frequency = part.samples.frequency
     if (first := part.given.frequency[0]) < frequency[0]:
         yield f"The first point, at {_hertz(first)}, is active or far off, and is left out."
