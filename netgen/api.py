@@ -232,6 +232,8 @@ def fit(
     name: str | None = None,
     dc_resistance: float | str | None = None,
     connection: str | None = None,
+    delay: float | str | None = None,
+    units: str | None = None,
     tolerance: float | str | None = None,
     start: float | str | None = None,
     stop: float | str | None = None,
@@ -244,11 +246,12 @@ def fit(
     """Return a passive model of a measured part or network, checked in ngspice."""
     from netgen.workflows.fit import fitted_design
 
-    file = as_file(file, "spectrum", "file")
+    file = as_file(file, "spectrum", "file", bool(units))
     with Writer.opened(output, templates, plots, [file]) as writer:
         _prepare_check(timeout)
         options = {"name": name, "dc_resistance": dc_resistance, "connection": connection}
-        options |= {"tolerance": tolerance, "start": start, "stop": stop}
+        options |= {"units": units}
+        options |= {"delay": delay, "tolerance": tolerance, "start": start, "stop": stop}
         options |= {"file": file} if isinstance(file, MemoryFile) else {}  # the result keeps it
         return writer.saved(
             _checked(fitted_design(Path(file), options), None, writer, dialect, timeout)

@@ -10,6 +10,7 @@ import skrf
 from outside import write_impedance
 from pytest import approx
 from support import failures, simulate, write_touchstone
+from true_parts import scattering
 
 import netgen
 
@@ -22,12 +23,7 @@ ELECTROLYTIC = 1 / (S * 1e-3) + 0.1 + S * 1e-8
 
 
 def measured(path, z, connection=None, noise=0.0):
-    if connection is None:
-        s = ((z - 50) / (z + 50))[:, None, None]
-    else:
-        through = 100 / (100 + z) if connection == "series" else z / (25 + z)
-        back = 1 - through if connection == "series" else through - 1
-        s = np.moveaxis(np.array([[back, through], [through, back]]), -1, 0)
+    s = scattering(z, connection or "reflection")
     errors = np.random.default_rng(0).normal(0, noise, (2, *s.shape))
     return write_touchstone(path, FREQUENCY, s + errors[0] + 1j * errors[1])
 
@@ -134,7 +130,7 @@ ROW = "1 0.5 0.1\n"
         ("a.s1p", "# Hz S MA R 50\n" + "".join(f"{k} 2 10\n" for k in range(1, 9)), "is active"),
         ("a.s2p", "# Hz S MA R 50\n1 0 0 10 0 0 0 0 0\n", "is active: .* by up to 20.0 dB"),
         ("a.s2p", pickle.dumps(Path("x")), "not a text file|no option line"),
-        ("a.csv", "f (Hz),|Z| (ohm)\n1,2\n2,3\n", "the phase is needed"),
+        ("a.csv", "f (Hz),|Z| (ohm)\n1,2\n2,3\n", "At least 5 are needed"),
         ("a.csv", "f (Hz),|Z|,phase\n1,2,1\n2,3,1\n", "degrees or radians"),
     ],
     ids=range(13),

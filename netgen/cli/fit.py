@@ -13,6 +13,7 @@ from netgen.cli.batch import (
     Plots,
     Templates,
     Timeout,
+    Units,
     conclude,
     folder_for,
 )
@@ -34,11 +35,19 @@ def fit(
             help="What a two-port holds. Found from its data if left out.",
         ),
     ] = None,
+    delay: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="The delay to take out of S11 or S21, or 0 for none. Found if left out.",
+        ),
+    ] = None,
     tolerance: Annotated[
         str | None, typer.Option(metavar="PERCENT", help="The rms error to aim for: 1% by default.")
     ] = None,
     start: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data below this.")] = None,
     stop: Annotated[str | None, typer.Option(metavar="HZ", help="Use no data above this.")] = None,
+    units: Units = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     dialect: Dialect = "ngspice",
     templates: Templates = None,
@@ -52,6 +61,8 @@ def fit(
         name=name,
         dc_resistance=dc_resistance,
         connection=connection,
+        delay=delay,
+        units=units,
         tolerance=tolerance,
         start=start,
         stop=stop,

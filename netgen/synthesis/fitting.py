@@ -29,6 +29,7 @@ class Shapes:
     qualities: tuple[float, ...] = (0.5, 1.5, 5.0, 15.0)  # of the resonances that are tried
     sharpest: float = np.inf  # the highest quality allowed: a sharper peak would only follow noise
     reach: float = np.inf  # the largest L, over that of the whole at the band's start
+    slowest: float = np.inf  # how many times below the band the corner of R with C may lie
     tries: int = 1  # how many places to try for each new relaxation and each new resonance
     resistive: bool = False  # R alone
     blocking: bool = False  # C without L
@@ -79,6 +80,14 @@ class ArmFitter:
         return Arm(arm.slope, (*pinned, *sections))
 
     @cached_property
+    def smallest(self) -> Arm:
+        """The arm of one element, from which all others grow."""
+        return self.polished(Arm(float(np.abs(self.target.value / self.target.s).min())))
+
+    def one_smaller(self, arm: Arm) -> list[Arm]:
+        return _one_smaller(arm, self._shapes)
+
+    @cached_property
     def reachable_error(self) -> float:
         """About the lowest error that any number of sections gives; quick to find."""
         columns = np.column_stack([self._columns([Arm(1.0)]), self._dictionary[1][:, ::2]])
@@ -127,16 +136,16 @@ class ArmFitter:
             if not tolerance < errors.max() < _MINIMAX_REACH * tolerance:
                 break
             weight *= errors / errors.max() + 0.05
-            arm = self._polish(arm, np.sqrt(weight / weight.mean()))
+            arm = self.polished(arm, np.sqrt(weight / weight.mean()))
             errors = self.target.errors(arm)
         return arm if errors.max() <= tolerance else None
 
     def _prune(self, arm: Arm, accept: Callable[[Arm], Arm | None]) -> Arm:
         """Drop elements, the least missed first, while the rest can be moved to make up for it."""
         while arm.size > 1:
-            options = sorted(_one_smaller(arm, self._shapes), key=self.target.worst)
+            options = sorted(self.one_smaller(arm), key=self.target.worst)
             least_missed = options[: 1 + self._shapes.tries]
-            trials = (accept(self._polish(option)) for option in least_missed)
+            trials = (accept(self.polished(option)) for option in least_missed)
             smaller = next((trial for trial in trials if trial), None)
             if smaller is None:
                 break
@@ -146,14 +155,13 @@ class ArmFitter:
     def _grow(self) -> bool:
         """Add the section that helps most for its size. Return whether one helped."""
         if not self._grown:
-            start = Arm(float(np.abs(self.target.value / self.target.s).min()))
-            self._grown.append(self._polish(start))
+            self._grown.append(self.smallest)
             return True
         last = self._grown[-1]
         if self._exhausted or len(self._grown) > MAX_SECTIONS:
             return False
         before = np.linalg.norm(self.target.errors(last))
-        trials = [self._polish(start) for start in self._extensions(last)]
+        trials = [self.polished(start) for start in self.extensions(last)]
 
         def gain_per_element(arm: Arm) -> float:
             after = np.linalg.norm(self.target.errors(arm)) + 1e-15
@@ -166,7 +174,7 @@ class ArmFitter:
         self._grown.append(best)
         return True
 
-    def _extensions(self, arm: Arm) -> list[Arm]:
+    def extensions(self, arm: Arm) -> list[Arm]:
         """Return `arm` with the most promising relaxation added, and with the best resonance."""
         sections, candidates = self._dictionary
         present = self._columns([Arm(1.0), *(Arm(0.0, (section,)) for section in arm.sections)])
@@ -196,13 +204,16 @@ class ArmFitter:
                     extensions.append(Arm(float(slope), kept))
         return extensions
 
-    def _polish(self, arm: Arm, weight: Real | float = 1.0) -> Arm:
+    def polished(self, arm: Arm, weight: Real | float = 1.0) -> Arm:
         moved = polish(self.target, arm, weight, self._shapes.sharpest)
         return Arm(moved.slope, tuple(map(self._within_reach, moved.sections)))
 
     def _within_reach(self, section: Section) -> Section:
         """An L far above all that the band shows is an open circuit there, and would run away."""
         target, shapes = self.target, self._shapes
+        if section.resistance and section.capacitance and not section.inductance:
+            largest = shapes.slowest / (section.resistance * float(target.s[0].imag))
+            return replace(section, capacitance=min(section.capacitance, largest))
         most = shapes.reach * float(np.abs(target.value[:3] / target.s[:3]).max())
         if not section.inductance or section.inductance <= most:
             return section

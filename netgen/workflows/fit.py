@@ -1,7 +1,7 @@
 """A measurement to the design of its model, which is then built and checked like any other."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ from netgen.files.curves import read_table
 from netgen.files.measurements import element_impedance, find_connection, within
 from netgen.files.schema import validate
 from netgen.files.spectra import Spectrum
-from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
+from netgen.files.stated_units import StatedUnits
+from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.kinds.base import Circuit
 from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
 from netgen.kinds.fit.part import MeasuredPart
@@ -36,29 +37,32 @@ def fitted_design(path: Path, given: Mapping[str, object]) -> Design:
 def _circuit(path: Path, options: Options) -> Circuit[Options]:
     band, connection = (options.start or 0.0, options.stop or float("inf")), options.connection
     network = read_scattering(path) if is_touchstone(path) else None
+    units = StatedUnits.of(options.units)
     if connection and not (network and (connection == "network" or network.ports == 2)):
         needed = "a Touchstone file" if connection == "network" else "a two-port Touchstone file"
         raise InputError(f'{path}: the connection "{connection}" needs {needed}.')
     if network is None:
-        table = read_table(path, "ohm")
-        return _two_pin(path, options, table.rows(within(path, table.frequency, band)))
+        table = read_table(path, "ohm", units)
+        table = table.rows(within(path, table.frequency, band))
+        return TwoPinFit(options, str(path), _part(path, options, table))
+    units.require_none(path)
     rows = within(path, network.frequency, band)
-    network = Scattering(network.frequency[rows], network.s[rows])
-    connection = connection or find_connection(network)
+    network = replace(network, frequency=network.frequency[rows], s=network.s[rows])
+    connection, part = connection or find_connection(network), None
     if connection != "network" and (impedance := element_impedance(network, connection)):
-        fitted = _two_pin(path, options.model_copy(update={"connection": connection}), impedance)
+        part = _part(path, options, impedance)
         # A filter of low impedance reflects as one element does, but does not pass as one.
         only_guessed = connection and not options.connection and options.dc_resistance is None
-        if fitted.is_acceptable or not only_guessed:
-            return fitted
-    if options.dc_resistance is not None:
+        if not only_guessed or part.is_acceptable:
+            return TwoPinFit(options.model_copy(update={"connection": connection}), str(path), part)
+    if options.dc_resistance is not None or options.delay:
+        given = "a delay" if options.delay else "a DC resistance"
         raise InputError(
-            f"{path}: a DC resistance is given, but this {network.ports}-port is not one "
+            f"{path}: {given} is given, but this {network.ports}-port is not one "
             "element in series or in shunt. If it is meant as one, give --connection."
         )
-    return NetworkFit(options, str(path), network)
+    return NetworkFit(options, str(path), network, part.fit_error if part else None)
 
 
-def _two_pin(path: Path, options: Options, impedance: Spectrum) -> TwoPinFit:
-    part = MeasuredPart(path, impedance, options.tolerance, options.dc_resistance)
-    return TwoPinFit(options, str(path), part)
+def _part(path: Path, options: Options, impedance: Spectrum) -> MeasuredPart:
+    return MeasuredPart(path, impedance, options.tolerance, options.dc_resistance, options.delay)
