@@ -350,14 +350,21 @@ def ring(
     output: FilePath | None = None,
     templates: FilePath | None = None,
     plots: str | None = None,
+    units: str | None = None,
 ) -> "Ringing":
     """Return the ringing in a switch-node capture and, with a capacitance, the loop behind it."""
     from netgen.workflows.ring import ring
 
-    file = as_file(file, "capture", "file")
-    second = None if second is None else as_file(second, "capture", "second")
+    file = as_file(file, "capture", "file", bool(units))
+    second = None if second is None else as_file(second, "capture", "second", bool(units))
     with Writer.opened(output, templates, plots, [file, second]) as writer:
-        options = {"name": name, "channel": channel, "edge": edge, "sample_rate": sample_rate}
+        options = {
+            "name": name,
+            "units": units,
+            "channel": channel,
+            "edge": edge,
+            "sample_rate": sample_rate,
+        }
         options |= {
             "capacitance": capacitance,
             "second": None if second is None else str(second),

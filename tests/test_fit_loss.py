@@ -257,3 +257,14 @@ def test_a_stage_takes_a_delay_and_magnitudes_too():
     bead = {"type": "measured", "file": str(FAULTS / "datasheet_points.csv")}
     said = " ".join(netgen.build(load("pi_filter", {"stage": [core, bead]})).doubts)
     assert "stage.0: A delay of -900 ps" in said and "stage.1: The data has no phase" in said
+
+
+def test_points_that_are_discounted_as_noise_are_owned_up_to():
+    frequency = np.geomspace(1e5, 1e9, 201)
+    s, random = 2j * np.pi * frequency, np.random.default_rng(0)
+    true = 0.1 + 1 / (1 / (s * 1.2e-6) + 1 / 620 + s * 0.8e-12)
+    measured = true * np.exp(0.4 * (frequency > 1e7) * random.normal(size=201))
+    found = netgen.fit((frequency, measured))
+    scatter = 100 * np.sqrt(np.mean(np.abs(true / measured - 1) ** 2))
+    assert found.values["raw_fit_error"].value == approx(scatter, rel=0.25)
+    assert "with every point counted alike" in found.verdict and "hardly holds" in found.verdict

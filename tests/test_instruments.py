@@ -458,6 +458,28 @@ def test_the_commands_take_units_and_pass_the_warnings_on(cli, saved):
         assert status == 0 and '"column 4"' in out + err
 
 
+def test_ring_takes_units(cli, saved):
+    time, volts, _ = np.loadtxt(FAULTS / "scope_same_names.csv", delimiter=",", skiprows=1).T
+    path = saved(table(time * 1e6, volts * 1e3))
+    assert "--units" in "".join(cli("ring", path)[1:])
+    values = netgen.ring(path, units="us,mV").values
+    assert (values["ringing_frequency"].value, values["step"].value) == approx((50e6, 12), rel=0.02)
+
+
+def test_a_fit_and_a_measured_stage_take_units(cli, saved):
+    hertz, size, degrees = np.loadtxt(
+        FAULTS / "z_wayne_kerr.csv", delimiter=",", skiprows=1, encoding="cp1252"
+    ).T
+    path = saved(table(hertz / 1e3, size, degrees, hertz))
+    status, out, err = cli("fit", path, "--units", "kHz,ohm,deg")
+    assert status == 0 and '"column 4"' in out + err
+    stage = {"type": "measured", "file": str(path)}
+    with pytest.raises(netgen.InputError, match=r'units = "\w+,ohm,deg"'):
+        netgen.build(example("chain"), {"stage": [stage]})
+    built = netgen.build(example("chain"), {"stage": [stage | {"units": "kHz,ohm,deg"}]})
+    assert says(built.warnings, '"column 4"')
+
+
 def test_arrays_take_units():
     scan = netgen.scan((F / 1e6, DBM), units="MHz,dBm")
     assert scan.frequency == approx(F) and scan.levels["peak"] == approx(LINE)

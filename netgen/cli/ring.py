@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from netgen.cli.batch import Json, Name, Output, Plots, Templates, conclude, folder_for
+from netgen.cli.batch import Json, Name, Output, Plots, Templates, Units, conclude, folder_for
 
 
 def ring(
@@ -36,6 +36,7 @@ def ring(
     ] = None,
     templates: Templates = None,
     plots: Plots = None,
+    units: Units = None,
 ) -> None:
     """Fit the ringing in a capture; with a capacitance, find the loop and a snubber."""
     from netgen import api
@@ -53,5 +54,6 @@ def ring(
         output=folder_for(file, name, output),
         templates=templates,
         plots=plots,
+        units=units,
     )
     conclude(file, result, as_json)

@@ -16,6 +16,7 @@ from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.captures import read_channels
 from netgen.files.channels import Channel
 from netgen.files.schema import Table, validate
+from netgen.files.stated_units import StatedUnits
 from netgen.frozen import Frozen
 from netgen.results import Findings, Value
 from netgen.spice.text import safe_name
@@ -29,6 +30,7 @@ _OVERVIEW_POINTS = 4000
 class Options(Table):
     name: fields.Text = ""
     channel: fields.Text = ""
+    units: fields.Text = ""
     edge: Annotated[str, fields.Choice(("rising", "falling"))] | None = None
     sample_rate: Annotated[float, fields.Quantity("a rate", "Hz", 1.0, 1e13)] | None = None
     capacitance: fields.StrayCapacitance | None = None
@@ -115,12 +117,15 @@ def ring(path: Path, given: Mapping[str, object]) -> Ringing:
 
 def _channel(path: Path, options: Options) -> tuple[Channel, list[str]]:
     channels = read_channels(
-        path, [options.channel] if options.channel else None, options.sample_rate
+        path,
+        [options.channel] if options.channel else None,
+        options.sample_rate,
+        units=StatedUnits.of(options.units),
     )
     chosen = max(channels, key=lambda c: (c.unit == "V", float(np.ptp(c.values))))
     names = ", ".join(channel.name for channel in channels)
     note = f"Of the channels {names}, {chosen.name} swings most and is used. --channel chooses."
-    return chosen, [note] * (len(channels) > 1)
+    return chosen, [*chosen.notes, *[note] * (len(channels) > 1)]
 
 
 def _by_second_capture(

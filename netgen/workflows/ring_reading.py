@@ -70,8 +70,7 @@ class Reading:
     def values(self) -> dict[str, Value]:
         pole, unit, count = self.pole, self.channel.unit, len(self.rings)
         step = abs(_median(ring.step for ring in self.highest))
-        over = _median(ring.overshoot for ring in self.highest)
-        peak = _median(ring.peak for ring in self.highest)
+        over, peak = np.mean([(ring.overshoot, ring.peak) for ring in self.highest], axis=0)
         edges = f"{count} {self.direction} edge{'s' * (count > 1)}"
         values = {
             "ringing_frequency": Value(pole.imag / math.tau, "Hz", f"damped, after {edges}"),

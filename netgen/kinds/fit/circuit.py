@@ -93,8 +93,8 @@ class _Fitted(Circuit[Options]):
             "found: the data may not be quite causal, as after a poor calibration."
         )
 
-    def _against_data(self, error: float, allowed: float) -> Check:
-        finding = f"it is {format_percent(error)} rms from {Path(self.source).name}"
+    def _against_data(self, error: float, allowed: float, raw: str = "") -> Check:
+        finding = f"it is {format_percent(error)} rms from {Path(self.source).name}{raw}"
         return Check("rms distance from the data", 100 * error, 100 * allowed, "%", finding=finding)
 
 
@@ -174,6 +174,7 @@ class TwoPinFit(_Fitted):
         # Where Q is high, the checks of magnitude and phase would not notice a wrong loss.
         loss = np.maximum(fitted.real, _LEAST_LOSS * np.abs(fitted))
         at = int(np.argmax(np.abs(simulated.real - fitted.real) / loss))
+        error = part.error(at_data)
         comparison.charts.append(loss_chart(part.samples, frequency, simulated, at_data))
         comparison.checks += [
             compare_number(
@@ -184,7 +185,9 @@ class TwoPinFit(_Fitted):
                 float(frequency[at]),
                 loss[at],
             ),
-            self._against_data(part.error(at_data), part.allowed_error(part.noise)),
+            self._against_data(
+                error, part.allowed_error(part.noise), findings.raw_error_beside(part, error)
+            ),
             compare_number("dc resistance", wanted, resistance, DC_TOLERANCE, floor=1e-6),
             self._step.check(run, "source", "z"),
         ]

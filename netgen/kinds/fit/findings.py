@@ -16,11 +16,15 @@ from netgen.verdict import Doubt, Remark
 Band = tuple[float, float]
 EVERYWHERE = (0.0, math.inf)
 _WIDE_GAP = 10.0
+# Points that scatter by more than this hardly hold the model, which matters for this share of them.
+_LOST_IN_NOISE, _MANY_POINTS = 0.2, 0.1
 
 
 def error_values(part: MeasuredPart) -> dict[str, Value]:
     """Return the values that a stage and the `fit` command both give, beside `fit_error`."""
-    data, values = part.samples, {}
+    data = part.samples
+    raw = rms(data.errors(part.modelled))
+    values = {"raw_fit_error": Value(100 * raw, "%", "rms, with every point counted alike")}
     if data.resolved.any():
         errors = 100 * data.loss_errors(part.modelled)[data.resolved]
         values["real_part_error"] = Value(rms(errors), "%", "rms, where the data resolves it")
@@ -45,8 +49,15 @@ def distance_check(part: MeasuredPart, key: str, band: Band) -> Check:
         options.append((error, part.allowed_error(noise), " in the band in use"))
     error, allowed, where = max(options, key=lambda option: option[0] / option[1])
     finding = f"{key} is {format_percent(error)} rms from {part.path.name}{where}"
+    finding += raw_error_beside(part, error)
     name = f"{key} rms distance from the data"
     return Check(name, 100 * error, 100 * allowed, "%", finding=finding)
+
+
+def raw_error_beside(part: MeasuredPart, weighted: float) -> str:
+    raw = rms(part.samples.errors(part.modelled))
+    is_hidden = raw > max(1.5 * weighted, part.tolerance)
+    return f" ({format_percent(raw)} with every point counted alike)" * is_hidden
 
 
 def loss_checks(part: MeasuredPart, key: str = "", band: Band = EVERYWHERE) -> Iterator[Check]:
@@ -75,6 +86,14 @@ def warnings(part: MeasuredPart, band: Band = EVERYWHERE) -> Iterator[str]:
             "The data has no phase. The phase and the loss are inferred from its magnitudes."
         )
     yield from _of_the_loss(part, band)
+    used = _within(part, band)
+    lost = frequency[used & (part.samples.relative_noise > _LOST_IN_NOISE)]
+    if len(lost) > _MANY_POINTS * used.sum():
+        yield Doubt(
+            f"The data is uncertain by more than {format_percent(_LOST_IN_NOISE)} at {len(lost)} "
+            f"of {used.sum()} points, from {format_band((lost[0], lost[-1]), 3)}. It hardly holds "
+            "the model there."
+        )
     below, above = frequency[:-1], frequency[1:]
     for at in np.flatnonzero((above > _WIDE_GAP * below) & (above > band[0]) & (below < band[1])):
         yield Remark(

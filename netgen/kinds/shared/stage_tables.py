@@ -215,6 +215,8 @@ class Measured(StageTable):
     """How the part lay in a two-port measurement. Found from the data if left out."""
     delay: fields.PortDelay | None = None
     """The delay to take out of the measurement, or 0 for none. Found from the data if left out."""
+    units: fields.Text | None = None
+    """For a table without units, such as "MHz,ohm,deg"."""
     placement: Placement = "series"
     """In the line, or across it."""
 

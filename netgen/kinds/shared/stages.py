@@ -10,7 +10,7 @@ import numpy as np
 from netgen.arrays import laplace
 from netgen.errors import InputError
 from netgen.files.measurements import read_impedance
-from netgen.files.stated_units import NO_OPTION
+from netgen.files.stated_units import StatedUnits
 from netgen.kinds.fit import findings
 from netgen.kinds.fit.part import MeasuredPart
 from netgen.kinds.shared.cascade import Stage
@@ -91,7 +91,8 @@ class Stages:
     def _read(self, key: str, table: Measured) -> MeasuredPart:
         path = Path(self._source).parent / table.file
         try:
-            data = read_impedance(path, table.connection, NO_OPTION)
+            units = StatedUnits.of(table.units, 'units = "{}"')
+            data = read_impedance(path, table.connection, units)
             return MeasuredPart(
                 path, data, dc_resistance=table.dc_resistance, given_delay=table.delay
             )
