@@ -1,0 +1,25 @@
+"""The Python API. It stands above the workflows because a check also writes the report."""
+
+from netgen.api.catalog import list_kinds, list_limits, list_materials, new, schema
+from netgen.api.designs import build, check, optimize, sweep
+from netgen.api.measurements import compare, extract, fit, locate, ring, scan
+from netgen.workflows.load import load
+
+__all__ = [
+    "build",
+    "check",
+    "compare",
+    "extract",
+    "fit",
+    "list_kinds",
+    "list_limits",
+    "list_materials",
+    "load",
+    "locate",
+    "new",
+    "optimize",
+    "ring",
+    "scan",
+    "schema",
+    "sweep",
+]
