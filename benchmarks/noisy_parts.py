@@ -16,16 +16,21 @@ import numpy as np
 from true_parts import KINDS, measure
 
 from netgen.files.measurements import read_impedance
+from netgen.kinds.fit import findings
 from netgen.kinds.fit.part import MeasuredPart
+from netgen.verdict import Remark
 
 
 def figures(seed: int, folder: Path) -> tuple[float, ...]:
     part, start = measure(seed, folder), time.process_time()
-    network = MeasuredPart(part.path, read_impedance(part.path)).network
+    fitted = MeasuredPart(part.path, read_impedance(part.path))
+    network = fitted.network
     seconds = time.process_time() - start
     decibels, loss, anywhere = part.errors(network.impedance(2j * np.pi * part.dense))
     if decibels > 1 or loss > 0.2:
         print(f"Seed {seed} ({part.label}): {decibels:.2f} dB, real part {loss:.0%}")
+        said = [text for text in findings.warnings(fitted) if isinstance(text, Remark)]
+        print("    The verdict adds:", " ".join(said) or "nothing")
     return decibels, loss, anywhere, seconds, "linear" in part.label, seed % len(KINDS)
 
 

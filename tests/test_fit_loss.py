@@ -268,3 +268,12 @@ def test_points_that_are_discounted_as_noise_are_owned_up_to():
     scatter = 100 * np.sqrt(np.mean(np.abs(true / measured - 1) ** 2))
     assert found.values["raw_fit_error"].value == approx(scatter, rel=0.25)
     assert "with every point counted alike" in found.verdict and "hardly holds" in found.verdict
+
+
+def test_a_few_wild_points_do_not_earn_the_allowance_of_a_trade():
+    frequency = np.geomspace(1e5, 1e9, 201)
+    s = 2j * np.pi * frequency
+    measured = 0.1 + 1 / (1 / (s * 1.2e-6) + 1 / 620 + s * 0.8e-12)
+    measured[50:53] *= 3
+    found = netgen.fit((frequency, measured))
+    assert "traded" not in found.verdict and not all(check.passed for check in found.checks)

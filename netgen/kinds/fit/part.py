@@ -162,9 +162,10 @@ class MeasuredPart:
             return False
         is_followed = data.loss_errors(self.modelled).max() <= ACCEPTABLE_LOSS_ERROR
         is_far = self.fit_error > _CLEARLY_TRADED * self.tolerance
-        return bool(
-            self.network is not self.untraded or fit.error > fit.allowed or (is_followed and is_far)
-        )
+        # A trade spreads its error over the band. A few wild points are no trade.
+        is_spread = np.median(data.errors(self.modelled)) > 0.2 * self.fit_error
+        is_costly = is_spread and (fit.error > fit.allowed or (is_followed and is_far))
+        return bool(self.network is not self.untraded or is_costly)
 
     def error(self, modelled: Complex) -> float:
         """Return the rms relative error at the measured points, noisy ones counting less."""
