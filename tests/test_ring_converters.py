@@ -82,6 +82,12 @@ def test_two_large_cycles_do_not_show_the_settled_frequency(tmp_path):
     assert "Fewer than three cycles" in draws.ring(tmp_path, drawn.time, drawn.volts).verdict
 
 
+@pytest.mark.parametrize("seed", [20267, 30175])
+def test_the_peak_of_a_few_noisy_crests_and_of_a_short_clamp(tmp_path, seed):
+    drawn = draws.capture(seed)
+    assert draws.outcome(drawn, draws.ring(tmp_path, drawn.time, drawn.volts)) == "right"
+
+
 def test_what_does_not_ring(tmp_path):
     for seed in range(2 * len(draws.QUIET_SHAPES)):
         name, time, volts = draws.quiet_capture(seed)

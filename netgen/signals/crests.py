@@ -19,7 +19,11 @@ def crest_height(values: Real, cycle: float, noise: float, is_round: bool) -> fl
     highest, index = float(values.max()), int(np.argmax(values))
     if cycle < _FINE_SAMPLES_PER_CYCLE and is_round and 2 <= index < len(values) - 2:
         spline = CubicSpline(np.arange(-2, 3), values[index - 2 : index + 3])
-        return float(spline(np.linspace(-1, 1, 41)).max())
+        # A spline overshoots the corner of a short clamp. A round crest bends at both top samples.
+        bends = -np.diff(values[index - 2 : index + 3], 2)
+        beside = bends[0] if values[index - 1] > values[index + 1] else bends[2]
+        most = highest + max(0.0, min(bends[1], beside)) / 5
+        return float(min(spline(np.linspace(-1, 1, 41)).max(), most))
     width = min(_smoothed_samples(cycle), len(values) - 1) | 1
     if width < 5:
         return highest

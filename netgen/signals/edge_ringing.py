@@ -158,6 +158,8 @@ class Record:
         )
         step = max(after, sine.levels[0]) - edge.before
         height = self.values[edge.crest] - edge.before
+        if after - edge.before < 0.5 * step:  # the fit's end has run into the next edge
+            after = edge.before + step
         if step < 0.08 * height or not self._was_at_rest(edge, cycle, step):
             raise NoRingdownError(Cause.NO_EDGE)
         if -sine.pole.real < max(_LEAST_DAMPING, 2 * sine.uncertainty) * sine.pole.imag:
