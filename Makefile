@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DEMO := ferrite_on_tube chamber buck_ringing flyback
+PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: demo test lint examples setup
+.PHONY: demo test test-long lint examples setup
 
 demo: setup
 	$(BIN)/netgen check $(DEMO:%=circuits/%.toml)
@@ -11,7 +12,11 @@ demo: setup
 
 test: setup
 	@sh scripts/system.sh tools
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(PYTEST) -m "not long"
+
+test-long: setup
+	@sh scripts/system.sh tools
+	$(PYTEST) -m long
 
 lint: setup
 	$(BIN)/ruff check .

@@ -70,5 +70,6 @@ def test_the_example_agrees_without_any_floor(kind):
 @pytest.mark.parametrize(
     ("kind", "seed"), [(k, s) for k, count in SEEDS.items() for s in range(count)] + ONCE_FAILED
 )
+@pytest.mark.long
 def test_a_drawn_design_agrees(kind, seed):
     assert not failures(netgen.check(load(kind_of(kind), draw(kind, seed))))

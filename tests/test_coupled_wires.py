@@ -106,6 +106,7 @@ TOUCHING = [(-1.01, 4, 0.6, 1, 4), (1.01, 4, 0.6, 1, 4)]
 
 
 @pytest.mark.parametrize("rows", [UNEVEN, TOUCHING], ids=["three uneven", "two insulated"])
+@pytest.mark.long
 def test_the_matrices_against_finite_elements(rows):
     wires = [bundle.Wire(complex(x, y) / 1e3, a / 1e3, b / 1e3, eps) for x, y, a, b, eps in rows]
     expected = finite_element_capacitance(wires)

@@ -140,6 +140,7 @@ def in_kicads_ngspice(folder, result, frequency):
 
 
 @pytest.mark.parametrize("name", [*EXAMPLES, "fit"])
+@pytest.mark.long
 def test_the_portable_library_gives_the_analytic_answer_in_two_simulators(tmp_path, name):
     result = in_dialect(name, "portable")
     (tmp_path / result.library_file).write_text(result.library)

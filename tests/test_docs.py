@@ -92,6 +92,7 @@ def measurements(folder):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if commands_of(p) and p != NEW_KIND], ids=lambda page: page.stem
 )
+@pytest.mark.long
 def test_a_pages_commands_run(cli, tmp_path, page):
     save_files_of(page, tmp_path)
     if page.stem == "scan":

@@ -81,6 +81,7 @@ def packed(path):
         ("scan", "a.csv", lambda p: sparse(p, 1999), "no rows of samples"),
     ],
 )
+@pytest.mark.long
 def test_a_file_past_a_limit(verb, name, make, words):
     make(Path(name))
     status, said = run(verb, name)

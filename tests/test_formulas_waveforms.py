@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from netgen.signals.edges import Levels, find_edges, fit_ringdown
+from netgen.files.channels import Channel
+from netgen.signals.edges import Resolution
 from netgen.signals.gating import averaged
 from netgen.signals.harmonics import local_peaks, mean
 from netgen.signals.resampling import Uneven
 from netgen.signals.soft_start import settling_periods
+from netgen.workflows.ring_reading import read_ringing
 
 
 def ringing_step(noise):
@@ -20,16 +22,15 @@ def ringing_step(noise):
     return step + np.random.default_rng(0).normal(0, noise, len(step))
 
 
-def test_the_levels_and_noise_of_a_capture_that_is_not_quantised():
-    levels = Levels.of(ringing_step(0.01))
-    assert (levels.low, levels.high, levels.noise) == approx((0, 1, 0.01), abs=1e-3)
+def test_the_noise_of_a_capture_that_is_not_quantised():
+    assert Resolution.of(ringing_step(0.01)).noise == approx(0.01, abs=1e-3)
 
 
-def test_a_ringdowns_window_holds_its_whole_edge():
-    values = ringing_step(0.002)
-    levels = Levels.of(values)
-    ring = fit_ringdown(values, find_edges(values, levels)[0], levels)
-    assert (ring.rate, ring.decay) == approx((math.tau / 40, 1 / 100), rel=0.01)
+def test_a_ringdowns_levels_and_window():
+    reading = read_ringing(Channel("v", "V", 0, 1, ringing_step(0.002), 0.5), None)
+    ring = reading.typical
+    assert (ring.edge.before, ring.after) == approx((0, 1), abs=1e-3)
+    assert (reading.pole.imag, -reading.pole.real) == approx((math.tau / 40, 1 / 100), rel=0.01)
     assert ring.window[0] < 4000 and ring.window[-1] > 4100
 
 

@@ -74,6 +74,7 @@ def save(path, start, *channels):
     )
 
 
+@pytest.mark.long
 def test_two_boards_are_recovered_and_compared(tmp_path_factory, cli):
     kinds = ("multiphase_buck", "multiphase_layer2")
     (old, first), (new, second) = (

@@ -57,6 +57,7 @@ def test_the_committed_netlists_are_current(kind):
         assert stored == approx(fresh, rel=1e-3, abs=0)
 
 
+@pytest.mark.long
 def test_the_same_input_gives_the_same_bytes(tmp_path):
     designs = [example(kind) for kind in KINDS]
     for seed in ("1", "2"):
@@ -70,6 +71,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
 
 
 @pytest.mark.parametrize("kind", EXAMPLES)
+@pytest.mark.long
 def test_the_ngspice_program_runs_the_committed_bench(kind):
     folder = ROOT / "ngspice_runs" / kind
     for bench in ("", *built(kind).other_benches):

@@ -15,6 +15,7 @@ TUBE, BUCK = example("ferrite_on_tube"), example("buck_ringing")
 SNUBBER = {"snubber.resistance": "0.3:10:log", "snubber.capacitance": "1nF:20nF:log"}
 
 
+@pytest.mark.long
 def test_position_and_material_for_the_most_loss():
     """The long tube's standing waves give it several local bests."""
     metric, materials = "mean:insertion_loss:30MHz:300MHz", "fair-rite-31,fair-rite-43,fair-rite-61"
@@ -29,6 +30,7 @@ def test_position_and_material_for_the_most_loss():
     assert not failures(found)
 
 
+@pytest.mark.long
 def test_the_snubber_with_least_loss_under_a_limit():
     options = {"require": ["peak_voltage<=16V"]}
     found = netgen.optimize(BUCK, vary=SNUBBER, minimize="snubber_loss", budget=200, **options)

@@ -27,6 +27,7 @@ def test_a_sine_in_a_record_long_enough_to_settle():
 
 
 @pytest.mark.parametrize("letter", PULSES)
+@pytest.mark.long
 def test_the_pulse_table(letter):
     read = pulse_response(letter)
     for rate, (wanted, tolerance) in PULSES[letter][1].items():

@@ -12,8 +12,8 @@ from scipy import constants as codata
 from support import load, simulate
 
 import netgen
-from netgen.files.levels import read_trace
 from netgen.files.placements import LENGTH_UNITS
+from netgen.files.traces import read_trace
 from netgen.kinds.conducted_emission.lisn import LISNS
 from netgen.kinds.flyback import rig
 from netgen.physics import constants, winding

@@ -56,6 +56,7 @@ def is_alive(group):
     return False
 
 
+@pytest.mark.long
 def test_ctrl_c_and_a_kill_lose_nothing(tmp_path):
     arguments = "sweep", TUBE, *SLOW, "--json", "-o"
     table, kept = tmp_path / "a" / "sweep.csv", 1
@@ -160,6 +161,7 @@ def assert_same(one, other):
         np.testing.assert_array_equal(column, other.columns[name], name)
 
 
+@pytest.mark.long
 def test_local_processes_give_the_same_though_one_is_killed(monkeypatch):
     options = {"vary": {"ferrite.0.position": "0:0.3:30"}, "spice": True}
     pools, killed, start = [], [], runner.Processes
@@ -204,6 +206,7 @@ def cluster(folder):
         yield json.loads(file.read_text())["address"], workers
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_though_a_worker_is_killed(tmp_path, with_table):
     import distributed
 

@@ -67,6 +67,8 @@ def with_overrides(
             _assign(changed, key.split("."), as_stored(value, key, "kind" not in tables))
         except LookupError as error:
             raise InputError(f"{source}: cannot set {key} to {value}: {error.args[0]}.") from None
+        except InputError as error:
+            raise type(error)(f"{source}: {error}") from None
     return changed
 
 
