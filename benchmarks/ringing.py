@@ -54,7 +54,7 @@ def long_capture() -> None:
     print(f"{LONG_CAPTURE} samples, once read: {time.process_time() - start:.1f} s of CPU")
 
 
-def main(first: int = 20_000, count: int = 320) -> None:
+def main(first: int = 40_000, count: int = 320) -> None:
     seeds = range(first, first + count)
     with tempfile.TemporaryDirectory() as folder:
         table(Path(folder), seeds)
