@@ -519,3 +519,21 @@ STEP = "Step Information: R=1\n1.0\t(1dB,2°)\n"
 def test_what_would_give_a_wrong_number_is_refused(saved, read, text, stated, words):
     with pytest.raises(netgen.InputError, match=words):
         read(saved(text), units=units(stated))
+
+
+def test_a_limit_a_factor_and_a_material_name_their_unused_columns(tmp_path):
+    limit, factor, mu = (tmp_path / f"{name}.csv" for name in ("limit", "factor", "mu"))
+    limit.write_text("Start (MHz),Stop (MHz),Peak (dBuV),Mittelwert\n1,10,80,40\n")
+    factor.write_text("Frequency (MHz),Factor (dB),VSWR\n0.1,0,1.2\n30,0,1.3\n")
+    found = netgen.scan(FAULTS / "trace_keysight_x.csv", limit=limit, transducers=[factor])
+    assert '"Mittelwert"' in found.verdict and says(found.warnings, '"VSWR"')
+    built = netgen.build(example("conducted_emission"), {"limit": str(limit)})
+    assert says(built.warnings, '"Mittelwert"')
+    hertz = np.geomspace(1e5, 1e9, 30)
+    relaxed = 1 + 800 / (1 + 1j * hertz / 5e6)
+    mu.write_text(
+        "frequency_hz,mu_real,mu_imag,Celsius\n"
+        + table(hertz, relaxed.real, -relaxed.imag, hertz * 0 + 25)
+    )
+    design = {"materials.own.table": str(mu), "core.material": "own"}
+    assert says(netgen.build(example("ferrite_choke"), design).warnings, '"Celsius"')

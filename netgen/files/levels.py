@@ -10,10 +10,11 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.frequency_tables import HERTZ, frequency_column, table_by_frequency
-from netgen.files.tables import Block, only_table, read_blocks
+from netgen.files.tables import Block, only_table, read_blocks, unused_notes
 from netgen.files.words import words
 from netgen.signals.limits import FIELD, LOWEST, VOLTAGE, Limit, Segment
 from netgen.signals.receiver import DETECTORS
+from netgen.verdict import Remark
 
 CURRENT = "dBuA"
 # Each unit's own, and what is added to reach it; dBm is into 50 ohm.
@@ -53,6 +54,7 @@ class Factor:
     frequency: Real | None = None
     is_per_metre: bool = False
     is_gain: bool = False  # by its heading
+    notes: tuple[str, ...] = ()  # warnings on how the file was read
 
     @property
     def span(self) -> tuple[float, float]:
@@ -83,7 +85,8 @@ def read_factor(path: Path) -> Factor:
     if len(frequency) < 2:
         raise block.fault(block.rows[0].line, "it needs two frequencies above 0 Hz at the least.")
     named = set(lower_words(block.header.cell(found[0])))
-    return Factor(decibels, frequency, "m" in named, bool(named & _GAINS))
+    notes = tuple(unused_notes(path, block.other_columns([column, *found])))
+    return Factor(decibels, frequency, "m" in named, bool(named & _GAINS), notes)
 
 
 def read_limit(path: Path) -> Limit:
@@ -121,7 +124,10 @@ def read_limit(path: Path) -> Limit:
     if not segments:
         raise InputError(f"{path}: it holds no band with a limit.")
     segments.sort(key=lambda segment: (segment.start, DETECTORS.index(segment.detector)))
-    return Limit(path.stem, path.name, unit[0], tuple(segments), None, bool(edges.min() == 0))
+    # Such a column may be a limit under a heading that is not known, so the verdict names it.
+    unused = unused_notes(path, block.other_columns([*ends, *columns.values()]))
+    is_from_zero, notes = bool(edges.min() == 0), tuple(map(Remark, unused))
+    return Limit(path.stem, path.name, unit[0], tuple(segments), None, is_from_zero, notes)
 
 
 def _segments(

@@ -8,7 +8,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.frequency_tables import frequency_column, table_by_frequency
 from netgen.files.spectra import Spectrum, Vocabulary, in_order, spectrum_of
-from netgen.files.tables import Block, read_blocks
+from netgen.files.tables import Block, read_blocks, unused_notes
 from netgen.files.words import words
 
 FEWEST_POINTS = 3
@@ -43,7 +43,7 @@ def read_permeability(path: Path) -> Spectrum:
         raise InputError(f"{path}: the permeability is 0 at {table.frequency[empty][0]:g} Hz.")
     # A column may hold the loss mu'', or the imaginary part, which is its negative.
     values = table.values.conj() if np.nansum(table.values.imag) > 0 else table.values
-    return Spectrum(table.frequency, values)
+    return Spectrum(table.frequency, values, notes=table.notes)
 
 
 def _label(cell: str) -> str | None:
@@ -53,7 +53,8 @@ def _label(cell: str) -> str | None:
 
 def _by_rows(block: Block) -> Spectrum:
     column, hertz = frequency_column(block)
-    frequency, value = block.numbers(column, 2 if column == 1 else 1)
+    used = column, 2 if column == 1 else 1
+    frequency, value = block.numbers(*used)
     labels = np.array([_label(row.cells[0]) or "" for row in block.rows])
     lines = np.array([row.line for row in block.rows])
     if not all(labels):
@@ -71,7 +72,7 @@ def _by_rows(block: Block) -> Spectrum:
 
     values = np.empty(len(grid), dtype=complex)
     values.real, values.imag = resampled(*curves[0]), resampled(*curves[1])
-    return Spectrum(grid, values)
+    return Spectrum(grid, values, notes=tuple(unused_notes(block.path, block.other_columns(used))))
 
 
 def _without_strokes(frequency: Real, part: Real) -> tuple[Real, Real]:

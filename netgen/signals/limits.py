@@ -36,6 +36,7 @@ class Limit:
     segments: tuple[Segment, ...]
     lisn: str | None = None  # the one that it is measured with
     starts_at_zero: bool = False  # as a user's table may; its segments then start at LOWEST
+    notes: tuple[str, ...] = ()  # warnings on how its file was read
 
     def from_the_start_of(self, lowest: float) -> "Limit":
         """No scan reaches 0 Hz, so such a limit starts where the scan does, but by 150 kHz."""

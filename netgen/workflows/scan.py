@@ -107,6 +107,7 @@ def scan(path: Path, given: Mapping[str, object], transducers: Sequence[str | fl
         source = _from_trace(path, read_trace(path, units, options.channel), options, bands)
     else:
         source = _from_waveform(path, options, bands)
+    source.warnings += [note for table in (limit, *factors) if table for note in table.notes]
     unit = _unit_behind(path, source.unit, factors, limit)
     if limit and limit.lisn == "mil-std-461" and not options.at_equipment:
         factors.append(_coupling_loss(LISNS[limit.lisn]))

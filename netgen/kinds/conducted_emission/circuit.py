@@ -123,6 +123,7 @@ class ConductedEmission(Circuit[Design]):
         # The converter's own verdict is about its overshoot, which is not asked for here.
         own = (warning for warning in self._converter.warnings() if not isinstance(warning, Remark))
         yield from (f"{key}: {warning}" for warning in own)
+        yield from self._limit.notes
         if self._limit.lisn not in (None, self.design.lisn):
             wanted = f'lisn = "{self._limit.lisn}"'
             yield Doubt(

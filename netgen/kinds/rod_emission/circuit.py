@@ -118,6 +118,8 @@ class RodEmission(Circuit[Design]):
 
     def warnings(self) -> Iterator[str]:
         design, correction = self.design, self.design.correction
+        for given in (self._limit, self._factor, self._measured):
+            yield from given.notes if given else ()
         if not (self._measured or correction.dip_frequency or correction.counterpoise_field):
             yield Doubt(
                 "The correction gain rests on estimates alone. For the published set-up they put "

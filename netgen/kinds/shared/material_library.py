@@ -84,7 +84,7 @@ def _named(name: str, table: MaterialTable, source: str) -> NamedMaterial:
             f"{source}: materials.{name}.table: {path}: the nearest causal, passive material is "
             f"off by {distance}. Are these the two parts of a series permeability?"
         )
-    doubts: list[str] = []
+    doubts = list(data.notes)
     if fit.swapped:
         doubts.append(
             f"In {path.name} the real and imaginary parts are swapped: as labelled, no causal "
