@@ -176,20 +176,7 @@ class Record:
         is_alias = jump > max(0.55 * step, 1.4 * steepest) and not is_held
         if cycle < _FEWEST_SAMPLES_PER_CYCLE or is_alias:
             raise NoRingdownError(Cause.TOO_SLOW)
-        flat = flat_samples(first, self.limit, self.resolution)
-        # No ringing is taller than the clamp that set it off.
-        expected = sine.levels[0] + sine.amplitude(release) - self.limit
-        is_cut = expected > max(4 * noise, 0.2 * (self.limit - after))
-        rounded = math.sqrt(2 * self.resolution.quantum / sine.amplitude(release)) * cycle / math.pi
-        is_flat = flat > 1.3 * rounded + 2
-        if is_flat and is_cut:
-            raise NoRingdownError(Cause.CLIPPED)
-        # Only a quiet scope shows a real clamp as one value, and the ringing then starts from it.
-        is_quiet = clamp is not None and noise < 0.5 * self.resolution.quantum
-        if is_quiet and abs(expected) < min(0.1 * (self.limit - after), 0.02 * height):
-            is_flat = False
-        if flat and (is_cut or (clamp is None and expected > 0.02 * height)):
-            is_flat = True
+        is_flat = self._is_flat(first, sine, release, after, height, clamp is not None)
         swings = self.values[edge.foot : int(max(sine.stop, release + cycle))]
         return Ringdown(
             edge,
@@ -204,6 +191,32 @@ class Record:
             is_unsure,
             next((s.cycle for s in strong if not 0.7 < s.cycle / cycle < 1.4), None),
         )
+
+    def _is_flat(
+        self,
+        first: Real,
+        sine: DampedSine,
+        release: float,
+        after: float,
+        height: float,
+        is_clamped: bool,
+    ) -> bool:
+        """Whether the scope may have cut off the `first` crest. Raise if it surely has."""
+        noise, quantum = self.resolution.noise, self.resolution.quantum
+        flat, amplitude = flat_samples(first, self.limit, self.resolution), sine.amplitude(release)
+        # No ringing is taller than the clamp that set it off.
+        expected = sine.levels[0] + amplitude - self.limit
+        is_cut = expected > max(4 * noise, 0.2 * (self.limit - after))
+        rounded = math.sqrt(2 * quantum / amplitude) * sine.cycle / math.pi
+        is_wide = flat > 1.3 * rounded + 2
+        if is_wide and is_cut:
+            raise NoRingdownError(Cause.CLIPPED)
+        if not is_clamped:
+            return bool(is_wide or (flat and (is_cut or expected > 0.02 * height)))
+        # Only a quiet scope shows a real clamp as one value, and the ringing then starts from it.
+        starts_there = abs(expected) < min(0.1 * (self.limit - after), 0.02 * height)
+        is_real_clamp = noise < 0.5 * quantum and starts_there
+        return bool((is_wide and not is_real_clamp) or (flat and is_cut))
 
     def _crests_are_level(self, swings: Real, sine: DampedSine, release: float) -> bool:
         """Whether two crests reach the highest value, though the ringing dies visibly between."""

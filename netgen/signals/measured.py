@@ -1,5 +1,7 @@
 """What can be told of a measured curve by itself, and of a model beside it."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import median_filter
@@ -12,6 +14,26 @@ _OUTLIER = 0.3
 _TOLERABLE_NOISE = 0.02
 
 
+def scatter(
+    frequency: Real,
+    values: Complex,
+    window: int,
+    difference: Callable[[Complex, Complex], Complex] = np.subtract,
+) -> Real:
+    """Return the rms noise near each point, from its distance to its four neighbours' cubic."""
+    if len(frequency) < window:
+        return np.zeros(len(frequency))
+    position, middle = np.log(frequency), np.arange(2, len(frequency) - 2)
+    around = middle[:, None] + np.array([-2, -1, 1, 2])
+    offsets = position[around] - position[middle, None]
+    scaled = offsets / np.abs(offsets).max(axis=1, keepdims=True)
+    shares = np.linalg.pinv(scaled[:, :, None] ** np.arange(4))[:, 0]
+    distance = np.abs((shares * difference(values[around], values[middle, None])).sum(axis=1))
+    distance /= np.sqrt(1 + (shares**2).sum(axis=1))
+    # The median of a complex noise's size is 0.83 of its rms value.
+    return np.pad(1.2 * median_filter(distance, window, mode="mirror"), 2, mode="edge")
+
+
 def relative_noise(frequency: Real, impedance: Complex) -> Real:
     """Return each point's likely relative error, from the scatter about its neighbours' cubic.
 
@@ -20,15 +42,10 @@ def relative_noise(frequency: Real, impedance: Complex) -> Real:
     active = np.maximum(0.0, -impedance.real / np.abs(impedance))
     if len(frequency) < _NOISE_WINDOW:
         return np.asarray(active)
-    position, middle = np.log(frequency), np.arange(2, len(frequency) - 2)
-    around = middle[:, None] + np.array([-2, -1, 1, 2])
-    offsets = position[around] - position[middle, None]
-    scaled = offsets / np.abs(offsets).max(axis=1, keepdims=True)
-    shares = np.linalg.pinv(scaled[:, :, None] ** np.arange(4))[:, 0]
-    scatter = np.abs((shares * np.log(impedance[around] / impedance[middle, None])).sum(axis=1))
-    scatter /= np.sqrt(1 + (shares**2).sum(axis=1))
-    typical = 1.2 * median_filter(scatter, _NOISE_WINDOW, mode="mirror")
-    noise = np.maximum(np.pad(typical, 2, mode="edge"), active)
+    position = np.log(frequency)
+    noise = np.maximum(
+        scatter(frequency, impedance, _NOISE_WINDOW, lambda a, b: np.log(a / b)), active
+    )
     # An analyser's first point is often far off, and no scatter around it would show that.
     slope = np.log(impedance[2] / impedance[1]) / (position[2] - position[1])
     surprise = abs(np.log(impedance[0] / impedance[1]) - slope * (position[0] - position[1]))

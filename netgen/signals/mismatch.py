@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter, median_filter
 
 from netgen.arrays import Complex, Real
+from netgen.signals.measured import scatter
 
 # A phase error of this size is the same relative error as one decibel.
 DEGREES_PER_DECIBEL = float(np.degrees(np.log(10) / 20))
@@ -15,23 +16,6 @@ _NOISE_WINDOW = 21
 _RUNS = (1, 7, 25)
 
 
-def scatter(frequency: Real, values: Complex) -> Real:
-    """Return the rms noise near each point, from its distance to its four neighbours' cubic."""
-    if len(frequency) < _NOISE_WINDOW:
-        return np.zeros(len(frequency))
-    position, middle = np.log(frequency), np.arange(2, len(frequency) - 2)
-    around = middle[:, None] + np.array([-2, -1, 1, 2])
-    offsets = position[around] - position[middle, None]
-    scaled = offsets / np.abs(offsets).max(axis=1, keepdims=True)
-    shares = np.linalg.pinv(scaled[:, :, None] ** np.arange(4))[:, 0]
-    distance = np.abs((shares * values[around]).sum(axis=1) - values[middle])
-    distance /= np.sqrt(1 + (shares**2).sum(axis=1))
-    # The median of a complex noise's size is 0.83 of its rms value.
-    return np.asarray(
-        1.2 * np.pad(median_filter(distance, _NOISE_WINDOW, mode="mirror"), 2, "edge")
-    )
-
-
 def noise_in(frequency: Real, ratio: Complex, data: Complex) -> Real:
     """Return the noise in `ratio`, the data over a model.
 
@@ -41,9 +25,8 @@ def noise_in(frequency: Real, ratio: Complex, data: Complex) -> Real:
     size = np.maximum(np.abs(data), np.finfo(float).tiny)
     logarithm = np.log(size) + 1j * np.unwrap(np.angle(data))
     typical = median_filter(np.abs(ratio), _NOISE_WINDOW, mode="mirror")
-    return np.asarray(
-        np.minimum(scatter(frequency, ratio), 2 * scatter(frequency, logarithm) * typical)
-    )
+    in_ratio, in_data = (scatter(frequency, x, _NOISE_WINDOW) for x in (ratio, logarithm))
+    return np.asarray(np.minimum(in_ratio, 2 * in_data * typical))
 
 
 def beyond_noise(ratio: Complex, noise: Real) -> Complex:

@@ -22,8 +22,7 @@ _LOST_IN_NOISE, _MANY_POINTS = 0.2, 0.1
 
 def error_values(part: MeasuredPart) -> dict[str, Value]:
     """Return the values that a stage and the `fit` command both give, beside `fit_error`."""
-    data = part.samples
-    raw = rms(data.errors(part.modelled))
+    data, raw = part.samples, part.raw_error
     values = {"raw_fit_error": Value(100 * raw, "%", "rms, with every point counted alike")}
     if data.resolved.any():
         errors = 100 * data.loss_errors(part.modelled)[data.resolved]
@@ -55,7 +54,7 @@ def distance_check(part: MeasuredPart, key: str, band: Band) -> Check:
 
 
 def raw_error_beside(part: MeasuredPart, weighted: float) -> str:
-    raw = rms(part.samples.errors(part.modelled))
+    raw = part.raw_error
     is_hidden = raw > max(1.5 * weighted, part.tolerance)
     return f" ({format_percent(raw)} with every point counted alike)" * is_hidden
 

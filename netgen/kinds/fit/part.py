@@ -13,6 +13,7 @@ from netgen.files.measurements import Element, require_points
 from netgen.files.spectra import Spectrum
 from netgen.signals.connections import without_delay
 from netgen.signals.fixture import Fixture
+from netgen.signals.measured import rms
 from netgen.signals.phase import minimum_phase
 from netgen.signals.uncertainty import starts_wildly, uncertainty
 from netgen.synthesis.arms import TwoPin
@@ -97,9 +98,9 @@ class MeasuredPart:
             raise InputError(f"{self.path}: each impedance must have a magnitude above 0.")
         if self.given_delay and not self.fixture:
             raise InputError(f"{self.path}: a delay can only be taken out of a Touchstone file.")
-        if _is_active(self._samples(self._known_delay).impedance) and not self._likely_delay:
+        if _is_active(self._as_given.impedance) and not self._likely_delay:
             raise self._refusal_as_active()
-        start, pinned = self._samples(self._known_delay), self.dc_resistance
+        start, pinned = self._as_given, self.dc_resistance
         if pinned and math.inf > pinned > dc_range(start.frequency, start.impedance)[1]:
             raise InputError(
                 f"{self.path}: the DC resistance is given as {format_quantity(pinned, 'ohm')}, but "
@@ -143,6 +144,11 @@ class MeasuredPart:
         return self.error(self.modelled)
 
     @property
+    def raw_error(self) -> float:
+        """Like `fit_error`, with every point counted alike."""
+        return rms(self.samples.errors(self.modelled))
+
+    @property
     def noise(self) -> float:
         return self.samples.rms_noise
 
@@ -180,7 +186,7 @@ class MeasuredPart:
         """The resistance in the file's row at 0 Hz, unless the sweep's start rules it out."""
         if self.given.at_dc is None:
             return None
-        ohms, start = self.given.at_dc.real, self._samples(self._known_delay)
+        ohms, start = self.given.at_dc.real, self._as_given
         least, most = dc_range(start.frequency, start.impedance)
         if abs(ohms) > _OPEN or (math.isinf(least) and ohms < -start.size[0]):
             return math.inf
@@ -201,12 +207,17 @@ class MeasuredPart:
         return self.fixture.delay if self.fixture else 0.0
 
     @cached_property
+    def _as_given(self) -> Samples:
+        """The data before any delay is looked for."""
+        return self._samples(self._known_delay)
+
+    @cached_property
     def _likely_delay(self) -> float:
         if self.given_delay is not None or not self.fixture or self.fixture.delay:
             return 0.0
         if self.fixture.connection != "reflection" and self.fixture.miss < _LAWFUL:
             return 0.0
-        delay = likely_delay(self._samples(0.0), self.fixture.connection)
+        delay = likely_delay(self._as_given, self.fixture.connection)
         return delay if delay and not _is_active(self._samples(delay).impedance) else 0.0
 
     @cached_property
@@ -220,10 +231,11 @@ class MeasuredPart:
         return shifted if shifted.is_acceptable and _explains_more(shifted, plain) else plain
 
     def _fitted(self, delay: float) -> _Fit:
-        rough = self._fitted_to(self._samples(delay), delay)
+        coarse = self._as_given if delay == self._known_delay else self._samples(delay)
+        rough = self._fitted_to(coarse, delay)
         finer = self._samples(delay, rough.found.network.impedance(rough.samples.s))
         # Only a model can tell the bends of a coarse sweep from noise.
-        gains = np.divide(replace(finer, noise=self._samples(delay).noise).scales, finer.scales)
+        gains = np.divide(replace(finer, noise=coarse.noise).scales, finer.scales)
         return self._fitted_to(finer, delay) if gains.max() > _WORTH_A_REFIT else rough
 
     def _fitted_to(self, samples: Samples, delay: float) -> _Fit:
@@ -248,7 +260,7 @@ class MeasuredPart:
         return Samples(frequency, impedance, noise, self.tolerance, self.given.has_phase)
 
     def _refusal_as_active(self) -> InputError:
-        data = self._samples(self._known_delay)
+        data = self._as_given
         degrees = np.abs(np.angle(data.impedance, deg=True))
         worst = int(degrees.argmax())
         return InputError(
