@@ -98,6 +98,7 @@ JUNK = st.recursive(
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
+@pytest.mark.long
 def test_junk_at_any_key_loads_or_is_refused_by_name(kind, data):
     parts = data.draw(st.sampled_from(sorted(load(kind).inputs))).split(".")
     key = ".".join(parts[: data.draw(st.integers(1, len(parts)))])

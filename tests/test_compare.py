@@ -90,6 +90,7 @@ def test_each_spelling_gives_its_impedance(name):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "cp1252", "utf-8-sig"])
+@pytest.mark.long
 def test_a_library_of_several_parts_in_any_encoding(cli, encoding):
     parts = [("1206_742792_600ohm", "650"), ("0805_742793_30ohm", "30")]
     text = "* Würth, 25 °C\n.subckt core a b PARAMS: r=1\n"
@@ -113,6 +114,7 @@ def test_a_library_of_several_parts_in_any_encoding(cli, encoding):
 @pytest.mark.parametrize("connection", ["series", "shunt"])
 @pytest.mark.parametrize("noise", [0, 1e-4, 2e-3])
 @pytest.mark.parametrize(("decibels", "agrees"), [(0, True), (0.9, True), (1.3, False)])
+@pytest.mark.long
 def test_noise_neither_fails_a_right_model_nor_passes_a_wrong_one(
     connection, noise, decibels, agrees
 ):

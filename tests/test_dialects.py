@@ -67,6 +67,7 @@ def cards(text):
 
 
 @pytest.mark.parametrize("name", [*KINDS, "lossy_coax", "fit"])
+@pytest.mark.long
 def test_each_dialect_keeps_to_its_documented_syntax(name):
     for dialect, own in OWN.items():
         result, allowed = in_dialect(name, dialect), re.compile("|".join([*COMMON, *own]))

@@ -33,6 +33,7 @@ def measure(path, overrides, trace=None):
     ],
     ids=["coax", "plates", "test wire", "wound"],
 )
+@pytest.mark.long
 def test_the_permeability_comes_back_in_each_fixture(tmp_path, more):
     path = measure(tmp_path / "z.csv", more | {"core.material": "wurth-74270191"})
     found = netgen.extract(CHOKE, path, BAND | more)

@@ -107,6 +107,7 @@ def test_a_file_past_a_limit(verb, name, make, words):
         (("check", example("flyback"), "--timeout", "0.05"), 3, "within 0.05 s"),
     ],
 )
+@pytest.mark.long
 def test_a_design_past_a_limit(arguments, status, words):
     found, said = run(*arguments)
     assert found == status and words in said

@@ -29,6 +29,7 @@ import netgen
         ("near_field_coupling", "Lvictim", 1.05, "transfer"),
     ],
 )
+@pytest.mark.long
 def test_one_altered_element_fails_and_the_curve_and_frequency_are_named(
     cli, kind, element, factor, curve
 ):

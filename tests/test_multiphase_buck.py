@@ -79,6 +79,7 @@ def test_gating_the_transient_gives_the_analytic_matrix():
     assert gated[held] == approx(analytic[held], rel=0.05)
 
 
+@pytest.mark.long
 def test_one_altered_capacitor_fails_the_currents_of_its_phase(tmp_path):
     (tmp_path / "a.lib").write_text(scaled(built(KIND).library, "Lc7", 1.2))
     failed = failures(netgen.check(example(KIND), netlist=tmp_path / "a.lib"))

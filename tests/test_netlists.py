@@ -22,6 +22,7 @@ def without_delays(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.long
 def test_portable_text_and_passive_elements(kind, seed):
     result = (
         built(kind)

@@ -56,6 +56,7 @@ def test_capacitor_positions_for_the_lowest_localization_coefficient():
     assert not failures(found)
 
 
+@pytest.mark.long
 def test_lists_are_tried_in_full_and_a_key_can_be_the_goal(cli):
     vary = "--vary", "snubber.resistance=1:3.3:E6", "--vary", "snubber.capacitance=1nF:10nF:E6"
     demand = "--require", "peak_voltage<16V"

@@ -46,6 +46,7 @@ def other_commands(folder):
     ]
 
 
+@pytest.mark.long
 def test_every_page_in_chromium(tmp_path):
     results = [*map(checked, KINDS), *other_commands(tmp_path)]
     pages = [tmp_path / f"{index}.html" for index in range(len(results))]

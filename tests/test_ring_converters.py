@@ -49,6 +49,7 @@ def test_a_steady_sine_has_no_edge(cli):
     assert status == 1 and "no switching edge" in err
 
 
+@pytest.mark.long
 def test_simulated_converters(tmp_path):
     outcomes, idle_errors = Counter(), []
     for seed in range(2 * len(draws.KINDS)):

@@ -160,6 +160,7 @@ def test_an_edge_on_a_null_of_the_ringing():
 
 
 @pytest.mark.parametrize("nanoseconds", [1, 5.2, 11.8])
+@pytest.mark.long
 def test_the_worst_peak_is_that_of_a_close_search(nanoseconds):
     def peaks(edge):
         edges = {f"converter.{key}_time": edge * 1e-9 for key in ("rise", "fall")}
