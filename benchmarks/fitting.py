@@ -23,7 +23,7 @@ from skrf.vectorFitting import VectorFitting
 import netgen
 from netgen.files.measurements import read_impedance
 from netgen.files.permeability import read_permeability
-from netgen.kinds.fit.part import MeasuredPart
+from netgen.parts.measured.two_pin import MeasuredPart
 from netgen.physics.materials import Material, Spin, Wall
 
 

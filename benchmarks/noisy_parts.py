@@ -16,8 +16,8 @@ import numpy as np
 from true_parts import KINDS, measure
 
 from netgen.files.measurements import read_impedance
-from netgen.kinds.fit import findings
-from netgen.kinds.fit.part import MeasuredPart
+from netgen.parts.measured import findings
+from netgen.parts.measured.two_pin import MeasuredPart
 from netgen.verdict import Remark
 
 

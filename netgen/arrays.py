@@ -1,35 +1,48 @@
 """Array types shared by every layer."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from netgen.columns import Batch, Column, array
+
 Real: TypeAlias = NDArray[np.floating[Any]]
 Complex: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 Rows: TypeAlias = NDArray[np.intp]
+
+AnyT = TypeVar("AnyT")
 
 _GRIDS_KEPT, _LONGEST_KEPT = 8, 5000
 
 
 def laplace(frequency: Real) -> Complex:
     """Return s = j 2 pi f."""
-    return np.asarray(2j * np.pi * frequency, dtype=complex)
+    s: Complex = array(2j * np.pi * frequency)
+    return s
 
 
-def remembered(curve: Callable[[Real], Complex]) -> Callable[[Real], Complex]:
+def remembered(curve: Callable[[Real], AnyT]) -> Callable[[Real], AnyT]:
     """Return the same function of frequency, which keeps its values on the last few grids."""
+    kept: dict[bytes, Any] = {}
 
-    @lru_cache(_GRIDS_KEPT)
-    def on(grid: bytes) -> Complex:
-        values = curve(np.frombuffer(grid))
-        values.flags.writeable = False
-        return values
-
-    def looked_up(frequency: Real) -> Complex:
-        is_kept = frequency.dtype == float and len(frequency) <= _LONGEST_KEPT
-        return on(frequency.tobytes()) if is_kept else curve(frequency)
+    def looked_up(frequency: Real) -> AnyT:
+        if not isinstance(frequency, np.ndarray) or len(frequency) > _LONGEST_KEPT:
+            return curve(frequency)
+        grid = frequency.astype(float).tobytes()
+        found = kept.pop(grid, None)
+        if isinstance(found, Batch):  # its curves are large, and go when it does
+            found = found.memo.get((looked_up, grid))
+        if found is None:
+            found = curve(frequency)
+        if isinstance(found, np.ndarray):
+            found.flags.writeable = False
+        if isinstance(found, Column):
+            found.batch.memo[looked_up, grid] = found
+        kept[grid] = found.batch if isinstance(found, Column) else found
+        for oldest in list(kept)[:-_GRIDS_KEPT]:
+            kept.pop(oldest, None)
+        return found  # type: ignore[no-any-return]
 
     return looked_up

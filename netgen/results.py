@@ -14,6 +14,7 @@ import numpy as np
 from netgen.arguments import checked
 from netgen.arrays import Complex, Real
 from netgen.charts import AnyChart, BoardMap, Listing
+from netgen.columns import number
 from netgen.drawings import Drawing
 from netgen.frozen import Frozen, read_only
 from netgen.units import format_band, format_percent, format_quantity
@@ -34,7 +35,7 @@ class Value:
     meaning: str
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "value", float(self.value))
+        object.__setattr__(self, "value", number(self.value))
 
     def __float__(self) -> float:
         return self.value
@@ -412,5 +413,5 @@ class Result(Findings):
         return {"model": model, "curves": list(self.curves), "simulator": self.simulator}
 
 
-def finite(number: float) -> float | None:
-    return float(number) if np.isfinite(number) else None
+def finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None

@@ -4,10 +4,10 @@ Does the netlist match the equations? Does the model match the data? Is the emis
 limit?
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from netgen.units import format_quantity
+from netgen.units import format_band, format_quantity
 
 if TYPE_CHECKING:
     from netgen.results import Check, Margin
@@ -23,6 +23,16 @@ class Doubt(Remark):
     """A remark that could turn the answer round, so that no emission passes while it stands."""
 
     __slots__ = ()
+
+
+def beyond_data(
+    what: str, known: tuple[float, float], used: tuple[float, float]
+) -> Iterator[Doubt]:
+    if used[0] < 0.95 * known[0] or used[1] > 1.05 * known[1]:
+        yield Doubt(
+            f"The data of {what} covers {format_band(known, 3)}, but it is used from "
+            f"{format_band(used, 3)}. Outside its data the result rests on an extrapolation."
+        )
 
 
 def netlist_answer(checks: "Sequence[Check]", simulator: str | None) -> str:

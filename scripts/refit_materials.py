@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import nnls
 
+from netgen.catalogue.material_library import BUILT_IN_FILE
+from netgen.catalogue.materials import material_toml
 from netgen.files.permeability import read_permeability
-from netgen.kinds.shared.material_library import BUILT_IN_FILE
-from netgen.kinds.shared.materials import material_toml
 from netgen.physics.constants import EPS0
 from netgen.physics.materials import Material, Relaxation, Spin, Wall
 from netgen.synthesis.dispersion import fit_permeability

@@ -13,8 +13,8 @@ from true_parts import measure, parallel, scattering
 import netgen
 from netgen.files.measurements import find_connection, read_impedance
 from netgen.files.touchstone import Scattering
-from netgen.kinds.fit import findings
-from netgen.kinds.fit.part import MeasuredPart
+from netgen.parts.measured import findings
+from netgen.parts.measured.two_pin import MeasuredPart
 from netgen.signals.uncertainty import uncertainty
 from netgen.verdict import Doubt
 from netgen.workflows.fit import fitted_design

@@ -8,8 +8,8 @@ from pytest import approx
 from support import example, failures
 
 import netgen
+from netgen.catalogue.material_library import find_material
 from netgen.files.permeability import read_permeability
-from netgen.kinds.shared.material_library import find_material
 
 FREQUENCY = np.geomspace(1e5, 1e9, 41)
 MU = nizn_permeability(FREQUENCY)

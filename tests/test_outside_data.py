@@ -11,13 +11,13 @@ from pytest import approx
 from support import example, failures
 
 import netgen
+from netgen.catalogue.material_library import find_material
 from netgen.files.captures import read_channels
 from netgen.files.levels import read_limit
 from netgen.files.measurements import read_impedance
 from netgen.files.permeability import read_permeability
 from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.files.traces import read_trace
-from netgen.kinds.shared.material_library import find_material
 from netgen.signals.limits import LIMITS
 
 pytestmark = needs_data

@@ -12,10 +12,10 @@ from scipy import constants as codata
 from support import load, simulate
 
 import netgen
+from netgen.catalogue.lisns import LISNS
 from netgen.files.placements import LENGTH_UNITS
 from netgen.files.traces import read_trace
-from netgen.kinds.conducted_emission.lisn import LISNS
-from netgen.kinds.flyback import rig
+from netgen.parts.converters.flyback import rig
 from netgen.physics import constants, winding
 from netgen.physics.preferred import SERIES, preferred_values
 from netgen.signals.harmonics import reading

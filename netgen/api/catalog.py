@@ -22,7 +22,7 @@ def list_kinds() -> dict[str, str]:
 @checked
 def list_materials() -> dict[str, str]:
     """Return each built-in material, with a line about it."""
-    from netgen.kinds.shared.material_library import material_summaries
+    from netgen.catalogue.material_library import material_summaries
 
     return material_summaries()
 

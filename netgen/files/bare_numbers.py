@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from netgen.columns import Column
 from netgen.files.fields import Quantity
 from netgen.files.schema import Table, given_values
 
@@ -33,6 +34,8 @@ def unusual_numbers(schema: type[Table], tables: Mapping[str, Any]) -> dict[str,
 def unusual_number(value: Any, quantity: Quantity) -> float | None:
     """Return the value if it has no unit, and is allowed but outside the usual range."""
     if isinstance(value, str) and value[-1:].isalpha():  # the common case, and much the quickest
+        return None
+    if isinstance(value, Column):  # netgen has computed it
         return None
     try:
         number = float(value)

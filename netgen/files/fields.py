@@ -10,10 +10,11 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic_core import core_schema
 
+from netgen.columns import Column
 from netgen.physics.constants import METALS
 from netgen.units import format_quantity, gauge_diameter, parse_quantity
 
@@ -98,6 +99,8 @@ class Quantity(Field):
             number = self.read(value)
         elif isinstance(value, (float, numbers.Real)) and not isinstance(value, bool):
             number = math.nan if isinstance(value, int) and abs(value) > 1e300 else float(value)
+        elif isinstance(value, Column):
+            number = cast(float, value)
         else:
             raise ValueError
         if self.zero and number == 0:

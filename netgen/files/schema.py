@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from netgen.errors import InputError
-from netgen.files.fields import Field
+from netgen.files.fields import Field, Text
 
 
 class ConflictError(ValueError):
@@ -66,6 +66,17 @@ class Table(BaseModel):
         for key in group:
             if key not in keys:
                 raise ConflictError(f"{{here}}{key} is missing. Give either {choice}.")
+
+
+class Schema(Table):
+    """The keys that every design file has."""
+
+    kind: Text
+    """The circuit kind."""
+    name: Text = ""
+    """Names the subcircuit and its files. Default: the file's stem."""
+    description: Text = ""
+    """Text for the netlist's header and the report."""
 
 
 class Variants(Field):

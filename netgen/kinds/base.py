@@ -6,30 +6,14 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
 from netgen.arrays import Complex, Real
-from netgen.charts import BoardMap, Chart, Listing
+from netgen.charts import Listing
 from netgen.drawings import Drawing
-from netgen.files.fields import Text
-from netgen.files.schema import Table
-from netgen.kinds.shared.sweep import Sweep
-from netgen.results import Check, Curve, Margin, Misfit, Value, Waveform
-from netgen.signals.compare import Compared
+from netgen.files.schema import Schema
+from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Sweep
+from netgen.results import Check, Margin, Misfit, Value
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
-
-DC_TOLERANCE = 1e-3
-# Measures DC resistance. A larger standing current turns rounding into noise at tiny time steps.
-PROBE_CURRENT = 1e-6
-
-
-class Schema(Table):
-    """The keys that every design file has."""
-
-    kind: Text
-    """The circuit kind."""
-    name: Text = ""
-    """Names the subcircuit and its files. Default: the file's stem."""
-    description: Text = ""
-    """Text for the netlist's header and the report."""
 
 
 @dataclass(frozen=True)
@@ -51,30 +35,6 @@ class SecondBench:
     parts: Mapping[str, object]
 
 
-@dataclass
-class Comparison:
-    """Collects the outcome of a check."""
-
-    checks: list[Check] = field(default_factory=list)
-    curves: list[Curve] = field(default_factory=list)
-    waveforms: list[Waveform] = field(default_factory=list)
-    maps: list[BoardMap] = field(default_factory=list)
-    charts: list[Chart] = field(default_factory=list)
-    documents: dict[str, str] = field(default_factory=dict)
-    limit: str | None = None
-    margins: tuple[Margin, ...] = ()
-
-    def add(self, compared: Compared) -> None:
-        self.curves.append(compared[0])
-        self.checks += compared[1]
-
-    def extend(self, other: "Comparison") -> None:
-        self.checks += other.checks
-        self.curves += other.curves
-        self.charts += other.charts
-        self.documents |= other.documents
-
-
 SchemaT = TypeVar("SchemaT", bound=Schema)
 
 
@@ -89,9 +49,6 @@ class Circuit(ABC, Generic[SchemaT]):
     schema: type[SchemaT]
     glyph = "box"  # its symbol, from `spice/glyphs.py`
     metrics: ClassVar[tuple[str, ...]] = ()  # what a sweep shows unless asked for others
-    # A key that no value or warning depends on and no other key constrains, so that one circuit
-    # can stand for many variants.
-    broadcast: ClassVar[str] = ""
 
     def __init__(self, design: SchemaT, source: str) -> None:
         self.design, self.source = design, source
@@ -130,10 +87,6 @@ class Circuit(ABC, Generic[SchemaT]):
     def responses(self, frequency: Real) -> Iterator[Response]:
         """Yield the analytic curves, the most telling first. Only spectra ignore `frequency`."""
         yield from ()
-
-    def responses_for(self, frequency: Real, settings: Real) -> Iterator[Response]:
-        """Yield them for a column of values of the key `broadcast`: a row for each, if it acts."""
-        return self.responses(frequency)
 
     def margins(self) -> tuple[Margin, ...]:
         """Return the margins to its emission limit, if it has one."""

@@ -11,6 +11,8 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     >>> format_quantity(6.113e-7, "H/m"), format_quantity(999.96, "Hz"), format_quantity(0.25)
     ('611.3 nH/m', '1 kHz', '0.25')
     """
+    if batch := getattr(value, "batch", None):  # a column, whose module would bring NumPy along
+        return str(batch.mark(value, lambda one: format_quantity(one, unit, digits)))
     rounded = float(f"{value:.{digits - 1}e}")
     scalable = unit not in ("", "%", "deg") and not unit.startswith("dB") and "^" not in unit
     if scalable and math.isfinite(rounded) and rounded != 0:

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.catalogue.material_library import find_material, material_summaries
+from netgen.catalogue.materials import material_toml
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.errors import InputError
 from netgen.files.bare_numbers import unusual_numbers
@@ -23,8 +25,6 @@ from netgen.kinds.ferrite_choke.design import Design as Choke
 from netgen.kinds.ferrite_choke.design import ShortedLine
 from netgen.kinds.ferrite_choke.drawings import drawings
 from netgen.kinds.ferrite_choke.fixture import Setup
-from netgen.kinds.shared.material_library import find_material, material_summaries
-from netgen.kinds.shared.materials import material_toml
 from netgen.physics.materials import Material
 from netgen.results import Check, Findings, Value
 from netgen.signals.measured import point_weights, relative_noise, rms, thinned_rows

@@ -14,7 +14,7 @@ from netgen.files.stated_units import StatedUnits
 from netgen.files.touchstone import is_touchstone, read_scattering
 from netgen.kinds.base import Circuit
 from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
-from netgen.kinds.fit.part import MeasuredPart
+from netgen.parts.measured.two_pin import MeasuredPart
 from netgen.spice.text import safe_name
 from netgen.workflows.load import Design
 

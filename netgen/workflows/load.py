@@ -20,7 +20,7 @@ from netgen.files.schema import Table, as_written, given_values, suggest, valida
 from netgen.frozen import Frozen
 from netgen.kinds import KINDS, circuit_class
 from netgen.kinds.base import Circuit
-from netgen.kinds.shared import networks
+from netgen.network import matrices as networks
 from netgen.results import Value
 from netgen.spice.text import folder_name, safe_name
 

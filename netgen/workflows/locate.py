@@ -17,7 +17,7 @@ from netgen.files.channels import Channel
 from netgen.files.schema import validate
 from netgen.files.stated_units import NO_OPTION
 from netgen.frozen import Frozen
-from netgen.kinds.shared.spread import Spread
+from netgen.parts.boards.spread import Spread
 from netgen.results import Findings, Value
 from netgen.signals import gating
 from netgen.signals.edges import strongest_rate

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 
 from netgen.arrays import Real
 from netgen.drawings import Schematic
-from netgen.kinds.shared.ladder import Ladder, rlc, said
+from netgen.parts.drawing.ladder import Ladder, rlc, said
 from netgen.physics.ringing_loop import RingingLoop
 from netgen.results import Value
 from netgen.signals.measured import rms

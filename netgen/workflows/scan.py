@@ -9,6 +9,9 @@ from typing import Annotated
 import numpy as np
 
 from netgen.arrays import Real
+from netgen.catalogue.lisns import LISNS, Lisn
+from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance, scan_remarks
+from netgen.emission.compliance import Assessment, corrected, find_factor, find_limit
 from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.captures import read_channels
@@ -20,9 +23,6 @@ from netgen.files.stated_units import StatedUnits
 from netgen.files.tables import unused_notes
 from netgen.files.traces import AnalyserTrace, is_trace, read_trace
 from netgen.frozen import Frozen
-from netgen.kinds.conducted_emission.lisn import LISNS, Lisn
-from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance, scan_remarks
-from netgen.kinds.shared.compliance import Assessment, corrected, find_factor, find_limit
 from netgen.results import Findings, Value
 from netgen.signals.limits import FIELD, VOLTAGE, Limit
 from netgen.signals.margins import holes_in

@@ -141,7 +141,7 @@ def _run(plan: Plan, job: Job, asked: Asked, means: Means) -> tuple[Table, int]:
 
         due = write()
         try:
-            for _ in runner.run(plan.order(job.broadcast), plan.task):
+            for _ in runner.run(runner.outcomes.rows, plan.task):
                 due = write() if time.monotonic() > due else due
         finally:
             write()

@@ -11,13 +11,14 @@ from numpy.polynomial import Polynomial
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
 from netgen.drawings import Drawing
+from netgen.emission.surroundings import Surroundings
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
-from netgen.kinds.buck_ringing.design import Design
-from netgen.kinds.buck_ringing.drawings import drawings
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.surroundings import Surroundings
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.base import Circuit, Model, SecondBench
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.converters.buck.design import Design
+from netgen.parts.converters.buck.drawings import drawings
 from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Check, Trace, Value, Waveform

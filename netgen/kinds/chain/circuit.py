@@ -7,16 +7,16 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.drawings import Drawing
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.chain.design import Design
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.cascade import Cascade
-from netgen.kinds.shared.ladder import Ladder
-from netgen.kinds.shared.networks import PORT_RESISTANCE
-from netgen.kinds.shared.stage_drawings import LINES, add_stages, cross_sections
-from netgen.kinds.shared.stages import Stages, rlc_stage
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.network.matrices import PORT_RESISTANCE
+from netgen.parts.cascade import Cascade
+from netgen.parts.drawing.ladder import Ladder
+from netgen.parts.drawing.stages import LINES, add_stages, cross_sections
+from netgen.parts.stages import Stages, rlc_stage
 from netgen.physics import lines
 from netgen.physics.terminations import SHORT
 from netgen.results import Check, Value, Waveform
@@ -24,6 +24,7 @@ from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.ramp import ramp_response
 from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
+from netgen.verify.step import Step
 
 REFLECTION_FLOOR = (
     10**-0.5

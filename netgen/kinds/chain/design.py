@@ -4,13 +4,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from netgen.files.schema import ConflictError, Table
-from netgen.kinds.base import Schema
-from netgen.kinds.shared.accuracy import Accuracy
-from netgen.kinds.shared.loads import FIFTY_OHM, Load
-from netgen.kinds.shared.materials import MaterialTable
-from netgen.kinds.shared.stage_tables import AnyStage, require_some
-from netgen.kinds.shared.sweep import Sweep
+from netgen.catalogue.materials import MaterialTable
+from netgen.files.schema import ConflictError, Schema, Table
+from netgen.network.accuracy import Accuracy
+from netgen.network.frequencies import Sweep
+from netgen.parts.lumped.loads import FIFTY_OHM, Load
+from netgen.parts.stage_tables import AnyStage, require_some
 
 
 class Ends(Table):

@@ -8,20 +8,21 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.drawings import Drawing
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
-from netgen.kinds.chamber.conductor import Conductor
-from netgen.kinds.chamber.design import Design
-from netgen.kinds.chamber.drawings import conductor_ladder, conductor_sketch
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.ladder import Ladder
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.base import Circuit, Model
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.cables.chamber.conductor import Conductor
+from netgen.parts.cables.chamber.design import Design
+from netgen.parts.cables.chamber.drawings import conductor_ladder, conductor_sketch
+from netgen.parts.drawing.ladder import Ladder
 from netgen.physics import lines
 from netgen.results import Check, Trace, Value
 from netgen.signals.compare import compare_number, compare_sweep
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
+from netgen.verify.step import Step
 
 RESONANCE_TOLERANCE = 1e-3
 _WINDOW = 0.02

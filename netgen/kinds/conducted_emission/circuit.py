@@ -9,9 +9,11 @@ import numpy as np
 from netgen.arrays import Complex, Real, Rows
 from netgen.charts import Listing, Series
 from netgen.drawings import Drawing
+from netgen.emission.band_edges import harmonic_doubts
+from netgen.emission.compliance import ESTIMATE, Assessment, find_limit, null_warnings, tuned
 from netgen.errors import InputError
 from netgen.files.schema import validate
-from netgen.kinds.base import Circuit, Comparison, Model, SecondBench
+from netgen.kinds.base import Circuit, Model, SecondBench
 from netgen.kinds.buck_ringing.circuit import BuckRinging
 from netgen.kinds.conducted_emission.coupling import Coupling
 from netgen.kinds.conducted_emission.design import Buck, Design
@@ -19,11 +21,10 @@ from netgen.kinds.conducted_emission.drawings import schematic
 from netgen.kinds.conducted_emission.filters import Filter
 from netgen.kinds.conducted_emission.ideal_parts import ideal_part_doubts
 from netgen.kinds.flyback.circuit import Flyback
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.band_edges import harmonic_doubts
-from netgen.kinds.shared.compliance import ESTIMATE, Assessment, find_limit, null_warnings, tuned
-from netgen.kinds.shared.stage_drawings import cross_sections
-from netgen.kinds.shared.sweep import Sweep
+from netgen.network import matrices as networks
+from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.drawing.stages import cross_sections
 from netgen.results import Check, Margin, Value
 from netgen.signals.compare import compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, lobe_tops, reading

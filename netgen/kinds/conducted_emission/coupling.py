@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.catalogue.lisns import LISNS, Lisn
 from netgen.kinds.conducted_emission.design import Design
-from netgen.kinds.conducted_emission.lisn import LISNS, Lisn
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.physics.terminations import Termination
 

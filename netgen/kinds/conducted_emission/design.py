@@ -5,18 +5,17 @@ from typing import Annotated, Self
 
 from pydantic import Field, create_model, model_validator
 
+from netgen.catalogue.lisns import LISNS
+from netgen.catalogue.materials import MaterialTable
+from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance
 from netgen.files import fields
-from netgen.files.schema import ConflictError, Table, Variants
-from netgen.kinds.base import Schema
-from netgen.kinds.buck_ringing import design as buck
-from netgen.kinds.conducted_emission.lisn import LISNS
-from netgen.kinds.flyback import design as flyback
-from netgen.kinds.shared import stage_tables as stages
-from netgen.kinds.shared.accuracy import Accuracy
-from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance
-from netgen.kinds.shared.loads import Load
-from netgen.kinds.shared.materials import MaterialTable
-from netgen.kinds.shared.sweep import Points
+from netgen.files.schema import ConflictError, Schema, Table, Variants
+from netgen.network.accuracy import Accuracy
+from netgen.network.frequencies import Points
+from netgen.parts import stage_tables as stages
+from netgen.parts.converters.buck import design as buck
+from netgen.parts.converters.flyback import design as flyback
+from netgen.parts.lumped.loads import Load
 from netgen.physics.bundle import MIN_GAP
 from netgen.physics.constants import COPPER
 from netgen.physics.terminations import OPEN

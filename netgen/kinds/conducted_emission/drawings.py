@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from netgen.drawings import Schematic
 from netgen.kinds.conducted_emission.coupling import Coupling
 from netgen.kinds.conducted_emission.design import path_of
-from netgen.kinds.shared.ladder import STEP, WIDTH, Item, Ladder, load_item, said
-from netgen.kinds.shared.stage_drawings import MOST_STAGES, stage_items
-from netgen.kinds.shared.stage_tables import StageTable
+from netgen.parts.drawing.ladder import STEP, WIDTH, Item, Ladder, load_item, said
+from netgen.parts.drawing.stages import MOST_STAGES, stage_items
+from netgen.parts.stage_tables import StageTable
 
 _APART, _STUB = -3.8j, 1.6j
 _RAILS = {"positive": [0j], "negative": [_APART]}

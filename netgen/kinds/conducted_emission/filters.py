@@ -7,10 +7,10 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.kinds.conducted_emission.design import Design, Pair, path_of
-from netgen.kinds.shared.cascade import Stage
-from netgen.kinds.shared.stages import Stages
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.warnings import radiating_height
+from netgen.network.frequencies import Sweep
+from netgen.parts.cascade import Stage
+from netgen.parts.stages import Stages
+from netgen.parts.strains import radiating_height
 from netgen.physics import bundle
 from netgen.physics.multiconductor import CoupledLine, Wires, side_by_side
 from netgen.results import Misfit

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from netgen.kinds.conducted_emission.design import Design, path_of
-from netgen.kinds.shared.stage_tables import Capacitor, Elements
+from netgen.parts.stage_tables import Capacitor, Elements
 from netgen.physics.terminations import Termination
 from netgen.results import Margin
 from netgen.units import format_quantity

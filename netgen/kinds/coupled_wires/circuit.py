@@ -9,16 +9,16 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
 from netgen.drawings import Drawing
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.coupled_wires.design import Design
 from netgen.kinds.coupled_wires.drawings import drawings
 from netgen.kinds.coupled_wires.drives import Drives, Ends
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.cascade import stretches
-from netgen.kinds.shared.ferrites import Ferrites
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.warnings import radiating_height
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.cascade import stretches
+from netgen.parts.magnetics.ferrites import Ferrites
+from netgen.parts.strains import radiating_height
 from netgen.physics import bundle, lines, multiconductor
 from netgen.physics.multiconductor import CoupledLine, Wires
 from netgen.results import Check, Trace, Value
@@ -27,6 +27,7 @@ from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 from netgen.synthesis.chain import Element
 from netgen.units import format_quantity
+from netgen.verify.step import Step
 
 FLOOR = 1e-4  # of the source: below it a curve's error is taken relative to this
 

@@ -5,14 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from netgen.catalogue.materials import MaterialTable
 from netgen.files import fields
-from netgen.files.schema import ConflictError, Table
-from netgen.kinds.base import Schema
-from netgen.kinds.shared.accuracy import OnePercent
-from netgen.kinds.shared.cores import TOUCHING, PlacedCore, require_in_a_row
-from netgen.kinds.shared.loads import FIFTY_OHM, Load
-from netgen.kinds.shared.materials import MaterialTable
-from netgen.kinds.shared.sweep import Sweep
+from netgen.files.schema import ConflictError, Schema, Table
+from netgen.network.accuracy import OnePercent
+from netgen.network.frequencies import Sweep
+from netgen.parts.lumped.loads import FIFTY_OHM, Load
+from netgen.parts.magnetics.cores import TOUCHING, PlacedCore, require_in_a_row
 from netgen.physics import bundle
 from netgen.physics.constants import COPPER
 from netgen.units import format_quantity

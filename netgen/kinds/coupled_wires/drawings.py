@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from netgen.drawings import Drawing, Shape, Sketch
 from netgen.kinds.coupled_wires.design import Design
-from netgen.kinds.shared.ladder import Item, Ladder, load_item, said
-from netgen.kinds.shared.shapes import above_plane, block, core_cut, core_face, disc
+from netgen.parts.drawing.ladder import Item, Ladder, load_item, said
+from netgen.parts.drawing.shapes import above_plane, block, core_cut, core_face, disc
 from netgen.physics.terminations import Termination
 
 _PITCH, _SPAN, _MOST_LABELLED = 1.9, 12.0, 5

@@ -8,21 +8,22 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.drawings import Drawing
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.ferrite_choke.design import Design, WireOverPlane
 from netgen.kinds.ferrite_choke.drawings import drawings
 from netgen.kinds.ferrite_choke.fixture import Setup
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.cascade import Cascade
-from netgen.kinds.shared.ferrites import Ferrites
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.warnings import radiating_height, winding_limit
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.cascade import Cascade
+from netgen.parts.magnetics.ferrites import Ferrites
+from netgen.parts.strains import radiating_height, winding_limit
 from netgen.physics import lines
 from netgen.results import Trace, Value
 from netgen.signals.compare import compare_number, compare_sweep
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
+from netgen.verify.step import Step
 
 _CATALOGUE_MEGAHERTZ = (1, 10, 25, 100, 250)
 

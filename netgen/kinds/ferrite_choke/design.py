@@ -6,13 +6,12 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from netgen.catalogue.materials import MaterialTable
 from netgen.files import fields
-from netgen.files.schema import ConflictError, Table, Variants
-from netgen.kinds.base import Schema
-from netgen.kinds.shared.accuracy import OnePercent
-from netgen.kinds.shared.cores import TOUCHING, Core, WoundCore
-from netgen.kinds.shared.materials import MaterialTable
-from netgen.kinds.shared.sweep import Sweep
+from netgen.files.schema import ConflictError, Schema, Table, Variants
+from netgen.network.accuracy import OnePercent
+from netgen.network.frequencies import Sweep
+from netgen.parts.magnetics.cores import TOUCHING, Core, WoundCore
 from netgen.physics import cross_sections
 from netgen.physics.constants import COPPER
 from netgen.physics.winding import TEST_WIRE_RADIUS

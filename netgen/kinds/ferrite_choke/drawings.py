@@ -7,8 +7,8 @@ import numpy as np
 from netgen.drawings import Drawing, Shape, Sketch, View
 from netgen.kinds.ferrite_choke import design
 from netgen.kinds.ferrite_choke.fixture import Setup
-from netgen.kinds.shared.ladder import Item, Ladder, rlc, said
-from netgen.kinds.shared.shapes import above_plane, block, core_cut, core_face, disc
+from netgen.parts.drawing.ladder import Item, Ladder, rlc, said
+from netgen.parts.drawing.shapes import above_plane, block, core_cut, core_face, disc
 from netgen.physics.lines import Line
 
 _MOST_TURNS = 120

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from netgen.arrays import Complex, Real
 from netgen.kinds.ferrite_choke.design import Fixture, ShortedLine, TestWire
-from netgen.kinds.shared.cascade import (
+from netgen.parts.cascade import (
     Cascade,
     Placed,
     Stage,
@@ -13,7 +13,7 @@ from netgen.kinds.shared.cascade import (
     series_inductor,
     shunt_capacitor,
 )
-from netgen.kinds.shared.cores import WoundCore
+from netgen.parts.magnetics.cores import WoundCore
 from netgen.physics import lines
 from netgen.physics.core import Core
 from netgen.physics.winding import TEST_WIRE_CLEARANCE, TEST_WIRE_RADIUS, Loop

@@ -8,15 +8,15 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, remembered
 from netgen.drawings import Drawing
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.ferrite_on_tube.design import Design
 from netgen.kinds.ferrite_on_tube.drawings import drawings
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.cascade import Cascade, Placed, line_stages, shunt_capacitor
-from netgen.kinds.shared.ferrites import Ferrites
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.warnings import radiating_height
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.cascade import Cascade, Placed, line_stages, shunt_capacitor
+from netgen.parts.magnetics.ferrites import Ferrites
+from netgen.parts.strains import radiating_height
 from netgen.physics import conductors, lines, stand
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.cross_sections import WireOverPlane
@@ -24,6 +24,7 @@ from netgen.results import Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
+from netgen.verify.step import Step
 
 _S21 = "Transmission between 50 ohm ports"
 
@@ -33,7 +34,6 @@ class FerriteOnTube(Circuit[Design]):
     pins = {"in": "the source end", "out": "the load end", "ref": "the ground plane"}
     schema = Design
     metrics = ("peak_insertion_loss", "min:s21", "max:z_in")
-    broadcast = "ends.load"
 
     def __init__(self, design: Design, source: str) -> None:
         super().__init__(design, source)
@@ -77,9 +77,7 @@ class FerriteOnTube(Circuit[Design]):
         return values | self._ferrites.values()
 
     def responses(self, frequency: Real) -> Iterator[Response]:
-        return self.responses_for(frequency, self.design.ends.load)
-
-    def responses_for(self, frequency: Real, settings: Real | float) -> Iterator[Response]:
+        settings = self.design.ends.load
         whole = self._whole.matrix(frequency)
         s21 = _transmission(whole)
         yield Response("s21", _S21, "", frequency, s21)

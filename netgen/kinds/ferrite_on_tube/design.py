@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from netgen.catalogue.materials import MaterialTable
 from netgen.files.fields import (
     Length,
     Metal,
@@ -15,13 +16,11 @@ from netgen.files.fields import (
     Thickness,
     WireRadius,
 )
-from netgen.files.schema import ConflictError, Table
-from netgen.kinds.base import Schema
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.accuracy import Accuracy
-from netgen.kinds.shared.cores import PlacedCore, require_in_a_row
-from netgen.kinds.shared.materials import MaterialTable
-from netgen.kinds.shared.sweep import Sweep
+from netgen.files.schema import ConflictError, Schema, Table
+from netgen.network import matrices as networks
+from netgen.network.accuracy import Accuracy
+from netgen.network.frequencies import Sweep
+from netgen.parts.magnetics.cores import PlacedCore, require_in_a_row
 from netgen.physics.constants import COPPER
 from netgen.physics.ring import MIN_CLEARANCE
 

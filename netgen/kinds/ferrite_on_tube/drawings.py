@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from netgen.drawings import Drawing, Sketch
 from netgen.kinds.ferrite_on_tube.design import Design
-from netgen.kinds.shared.cascade import Cascade
-from netgen.kinds.shared.ladder import Ladder, rlc, said
-from netgen.kinds.shared.shapes import above_plane, annulus, block, core_cut, core_face
-from netgen.kinds.shared.stage_drawings import MOST_STAGES, more
+from netgen.parts.cascade import Cascade
+from netgen.parts.drawing.ladder import Ladder, rlc, said
+from netgen.parts.drawing.shapes import above_plane, annulus, block, core_cut, core_face
+from netgen.parts.drawing.stages import MOST_STAGES, more
 from netgen.physics.lines import Line
 
 

@@ -19,13 +19,18 @@ from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.measurements import CONNECTIONS
+from netgen.files.schema import Schema
 from netgen.files.touchstone import REFERENCE, Scattering
-from netgen.kinds.base import DC_TOLERANCE, Circuit, Comparison, Model, Schema
-from netgen.kinds.fit import findings
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.fit.advice import narrower_band
 from netgen.kinds.fit.charts import loss_chart
 from netgen.kinds.fit.drawings import network_schematic, two_pin_schematic
-from netgen.kinds.fit.part import (
+from netgen.network import matrices as networks
+from netgen.network.accuracy import Tolerance
+from netgen.network.comparison import DC_TOLERANCE, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.measured import findings
+from netgen.parts.measured.two_pin import (
     ACCEPTABLE_ERROR,
     ACTIVE_GAIN,
     ACTIVE_SHARE,
@@ -33,10 +38,6 @@ from netgen.kinds.fit.part import (
     FEWEST_POINTS,
     MeasuredPart,
 )
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.accuracy import Tolerance
-from netgen.kinds.shared.step import Step
-from netgen.kinds.shared.sweep import Sweep
 from netgen.results import Check, Misfit, Trace, Value
 from netgen.signals.compare import Pair, compare_number, compare_sweep
 from netgen.signals.measured import resampled, rms
@@ -44,6 +45,7 @@ from netgen.spice.run import Run
 from netgen.synthesis.multiport import RationalModel, fit_scattering
 from netgen.units import format_band, format_percent, format_quantity
 from netgen.verdict import Remark
+from netgen.verify.step import Step
 
 _OPEN = 1e9
 _NEARLY_A_PART = 0.3

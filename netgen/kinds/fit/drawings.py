@@ -1,7 +1,7 @@
 """A fitted model's schematic."""
 
 from netgen.drawings import Schematic
-from netgen.kinds.shared.ladder import STEP, Ladder, rlc
+from netgen.parts.drawing.ladder import STEP, Ladder, rlc
 from netgen.synthesis.arms import TwoPin
 
 

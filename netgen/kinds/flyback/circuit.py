@@ -9,15 +9,16 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
 from netgen.drawings import Drawing
+from netgen.emission.surroundings import Surroundings
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
-from netgen.kinds.flyback.design import Design
-from netgen.kinds.flyback.drawings import schematic
-from netgen.kinds.flyback.rig import Rig
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.field_drawings import surroundings
-from netgen.kinds.shared.surroundings import Surroundings
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.base import Circuit, Model, SecondBench
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.converters.flyback.design import Design
+from netgen.parts.converters.flyback.drawings import schematic
+from netgen.parts.converters.flyback.rig import Rig
+from netgen.parts.coupling.drawings import surroundings
 from netgen.physics import flyback
 from netgen.physics.flyback import State
 from netgen.physics.switched import NoSteadyStateError, SteadyState

@@ -10,16 +10,17 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
 from netgen.drawings import Drawing
+from netgen.emission.surroundings import Surroundings
 from netgen.errors import InputError
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model, SecondBench
-from netgen.kinds.half_bridge.design import Design
-from netgen.kinds.half_bridge.drawings import schematic
-from netgen.kinds.half_bridge.equivalents import Equivalents
-from netgen.kinds.half_bridge.spectra import Signal, density_chart, density_csv
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.field_drawings import surroundings
-from netgen.kinds.shared.surroundings import Surroundings
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.base import Circuit, Model, SecondBench
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.converters.half_bridge.design import Design
+from netgen.parts.converters.half_bridge.drawings import schematic
+from netgen.parts.converters.half_bridge.equivalents import Equivalents
+from netgen.parts.converters.half_bridge.spectra import Signal, density_chart, density_csv
+from netgen.parts.coupling.drawings import surroundings
 from netgen.physics.rational import Impedance
 from netgen.results import Check, Value, Waveform
 from netgen.signals.compare import compare_number, compare_strong_harmonics, compare_sweep

@@ -13,13 +13,14 @@ from netgen.charts import BoardMap, Listing, MapPanel
 from netgen.drawings import Drawing
 from netgen.errors import InputError
 from netgen.files.writing import csv_text
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
-from netgen.kinds.multiphase_buck.design import Design
-from netgen.kinds.multiphase_buck.drawings import drawings
-from netgen.kinds.multiphase_buck.layout import Layout, places
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.spread import Spread
-from netgen.kinds.shared.sweep import Sweep
+from netgen.kinds.base import Circuit, Model
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.boards.multiphase.design import Design
+from netgen.parts.boards.multiphase.drawings import drawings
+from netgen.parts.boards.multiphase.layout import Layout, places
+from netgen.parts.boards.spread import Spread
 from netgen.physics import spreading
 from netgen.physics.cavity import cavity_model
 from netgen.results import Check, Misfit, Value, Waveform

@@ -7,13 +7,14 @@ import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.drawings import Drawing
-from netgen.kinds.base import DC_TOLERANCE, PROBE_CURRENT, Circuit, Comparison, Model
+from netgen.kinds.base import Circuit, Model
 from netgen.kinds.near_field_coupling.design import Design
 from netgen.kinds.near_field_coupling.paths import Electric, Magnetic
-from netgen.kinds.shared import networks
-from netgen.kinds.shared.field_drawings import electric_path, field_sketch, magnetic_path
-from netgen.kinds.shared.ladder import Ladder, rlc
-from netgen.kinds.shared.sweep import Sweep
+from netgen.network import matrices as networks
+from netgen.network.comparison import DC_TOLERANCE, PROBE_CURRENT, Comparison
+from netgen.network.frequencies import Sweep
+from netgen.parts.coupling.drawings import electric_path, field_sketch, magnetic_path
+from netgen.parts.drawing.ladder import Ladder, rlc
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.results import Trace, Value
 from netgen.signals.compare import compare_number, compare_sweep

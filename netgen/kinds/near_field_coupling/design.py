@@ -5,10 +5,10 @@ from typing import Self
 from pydantic import model_validator
 
 from netgen.files import fields
-from netgen.kinds.base import Schema
-from netgen.kinds.shared.emitters import Body, Loop
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.victims import Antenna, OnePort, couplings
+from netgen.files.schema import Schema
+from netgen.network.frequencies import Sweep
+from netgen.parts.coupling.emitters import Body, Loop
+from netgen.parts.coupling.victims import Antenna, OnePort, couplings
 
 
 class DrivenLoop(Loop):

@@ -8,7 +8,7 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.kinds.near_field_coupling.design import DrivenBody, DrivenLoop
-from netgen.kinds.shared.victims import Antenna, OnePort, couplings
+from netgen.parts.coupling.victims import Antenna, OnePort, couplings
 from netgen.physics.pickup import sphere_capacitance
 from netgen.results import Value
 

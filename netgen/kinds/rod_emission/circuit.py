@@ -10,13 +10,8 @@ import numpy as np
 from netgen.arrays import Complex, Real, Rows
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.drawings import Drawing
-from netgen.files.writing import csv_text
-from netgen.kinds.base import Circuit, Comparison, Model
-from netgen.kinds.rod_emission.design import Design
-from netgen.kinds.rod_emission.drawings import drawings
-from netgen.kinds.rod_emission.pickup import COMMON_MODE, Pickup
-from netgen.kinds.shared.band_edges import harmonic_doubts
-from netgen.kinds.shared.compliance import (
+from netgen.emission.band_edges import harmonic_doubts
+from netgen.emission.compliance import (
     ESTIMATE,
     Assessment,
     find_factor,
@@ -24,8 +19,13 @@ from netgen.kinds.shared.compliance import (
     null_warnings,
     tuned,
 )
-from netgen.kinds.shared.sweep import Sweep
-from netgen.kinds.shared.warnings import beyond_data
+from netgen.files.writing import csv_text
+from netgen.kinds.base import Circuit, Model
+from netgen.kinds.rod_emission.design import Design
+from netgen.kinds.rod_emission.drawings import drawings
+from netgen.kinds.rod_emission.pickup import COMMON_MODE, Pickup
+from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Sweep
 from netgen.physics import lines
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Margin, Trace, Value, Waveform
@@ -35,7 +35,7 @@ from netgen.signals.limits import FIELD
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-from netgen.verdict import Doubt
+from netgen.verdict import Doubt, beyond_data
 
 HARMONIC_TOLERANCE_DB = 1.0
 _SETTLED_NEPERS = 9.0

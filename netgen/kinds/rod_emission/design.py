@@ -4,12 +4,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
-from netgen.kinds.chamber.design import Layout, Place
-from netgen.kinds.shared.accuracy import Accuracy
-from netgen.kinds.shared.band_edges import USUAL_TOLERANCE, FrequencyTolerance
-from netgen.kinds.shared.sweep import Points, Sweep
+from netgen.network.accuracy import Accuracy
+from netgen.network.frequencies import Points, Sweep
+from netgen.parts.cables.chamber.design import Layout, Place
 from netgen.signals.trapezoid import Trapezoid
 
 _MOST_HARMONICS = 10_000

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from netgen.drawings import Drawing, Shape, View
-from netgen.kinds.chamber.drawings import conductor_ladder, conductor_sketch
 from netgen.kinds.rod_emission.design import Design
 from netgen.kinds.rod_emission.pickup import Pickup
-from netgen.kinds.shared.ladder import Ladder, rlc
-from netgen.kinds.shared.shapes import block, disc
+from netgen.parts.cables.chamber.drawings import conductor_ladder, conductor_sketch
+from netgen.parts.drawing.ladder import Ladder, rlc
+from netgen.parts.drawing.shapes import block, disc
 
 
 def drawings(design: Design, pickup: Pickup) -> Iterator[Drawing]:

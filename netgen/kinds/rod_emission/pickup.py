@@ -7,8 +7,8 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.errors import InputError
-from netgen.kinds.chamber.conductor import Conductor
 from netgen.kinds.rod_emission.design import Design
+from netgen.parts.cables.chamber.conductor import Conductor
 from netgen.physics import rod
 from netgen.physics.pickup import sphere_capacitance
 from netgen.units import format_quantity

@@ -2,11 +2,11 @@
 
 import hashlib
 import json
+import math
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from itertools import groupby
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,9 @@ import numpy as np
 
 import netgen
 from netgen.arrays import Real, Rows
+from netgen.columns import Batch, Column, Split, in_each_row
 from netgen.errors import InputError, NetgenError
-from netgen.kinds.base import Circuit
+from netgen.files.fields import Count
 from netgen.resources import resource_folder
 from netgen.signals.harmonics import lobe_tops
 from netgen.signals.responses import Response
@@ -34,10 +35,10 @@ from netgen.workflows.exploring.outcomes import (
     Outcomes,
 )
 from netgen.workflows.exploring.subject import Settings, Subject
-from netgen.workflows.load import Design, class_of
+from netgen.workflows.load import Design
 
-# Larger arrays fall out of the processor's cache.
-_VALUES_AT_ONCE = 100_000
+# Variants at a time. Larger arrays fall out of the processor's cache.
+_BATCH = 256
 _MOST_POINTS_KEPT = 1000
 
 
@@ -45,7 +46,7 @@ _MOST_POINTS_KEPT = 1000
 def code_digest() -> str:
     """A version number alone would not tell two installs from git apart."""
     package, templates = Path(netgen.__file__).parent, resource_folder("templates")
-    files = [*package.rglob("*.py"), *package.glob("kinds/*/*.toml"), *templates.glob("*/*.j2")]
+    files = [*package.rglob("*.py"), *package.glob("catalogue/*.toml"), *templates.glob("*/*.j2")]
     texts = sorted(path.read_text(encoding="utf-8") for path in files)
     return hashlib.sha256("".join(texts).encode()).hexdigest()
 
@@ -89,84 +90,101 @@ class Job:
         text = json.dumps([self.code, self.subject.tables, contents, asked, variants], default=repr)
         return hashlib.sha256(text.encode()).hexdigest()
 
-    @property
-    def broadcast(self) -> str:
-        """The key whose values are evaluated together. A bench holds only one of them."""
-        kind = class_of(self.subject.tables, self.subject.path)
-        return kind.broadcast if self.timeout is None else ""
-
     def run(self, task: Task) -> Outcomes:
         if self.code != code_digest():
             raise InputError("A worker has another netgen than this one. Install the same on all.")
         found, start = Outcomes(task.rows), time.perf_counter()
         found.texts["label"][:] = task.labels or ""
-        for places, settings, together in self._groups(task):
+        numbers = self._numbers(task)
+        pending = list(self._alike(task, numbers))[::-1]
+        while pending:
+            places = pending.pop()
+            settings = {key: column[places[0]] for key, column in task.settings.items()}
+            if len(places) == 1:
+                self._run_one(settings, found, places, task.drawn)
+                continue
+            batch = Batch({key: column[places] for key, column in numbers.items()})
+            settings |= {k: batch.column(k) for k in numbers if type(settings[k]) is float}
             try:
                 with np.errstate(all="ignore"), self.subject.variant(settings) as design:
-                    self._analyse(design, together, found, places, task.drawn)
-                    if self.timeout is not None:
-                        self._simulate(design, self.timeout, found, places)
-            except Exception as error:  # one variant must not end the others
-                is_invalid = isinstance(error, InputError) and found.status[places[0]] != OK
-                reason = str(error).removeprefix(f"{self.subject.path}: ")
-                named = reason if isinstance(error, NetgenError) else repr(error)
-                found.mark(places, INVALID if is_invalid else FAILED, named)
+                    self._analyse(design, found, places, task.drawn, batch.filled)
+            except Exception as error:  # whatever it is, each variant then says so by itself
+                labels = error.labels if isinstance(error, Split) else places
+                shares = [places[labels == label] for label in np.unique(labels)]
+                pending += shares if len(shares) > 1 else list(places[:, None])
+                found.forget(places)
+            batch.close()
         found.seconds = time.perf_counter() - start
         return found
 
-    def _groups(self, task: Task) -> Iterator[tuple[Rows, Settings, Real | None]]:
-        """Yield places in the task, their settings, and their values of the broadcast key."""
-        key, columns = self.broadcast, task.settings
-        numbers = np.full(len(task.rows), np.nan)
-        if key in columns and (field := self.subject.field(key)):
-            parse = lru_cache(maxsize=None, typed=True)(field.parse)
-            for place, value in enumerate(columns[key]):
-                try:
-                    numbers[place] = parse(value)
-                except (ValueError, TypeError):
-                    continue
-        others = [column for name, column in columns.items() if name != key]
-        is_alone = np.isnan(numbers).tolist()
+    def _numbers(self, task: Task) -> dict[str, Real]:
+        """Return the keys that can be columns, with 0 for text. A bench holds only one variant."""
+        return {
+            key: np.array([x if type(x) is float else 0.0 for x in column])
+            for key, column in task.settings.items()
+            if self.timeout is None and key not in self.subject.lacking_units
+            if (field := self.subject.field(key)) and field.quantity
+            if not isinstance(field, Count)
+        }
 
-        def likeness(place: int) -> object:
-            return place if is_alone[place] else [column[place] for column in others]
+    def _alike(self, task: Task, numbers: Mapping[str, Real]) -> Iterator[Rows]:
+        """Yield the places of variants that differ only in numbers, a batch at a time."""
+        groups: dict[object, list[int]] = {}
+        others = (
+            [None if key in numbers and type(x) is float else repr(x) for x in column]
+            for key, column in task.settings.items()
+        )
+        for place, likeness in enumerate(zip(*others, strict=True)):
+            groups.setdefault(likeness if numbers else place, []).append(place)
+        for places in groups.values():
+            yield from np.array_split(np.array(places), math.ceil(len(places) / _BATCH))
 
-        for _, group in groupby(range(len(task.rows)), likeness):
-            first = (places := np.fromiter(group, np.intp))[0]
-            settings = {name: column[first] for name, column in columns.items()}
-            yield places, settings, None if is_alone[first] else numbers[places]
+    def _run_one(
+        self, settings: Settings, found: Outcomes, places: Rows, drawn: frozenset[int]
+    ) -> None:
+        try:
+            with np.errstate(all="ignore"), self.subject.variant(settings) as design:
+                self._analyse(design, found, places, drawn, str)
+                if self.timeout is not None:
+                    self._simulate(design, self.timeout, found, places)
+        except Exception as error:  # one variant must not end the others
+            is_invalid = isinstance(error, InputError) and found.status[places[0]] != OK
+            reason = str(error).removeprefix(f"{self.subject.path}: ")
+            named = reason if isinstance(error, NetgenError) else repr(error)
+            found.mark(places, INVALID if is_invalid else FAILED, named)
 
     def _analyse(
         self,
         design: Design,
-        together: Real | None,
         found: Outcomes,
         places: Rows,
         drawn: frozenset[int],
+        filled: Callable[[str], str | list[str]],
     ) -> None:
         values, warnings, circuit = design.values, design.warnings, design._circuit
         for name, value in values.items():
-            found.put(name, value.unit, places, value.value)
+            found.put(name, value.unit, places, in_each_row(value.value))
         if margins := circuit.margins():
             gaps = {(margin.start, margin.stop) for margin in margins if not margin.covered}
             found.put(UNCOVERED, "", places, len(gaps))
         low, high = circuit.band
         marks = [mark for metric in self.metrics for mark in metric.marks if low < mark < high]
+        kept = {k: row for k, row in enumerate(found.rows[places].tolist()) if row in drawn}
+        wanted = {metric.curve for metric in self.metrics} | set(self.curves if kept else ())
         frequency = np.union1d(circuit.sweep.grid, marks)
-        step = max(1, _VALUES_AT_ONCE // len(frequency))
-        for start in range(0, len(places), step):
-            some = places[start : start + step]
-            column = None if together is None else together[start : start + step, None]
-            kept = {k: row for k, row in enumerate(found.rows[some].tolist()) if row in drawn}
-            wanted = {metric.curve for metric in self.metrics} | set(self.curves if kept else ())
-            for response in _responses(circuit, frequency, column, wanted):
-                for metric in self.metrics:
-                    if metric.curve == response.name and metric.lies_within((low, high), response):
-                        found.put(metric.name, metric.unit, some, metric.of(response))
-                for k, row in kept.items() if response.name in self.curves else ():
-                    found.curves.setdefault(row, {})[response.name] = _outline(response, k)
-        found.mark(places, OK, "", " ".join(warnings))
-        found.texts["doubts"][places] = " ".join(x for x in warnings if isinstance(x, Doubt))
+        for response in (
+            x for x in (circuit.responses(frequency) if wanted else ()) if x.name in wanted
+        ):
+            for metric in self.metrics:
+                if metric.curve == response.name and metric.lies_within((low, high), response):
+                    found.put(metric.name, metric.unit, places, in_each_row(metric.of(response)))
+            for k, row in kept.items() if response.name in self.curves else ():
+                found.curves.setdefault(row, {})[response.name] = _outline(response, k)
+        found.mark(places, OK, "")
+        found.texts["warnings"][places] = filled(" ".join(warnings))
+        found.texts["doubts"][places] = filled(
+            " ".join(x for x in warnings if isinstance(x, Doubt))
+        )
 
     def _simulate(self, design: Design, timeout: float, found: Outcomes, places: Rows) -> None:
         result = check(design, build(design, Renderer()), timeout)
@@ -178,22 +196,12 @@ class Job:
             found.mark(places, DISAGREES, " ".join(failures))
 
 
-def _responses(
-    circuit: Circuit[Any], frequency: Real, column: Real | None, wanted: set[str]
-) -> Iterator[Response]:
-    """Stop at the last one wanted, since each is computed only as it comes."""
-    every = (
-        circuit.responses(frequency) if column is None else circuit.responses_for(frequency, column)
-    )
-    while wanted and (response := next(every, None)):
-        if response.name in wanted:
-            wanted = wanted - {response.name}
-            yield response
-
-
 def _outline(response: Response, row: int) -> Real:
     """Return frequencies and levels to draw: of a spectrum, its peaks."""
-    values = response.values[row] if response.values.ndim > 1 else response.values
+    frequency, values = (
+        x.data[x.places[row]] if isinstance(x, Column) else x
+        for x in (response.frequency, response.values)
+    )
     kept = np.arange(0, len(values), 1 + len(values) // _MOST_POINTS_KEPT)
     kept = lobe_tops(np.abs(values)) if response.is_spectrum else kept
-    return np.array([response.frequency[kept], level(response, values[kept])])
+    return np.array([frequency[kept], level(response, values[kept])])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Complex, Real
+from netgen.columns import elementwise
 from netgen.errors import InputError
 from netgen.files.schema import as_written, suggest
 from netgen.signals.harmonics import reading
@@ -29,7 +30,8 @@ def level(response: Response, values: Complex | Real) -> Real:
     """Return a ratio in dB, a spectrum as a receiver reads it, and any other as a magnitude."""
     if response.is_spectrum:
         return reading(values)
-    return np.asarray(np.abs(values) if response.unit else 20 * np.log10(np.abs(values) + 1e-300))
+    sizes: Real = np.abs(values)
+    return sizes if response.unit else 20 * np.log10(sizes + 1e-300)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Metric:
         sizes = np.abs(response.values[..., first:last])
         if self.statistic == "mean":
             position = np.log(frequency[first:last])
-            return np.asarray(np.trapezoid(level(response, sizes), position) / np.ptp(position))
+            area: Real = elementwise(np.trapezoid, level(response, sizes), position)
+            return area / float(np.ptp(position))
         return level(
             response, sizes.min(axis=-1) if self.statistic == "min" else sizes.max(axis=-1)
         )

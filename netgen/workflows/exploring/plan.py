@@ -109,12 +109,6 @@ class Plan:
         grid = [(axis.key, axis.values) for axis in self.axes]
         return grid, self.home, self.tolerances, self.nominals, self.sampling, self.signs
 
-    def order(self, fastest: str) -> Rows:
-        """Return all rows, with those side by side that differ only in that key."""
-        rows = np.arange(self.size).reshape(self.shape)
-        keys = [axis.key for axis in self.axes]
-        return (np.moveaxis(rows, keys.index(fastest), -1) if fastest in keys else rows).ravel()
-
     def inputs(self, rows: Rows) -> dict[str, np.ndarray]:
         *steps, case = np.unravel_index(rows, self.shape)
         found = {key: x[step] for (key, x), step in zip(self._values.items(), steps, strict=True)}

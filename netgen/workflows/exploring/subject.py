@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from netgen.columns import Column
 from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
 from netgen.files.bare_numbers import unusual_numbers
@@ -67,7 +68,7 @@ class Subject:
 
     @contextlib.contextmanager
     def variant(self, settings: Settings) -> Iterator[Design]:
-        computed = frozenset(key for key, value in settings.items() if isinstance(value, float))
+        computed = frozenset(key for key, x in settings.items() if isinstance(x, float | Column))
         is_sure = len(computed) == len(settings) and not self.lacking_units  # spares a search
         with served(self.files):
             exempt = EVERY_KEY if is_sure else computed - self.lacking_units

@@ -1,0 +1,1 @@
+"""Materials and standard networks, by name."""

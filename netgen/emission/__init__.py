@@ -1,0 +1,1 @@
+"""What a receiver reads of a product, and how that compares with a limit."""

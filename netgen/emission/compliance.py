@@ -1,0 +1,209 @@
+"""Readings beside a limit, as values, tables, a chart and `scan.csv`."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.charts import Chart, Listing, Panel, Series
+from netgen.errors import InputError
+from netgen.files.levels import Factor, read_factor, read_limit
+from netgen.files.schema import as_written
+from netgen.network.comparison import Comparison
+from netgen.results import Margin, Value
+from netgen.signals.harmonics import reading
+from netgen.signals.limits import LIMITS, VOLTAGE, Limit
+from netgen.signals.margins import margins, offenders
+from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
+from netgen.signals.responses import Response
+from netgen.units import format_band, format_quantity
+from netgen.verdict import Doubt
+
+ESTIMATE = (
+    "These are pre-compliance estimates, against limits from public transcriptions. Only a "
+    "laboratory's measurement shows that a product passes."
+)
+_SHOWN_DB = 100
+_NULL_DB = 20
+
+
+def find_limit(text: str, folder: Path, where: str, unit: str | None = None) -> Limit:
+    """Return a built-in limit, or else the table in that file. It must be in `unit`, if given."""
+    limit = LIMITS.get(text.strip().lower()) or (
+        read_limit(folder / text) if Path(text).suffix else None
+    )
+    if limit and unit not in (None, limit.unit):
+        raise InputError(
+            f"{where} is {as_written(text)}, in {limit.unit}, but one in {unit} is needed."
+        )
+    if limit:
+        return limit
+    nearest = "".join(
+        f"Did you mean {n}? " for n in difflib.get_close_matches(text.lower(), LIMITS, 1)
+    )
+    raise InputError(
+        f"{where} is {as_written(text)}. {nearest}Allowed: a table's file, or {', '.join(LIMITS)}."
+    )
+
+
+def find_factor(given: str | float, folder: Path, where: str) -> Factor:
+    """Return a number of decibels, or else the table in that file."""
+    try:
+        number = float((text := str(given).strip().lower()).removesuffix("/m").removesuffix("db"))
+    except ValueError:
+        try:
+            return read_factor(folder / str(given))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+    if not abs(number) < 1e3:
+        raise InputError(f"{where} is {as_written(given)}, which is not within 1000 dB.")
+    return Factor(np.array([number]), None, text.endswith("/m"))
+
+
+def corrected(scan: Sequence[Readings], factor: Factor) -> list[Readings]:
+    """Add the factor. Where it is not known, nothing is covered."""
+    inside = (readings.within(*factor.span) for readings in scan)
+    return [
+        r.shifted(factor(r.frequency)) for r in inside if r.span[0] < r.span[1] and len(r.frequency)
+    ]
+
+
+def tuned(
+    amplitudes: Complex, fundamental: float, span: tuple[float, float], limit: Limit | None
+) -> list[Readings]:
+    """Return the receiver's readings of a converter's harmonics, in each band of the span."""
+    bands = (limit.bands if limit else BANDS).values()
+    cut = (band.cut(*span) for band in bands)
+    return [receive_harmonics(amplitudes, fundamental, band) for band in cut if band]
+
+
+def null_warnings(frequency: Real, amplitudes: Real, found: "Assessment") -> Iterator[str]:
+    """A round duty cancels some harmonics exactly, and no real converter holds it so well."""
+    levels = reading(amplitudes)
+    beside = np.minimum(levels[:-2], levels[2:])
+    for segment in found.limit.segments if found.limit else ():
+        at, allowed = frequency[1:-1], segment(frequency[1:-1])
+        is_hidden = (levels[1:-1] < np.minimum(beside - _NULL_DB, allowed)) & (beside > allowed)
+        if (is_hidden := is_hidden & (at >= segment.start) & (at <= segment.stop)).any():
+            yield (Doubt if found.is_under else str)(
+                f"The harmonic at {format_quantity(at[is_hidden][0], 'Hz')} is under the limit "
+                "only because this exact duty cancels it. A small change may put it over."
+            )
+            return
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    scan: Sequence[Readings]
+    limit: Limit | None
+    unit: str = VOLTAGE
+
+    @cached_property
+    def margins(self) -> tuple[Margin, ...]:
+        return tuple(margins(self.scan, self.limit)) if self.limit else ()
+
+    @cached_property
+    def columns(self) -> tuple[Real, Mapping[str, Real]]:
+        """All bands in a row. Where two meet, the upper one's first channel stands."""
+        frequency = np.concatenate([[], *(readings.frequency for readings in self.scan)])
+        kept = np.diff(frequency, append=np.inf) > 0
+        levels = {
+            key: np.concatenate([readings.levels[key] for readings in self.scan])[kept]
+            for key in DETECTORS
+            if self.scan and key in self.scan[0].levels
+        }
+        return frequency[kept], levels
+
+    @property
+    def worst(self) -> Margin | None:
+        return min((m for m in self.margins if m.is_read), key=lambda m: m.margin, default=None)
+
+    @property
+    def is_under(self) -> bool:
+        """Whether there is a pass that a doubt could take away."""
+        return self.worst is not None and self.worst.margin >= 0
+
+    def values(self) -> dict[str, Value]:
+        (frequency, levels), values = self.columns, {}
+        for key, level in levels.items():
+            at = f"at {format_quantity(frequency[level.argmax()], 'Hz')}"
+            values[f"highest_{key}"] = Value(level.max(), self.unit, at)
+        if worst := self.worst:
+            values["margin"] = Value(worst.margin, "dB", "the least; below 0 is over the limit")
+            values["margin_frequency"] = Value(worst.frequency, "Hz", worst.detector_text)
+        return values
+
+    def responses(self, title: str, fundamental: float) -> Iterator[Response]:
+        """Yield each detector's highest reading around each harmonic in the scan."""
+        channels, levels = self.columns
+        orders, starts = np.unique(np.rint(channels / fundamental), return_index=True)
+        frequency = orders * fundamental
+        inside = np.isclose(np.interp(frequency, channels, channels), frequency) if levels else []
+        for key, level in levels.items() if np.any(inside) else ():
+            tops = np.maximum.reduceat(level, starts)[inside]
+            amplitudes = 10 ** ((tops - reading(np.ones(1))) / 20) + 0j
+            named = f"{title}, {key.replace('_', '-')} detector"
+            unit = self.unit.removeprefix("dBu")
+            yield Response(
+                key, named, unit, frequency[inside], amplitudes, True, self._limit_lines(key)
+            )
+
+    def listings(self) -> Iterator[Listing]:
+        if not self.limit:
+            return
+        columns = ("detector", "worst at", f"level, {self.unit}", "limit", "margin, dB")
+        rows = [(format_band((m.start, m.stop), 3), *_cells(m), m.verdict) for m in self.margins]
+        yield Listing(f"Margins to {self.limit.title}", ("band", *columns, ""), rows, ESTIMATE)
+        if worst := offenders(self.scan, self.limit):
+            yield Listing("The worst offenders", columns, [_cells(top) for top in worst])
+
+    def chart(self, title: str, others: Sequence[Series] = ()) -> Chart:
+        (frequency, levels), series = self.columns, []
+        for key in DETECTORS:
+            if key in levels:
+                series.append(Series(key.replace("_", "-"), frequency, levels[key], key))
+        lowest = highest = max(float(level.max()) for level in levels.values())
+        for line in (line for key in DETECTORS for line in self._limit_lines(key)):
+            series.append(line)
+            lowest, highest = min(lowest, *line.y), max(highest, *line.y)
+        bottom = max(min(float(level.min()) for level in levels.values()), highest - _SHOWN_DB)
+        span = min(bottom, lowest - 10) - 2, highest + 8
+        panel = Panel(self.unit.replace("u", "µ"), [*series, *others], span=span)
+        return Chart(title, [panel], caption=ESTIMATE if self.limit else "")
+
+    def _limit_lines(self, detector: str) -> list[Series]:
+        own = [s for s in (self.limit.segments if self.limit else ()) if s.detector == detector]
+        label, lines = f"{detector.replace('_', '-')} limit", []
+        for index, segment in enumerate(own):
+            ends = np.array([segment.start, segment.stop])
+            lines.append(Series("" if index else label, ends, segment(ends), f"{detector}_limit"))
+        return lines
+
+    def comparison(self, title: str, others: Sequence[Series] = ()) -> Comparison:
+        return Comparison(
+            charts=[self.chart(title, others)] if self.scan else [],
+            documents={"scan.csv": self.csv()},
+            limit=self.limit.title if self.limit else None,
+            margins=self.margins,
+        )
+
+    def csv(self) -> str:
+        """A detector that was not read leaves its column empty."""
+        frequency, levels = self.columns
+        row = ",".join(["%.10g", *("%.3f" if key in levels else "" for key in DETECTORS)])
+        lines = (row % tuple(x) for x in np.column_stack([frequency, *levels.values()]).tolist())
+        header = ",".join(["frequency_hz", *(f"{key}_dbuv" for key in DETECTORS)])
+        return "\n".join([header, *lines]) + "\n"
+
+
+def _cells(margin: Margin) -> tuple[str, ...]:
+    if not margin.is_read:
+        return margin.detector_text, "", "", "", ""
+    if margin.level <= FLOOR_DBUV:
+        return margin.detector_text, "", "nothing", f"{margin.limit:.1f}", ""
+    numbers = (f"{x:.1f}" for x in (margin.level, margin.limit, margin.margin))
+    return margin.detector_text, format_quantity(margin.frequency, "Hz"), *numbers

@@ -1,1 +1,0 @@
-"""Tables and helpers that several kinds use."""

@@ -1,0 +1,1 @@
+"""Parts joined at nodes, the solver, and the error budget."""

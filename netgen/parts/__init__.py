@@ -1,0 +1,1 @@
+"""The parts that designs are made of."""

@@ -1,0 +1,1 @@
+"""The supply plane of a multiphase buck converter."""

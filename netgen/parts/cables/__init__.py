@@ -1,0 +1,1 @@
+"""Transmission lines of one wire or several."""

@@ -1,0 +1,1 @@
+"""The central conductor of a chamber."""

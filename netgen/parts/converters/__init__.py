@@ -1,0 +1,1 @@
+"""Switching converters. Each solves its own waveforms."""

@@ -1,0 +1,1 @@
+"""The ringing input loop of a buck converter."""

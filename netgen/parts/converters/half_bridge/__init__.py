@@ -1,0 +1,1 @@
+"""The current loops of a half-bridge supply."""

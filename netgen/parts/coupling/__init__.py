@@ -1,0 +1,1 @@
+"""Loops and bodies that couple through their near fields."""

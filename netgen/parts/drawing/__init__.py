@@ -1,0 +1,1 @@
+"""What schematics and sketches are made of."""

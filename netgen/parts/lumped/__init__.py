@@ -1,0 +1,1 @@
+"""Resistors, inductors, capacitors, and small circuits of them."""

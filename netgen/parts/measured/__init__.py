@@ -1,0 +1,1 @@
+"""Parts that are known only by data."""

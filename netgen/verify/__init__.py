@@ -1,0 +1,1 @@
+"""The bench, and its comparison with the analytic route."""
