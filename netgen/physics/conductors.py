@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
-from scipy.special import ive, kve
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.columns import array, number
+from netgen.physics.bessel import skin_ratio
 from netgen.physics.constants import EPS0, MU0
 
 # Above this ratio of height to wavelength a wire over a plane radiates and is no longer TEM.
@@ -21,7 +22,7 @@ def wire_over_plane_inductance(radius: float, height: float) -> float:
     >>> round(wire_over_plane_inductance(2.16e-3, 23e-3) * 1e9)
     611
     """
-    return MU0 / (2 * math.pi) * math.acosh(height / radius)
+    return MU0 / (2 * math.pi) * number(np.arccosh(height / radius))
 
 
 def wire_over_plane_capacitance(radius: float, height: float) -> float:
@@ -39,7 +40,7 @@ def coax_capacitance(inner_radius: float, outer_radius: float) -> float:
     >>> round(coax_capacitance(1e-3, 2.3e-3) * 1e12, 1)
     66.8
     """
-    return 2 * math.pi * EPS0 / math.log(outer_radius / inner_radius)
+    return 2 * math.pi * EPS0 / number(np.log(outer_radius / inner_radius))
 
 
 def trace_over_plane_inductance(width: float, height: float) -> float:
@@ -65,9 +66,9 @@ def rectangle_inductance(length: float, width: float, radius: float) -> float:
     >>> round(rectangle_inductance(0.1, 0.1, 0.5e-3) * 1e9)
     362
     """
-    diagonal, area = math.hypot(length, width), length * width
-    sides = sum(s * math.log(2 * area / (radius * (s + diagonal))) for s in (length, width))
-    return MU0 / math.pi * (sides + 2 * (diagonal - length - width))
+    diagonal, area = np.hypot(length, width), length * width
+    sides = sum(s * np.log(2 * area / (radius * (s + diagonal))) for s in (length, width))
+    return number(MU0 / math.pi * (sides + 2 * (diagonal - length - width)))
 
 
 def sheet_impedance(frequency: Real, conductivity: float, thickness: float) -> Complex:
@@ -76,8 +77,9 @@ def sheet_impedance(frequency: Real, conductivity: float, thickness: float) -> C
     >>> sheet_impedance(np.array([1.0, 1e9]), 5.8e7, 1e-3).real.round(7).tolist()
     [1.72e-05, 0.0082502]
     """
-    g = np.sqrt(laplace(frequency) * MU0 * conductivity)
-    return np.asarray(g / (conductivity * np.tanh(g * thickness)))
+    g: Complex = (1 + 1j) * np.sqrt(math.pi * MU0 * conductivity * frequency)
+    impedance: Complex = g / (conductivity * np.tanh(g * thickness))
+    return impedance
 
 
 def wire_resistance(radius: float, conductivity: float, bore: float = 0.0) -> float:
@@ -102,15 +104,8 @@ def wire_internal_impedance(
     >>> np.round(z.real, 4).tolist()
     [0.0055, 1.3144]
     """
-    g = np.sqrt(laplace(frequency) * MU0 * conductivity)
-    outer, inner = g * radius, g * bore
-    wall: Complex | float = 0.0
-    if bore > 0:
-        # The scaled Bessel functions leave only the decay across the wall to put back.
-        across = outer - inner
-        wall = ive(1, inner) / kve(1, inner) * np.exp(-across - across.real)
-    ratio = (ive(0, outer) + wall * kve(0, outer)) / (ive(1, outer) - wall * kve(1, outer))
-    return np.asarray(g / (2 * math.pi * radius * conductivity) * ratio)
+    x = radius * np.sqrt(2 * math.pi * MU0 * conductivity * frequency)
+    return skin_ratio(x, bore / radius) * (1 / (2 * math.pi * radius**2 * conductivity))
 
 
 def crowded_impedance(
@@ -128,18 +123,19 @@ def crowded_impedance(
     `relaxed` H/m to the external inductance.
     """
     dc = wire_resistance(radius, conductivity, bore)
-    slow = np.array([1e-2 / (MU0 * conductivity * (radius - bore) ** 2)])
+    slow = np.array([1e-2]) / (MU0 * conductivity * (radius - bore) ** 2)
     internal = (wire_internal_impedance(slow, radius, conductivity, bore) / laplace(slow))[0].real
     stretch = (1 + relaxed / internal) / proximity
     isolated = wire_internal_impedance(frequency * stretch**2, radius, conductivity, bore)
-    return np.asarray(dc + proximity / stretch * (isolated - dc), complex)
+    crowded: Complex = array(dc + proximity / stretch * (isolated - dc))
+    return crowded
 
 
 def wire_over_plane_internal_impedance(
     frequency: Real, radius: float, height: float, conductivity: float, bore: float = 0.0
 ) -> Complex:
     """Return the internal impedance of a wire above a perfect plane, in ohm/m."""
-    proximity = height / math.sqrt(height**2 - radius**2)
-    even = MU0 / (2 * math.pi) * math.log(2 * height / radius)
+    proximity = height / np.sqrt(height**2 - radius**2)
+    even = MU0 / (2 * math.pi) * np.log(2 * height / radius)
     relaxed = even - wire_over_plane_inductance(radius, height)
     return crowded_impedance(frequency, radius, conductivity, proximity, relaxed, bore)

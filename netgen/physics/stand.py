@@ -4,6 +4,7 @@ import math
 
 from scipy.special import ellipk, ellipkm1
 
+from netgen.columns import number
 from netgen.physics.constants import EPS0
 
 
@@ -27,7 +28,7 @@ def inclined_sheets_capacitance(
             for near, width in (first, second)
         )
         modulus_squared = (a + c) * (b + d) / ((a + d) * (b + c))
-        return float(ellipkm1(modulus_squared) / ellipk(modulus_squared))
+        return number(ellipkm1(modulus_squared) / ellipk(modulus_squared))
 
     return EPS0 * (wedge(angle) + wedge(2 * math.pi - angle))
 
