@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.physics.constants import MU0, SPEED_OF_LIGHT
+from netgen.columns import number, rows_of
+from netgen.physics.constants import EPS0, MU0, SPEED_OF_LIGHT
 from netgen.physics.core_field import bar_factor, depth_squared, slab_factor
 from netgen.physics.materials import Material
 
@@ -41,7 +42,7 @@ class Core:
     @property
     def air_inductance(self) -> float:
         """That of one turn on a core of air: mu0 l ln(r_out / r_in) / (2 pi)."""
-        return MU0 * self.length * math.log(self.outer / self.inner) / (2 * math.pi)
+        return MU0 * self.length * self._log_ratio / (2 * math.pi)
 
     def impedance(self, frequency: Real) -> Complex:
         """Return the impedance of one turn, without its wire.
@@ -54,50 +55,56 @@ class Core:
 
     def permeability(self, frequency: Real) -> Complex:
         """Return the permeability of the solid ring with an even field that would act the same."""
-        mu = (
-            1
-            - self.fill
-            + self.fill * self.material.permeability(frequency) * self.field_factor(frequency)
-        )
-        if not self.gap:
-            return np.asarray(mu)
+        return self.effective(self.material.permeability(frequency), frequency)
+
+    def effective(self, permeability: Complex, frequency: Real) -> Complex:
+        """Return the same, where the material's permeability is at hand."""
+        mu: Complex = permeability * self._field_factor(permeability, frequency)
+        mu = mu * self.fill + (1 - self.fill)
+        if not rows_of(self.gap).any():
+            return mu
         # Each circle of flux has the reluctance (2 pi r - gap) / mu + gap; this sums them over r.
         inner = 2 * math.pi * self.inner + self.gap * (mu - 1)
-        circles = np.log1p(2 * math.pi * self.thickness / inner)
-        return np.asarray(mu * circles / math.log(self.outer / self.inner))
+        circles: Complex = np.log1p(2 * math.pi * self.thickness / inner)
+        return mu * circles / self._log_ratio
 
     def field_factor(self, frequency: Real) -> Complex:
         """Return the mean of H over the cross-section, relative to its surface value."""
-        s = laplace(frequency)
+        return self._field_factor(self.material.permeability(frequency), frequency)
+
+    def _field_factor(self, permeability: Complex, frequency: Real) -> Complex:
         if self.field is FieldForm.UNIFORM:
-            return np.ones_like(s)
-        material = self.material
+            return np.ones(len(frequency), complex)
         # Less 1, since the wave along the wire accounts for that; so a core of air changes nothing.
-        contrast = material.permeability(frequency) * material.permittivity(frequency) - 1
-        g_squared = (s / SPEED_OF_LIGHT) ** 2 * contrast * self._beyond_sample
-        if resonance := self.undamped_resonance:
-            conduction = (s / SPEED_OF_LIGHT) ** 2 * contrast.imag * 1j * self._beyond_sample
-            lag = 1 + 1j * frequency / (SHARPEST_RESONANCE * resonance)
-            g_squared = conduction + (g_squared - conduction) / lag
+        contrast = permeability * self.material.permittivity(frequency) - 1
+        if rows_of(self._undamped_period).any():
+            lag = 1 + 1j * frequency * self._undamped_period / SHARPEST_RESONANCE
+            contrast = contrast.real / lag + 1j * contrast.imag
+        g_squared = contrast * (laplace(frequency) / SPEED_OF_LIGHT) ** 2 * self._beyond_sample
         if self.field is FieldForm.HOMOGENEOUS:
             return slab_factor(g_squared, self.thickness)
         return bar_factor(g_squared, self.thickness, self.length)
 
-    @cached_property
+    @property
     def undamped_resonance(self) -> float | None:
         """The first dimensional resonance, where constants alone would barely damp it."""
+        return 1 / self._undamped_period if self._undamped_period else None
+
+    @cached_property
+    def _undamped_period(self) -> float:
+        """That resonance's period, or 0."""
         material = self.material
-        contrast = (
-            material.base_permeability * material.base_permittivity - 1
-        ) * self._beyond_sample
-        if material.magnetic_terms or material.electric_terms or contrast <= 0:
-            return None
-        if self.field is FieldForm.UNIFORM:
-            return None
-        across = math.hypot(1 / self.thickness, 1 / self._field_length)
-        resonance = SPEED_OF_LIGHT * across / (2 * math.sqrt(contrast))
-        permittivity = complex(material.permittivity(np.array([resonance]))[0])
-        return resonance if -permittivity.imag * SHARPEST_RESONANCE < permittivity.real else None
+        if material.magnetic_terms or material.electric_terms or self.field is FieldForm.UNIFORM:
+            return 0.0
+        contrast = material.base_permeability * material.base_permittivity - 1
+        slowness = np.sqrt(np.maximum(contrast * self._beyond_sample, 0)) / SPEED_OF_LIGHT
+        period = 2 * slowness / np.hypot(1 / self.thickness, 1 / self._field_length)
+        loss = material.conductivity * period / (2 * math.pi * EPS0)
+        return number(period * (loss * SHARPEST_RESONANCE < material.base_permittivity))
+
+    @property
+    def _log_ratio(self) -> float:
+        return number(np.log(self.outer / self.inner))
 
     @property
     def _field_length(self) -> float:
@@ -112,4 +119,4 @@ class Core:
         if self.material.sample is None:
             return 1.0
         own = depth_squared(self.thickness, self._field_length)
-        return max(0.0, 1 - depth_squared(*self.material.sample) / own)
+        return number(np.maximum(0.0, 1 - depth_squared(*self.material.sample) / own))

@@ -5,9 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from netgen.arrays import Complex, Real, laplace, remembered
+from netgen.columns import array
 from netgen.physics import conductors
 from netgen.physics.constants import COPPER, EPS0, MU0
 from netgen.physics.core import Core
@@ -92,8 +91,8 @@ class WireOverPlane(CrossSection):
     def inductance_in(self, core: Core, frequency: Real) -> Complex:
         # Only the flux that circles the wire meets the gap and the uneven field.
         mu = core.material.permeability(frequency)
-        circling = (core.permeability(frequency) - mu) * core.air_inductance / core.length
-        return np.asarray(self._ring(core).inductance(mu) + circling)
+        circling = (core.effective(mu, frequency) - mu) * (core.air_inductance / core.length)
+        return self._ring(core).inductance(mu) + circling
 
     def capacitance_in(self, core: Core, frequency: Real) -> Complex:
         return self._ring(core).capacitance(core.material.permittivity(frequency))
@@ -110,13 +109,13 @@ class _Layered(CrossSection):
         """Return the part of the bare line's inductance that lies where the core does."""
 
     def inductance_in(self, core: Core, frequency: Real) -> Complex:
-        return np.asarray(
-            self.inductance * (1 + self._share(core) * (core.permeability(frequency) - 1))
-        )
+        layers: Complex = array(1 + self._share(core) * (core.permeability(frequency) - 1))
+        return layers * self.inductance
 
     def capacitance_in(self, core: Core, frequency: Real) -> Complex:
         layers = 1 + self._share(core) * (1 / core.material.permittivity(frequency) - 1)
-        return np.asarray(MU0 * EPS0 / (self.inductance * layers))
+        capacitance: Complex = array(MU0 * EPS0 / (self.inductance * layers))
+        return capacitance
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.columns import array, number, rows_of
 from netgen.physics.constants import EPS0
 
 
@@ -22,7 +23,8 @@ class Spin:
 
     def __call__(self, s: Complex) -> Complex:
         damped = self.resonance + s * self.damping
-        return np.asarray(self.susceptibility * self.resonance * damped / (damped**2 + s**2))
+        shape: Complex = self.resonance * damped / (damped**2 + s**2)
+        return shape * self.susceptibility
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Wall:
 
     def __call__(self, s: Complex) -> Complex:
         squared, inertia = self.resonance**2, s**2 / (1 + s * self.lag)
-        return np.asarray(self.susceptibility * squared / (squared + inertia + self.damping * s))
+        shape: Complex = array(squared / (squared + inertia + self.damping * s))
+        return shape * self.susceptibility
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,8 @@ class Relaxation:
     corner: float
 
     def __call__(self, s: Complex) -> Complex:
-        return np.asarray(self.susceptibility / (1 + s / self.corner))
+        shape: Complex = self.corner / (s + self.corner)
+        return shape * self.susceptibility
 
 
 Dispersion = Spin | Wall | Relaxation
@@ -78,19 +82,19 @@ class Material:
         [(51-50j)]
         """
         s = laplace(frequency)
-        constant = np.full_like(s, self.base_permeability)
+        constant = np.zeros_like(s) + self.base_permeability
         return sum((term(s) for term in self.magnetic_terms), constant)
 
     def scaled(self, factor: float) -> "Material":
         """Return it with mu - 1 multiplied, and its corners where they were."""
-        if factor == 1:
+        if (rows_of(factor) == 1).all():
             return self
         terms = (replace(x, susceptibility=factor * x.susceptibility) for x in self.magnetic_terms)
-        base = max(0.0, 1 + factor * (self.base_permeability - 1))
+        base = number(np.maximum(0.0, 1 + factor * (self.base_permeability - 1)))
         return replace(self, base_permeability=base, magnetic_terms=tuple(terms))
 
     def permittivity(self, frequency: Real) -> Complex:
         """Return the relative permittivity, conduction included: eps - j sigma / (w eps0)."""
         s = laplace(frequency)
-        undispersed = np.asarray(self.base_permittivity + self.conductivity / (s * EPS0), complex)
+        undispersed: Complex = array(self.base_permittivity + self.conductivity / (s * EPS0))
         return sum((term(s) for term in self.electric_terms), undispersed)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.columns import number, rows_of
 from netgen.physics import conductors
 from netgen.physics.constants import COPPER, EPS0, SPEED_OF_LIGHT
 from netgen.physics.core import Core
@@ -38,7 +39,7 @@ class Loop:
     def stray_inductance(self) -> float:
         """That of the flux which does not lie where the core does."""
         whole = conductors.rectangle_inductance(self.length, self.width, self.radius)
-        return max(0.0, whole - self.core.air_inductance)
+        return number(np.maximum(0.0, whole - self.core.air_inductance))
 
     @property
     def own_capacitance(self) -> float:
@@ -85,7 +86,8 @@ class Winding:
         """Return N^2 times the core's impedance and N times a turn's, without the capacitance."""
         turn = self.turn
         own = turn.metal_impedance(frequency) + laplace(frequency) * turn.stray_inductance
-        return np.asarray(self.turns**2 * self.core.impedance(frequency) + self.turns * own)
+        whole: Complex = self.turns**2 * self.core.impedance(frequency) + self.turns * own
+        return whole
 
     @property
     def capacitance(self) -> float:
@@ -99,14 +101,15 @@ class Winding:
         path, area = math.pi * (core.inner + core.outer), core.thickness * core.length
         height = self.radius + self.clearance
         to_core = self.wire_length * conductors.wire_over_plane_capacitance(self.radius, height)
-        order = np.arange(1, self.turns + 1)
+        order = np.arange(1, rows_of(self.turns).max() + 1)
         wavenumber = math.tau * order / path
         permittivity = abs(core.material.permittivity(np.array([_RESONANCE_REGION]))[0])
-        air = math.tau / np.log1p(1 / (wavenumber * math.sqrt(area / math.pi)))
+        air = math.tau / np.log1p(1 / (wavenumber * np.sqrt(area / math.pi)))
         body = EPS0 * path * (permittivity * area * wavenumber**2 + air)
-        through_core = np.sum(1 / (1 / to_core + 1 / body) / (2 * (math.pi * order) ** 2))
-        half_pitch = max(path / (2 * self.turns), height)
+        harmonics = 1 / (1 / to_core + 1 / body) / (2 * (math.pi * order) ** 2)
+        through_core = np.sum(harmonics * (order <= self.turns))
+        half_pitch = np.maximum(path / (2 * self.turns), height)
         neighbours = conductors.wire_over_plane_capacitance(self.radius, half_pitch) / 2
-        return float(
+        return number(
             through_core + neighbours * self.wire_length * (self.turns - 1) / self.turns**3
         )
