@@ -8,18 +8,20 @@ Thin-wire formulas are its first term, and are far off where wires lie close.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import comb
 
-from netgen.arrays import Real
+from netgen.arrays import Real, Rows
 from netgen.physics.constants import EPS0, MU0
 
 # Bare metal must keep this share of its radius clear, for the series to converge.
 MIN_GAP = 0.01
 _FEWEST_ORDERS, _MOST_ORDERS = 6, 48
+_BUNDLES_KEPT = 1024
+_STEP = 2.0**-26  # SciPy's own, for a difference quotient
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Wire:
 
     @property
     def bare(self) -> "Wire":
-        return replace(self, outer=self.radius, permittivity=1.0)
+        return Wire(self.centre, self.radius, self.radius)
 
 
 def elastance(wires: Sequence[Wire]) -> Real:
@@ -42,12 +44,17 @@ def elastance(wires: Sequence[Wire]) -> Real:
     >>> round(1e12 / float(elastance([Wire(1.1e-3j, 1e-3, 1e-3)])[0, 0]), 1)  # acosh(1.1)
     125.4
     """
+    return _elastance(tuple(wires)).copy()
+
+
+@lru_cache(_BUNDLES_KEPT)
+def _elastance(wires: tuple[Wire, ...]) -> Real:
     count, orders = len(wires), _orders(wires)
     centre, radius, outer, permittivity = (
         np.array([getattr(wire, key) for wire in wires])
         for key in ("centre", "radius", "outer", "permittivity")
     )
-    direct, mirrored = (_translation(centre, outer, to, orders) for to in (centre, centre.conj()))
+    direct, mirrored = _translations(centre, outer, orders)
     direct[np.arange(count), :, np.arange(count), :] = 0
     inside = (radius / outer)[:, None] ** (2 * np.arange(1, orders + 1))
     through = permittivity[:, None] * (1 + inside)
@@ -103,14 +110,35 @@ def enclosing_centre(wires: Sequence[Wire]) -> complex:
     """Return the centre of the smallest circle around the wires."""
     centres, outer = np.array([w.centre for w in wires]), np.array([w.outer for w in wires])
     middle, size = centres.mean(), np.ptp(centres.real) + np.ptp(centres.imag) + outer.max()
-    points, margins = (centres - middle) / size, outer / size
+    return complex(middle + size * _centre(tuple((centres - middle) / size), tuple(outer / size)))
+
+
+@lru_cache(_BUNDLES_KEPT)
+def _centre(centres: tuple[complex, ...], radii: tuple[float, ...]) -> complex:
+    """The same for circles that lie within 1 of the origin."""
+    from scipy.optimize import minimize  # slow to import
+
+    points, margins = np.array(centres), np.array(radii)
 
     def room(circle: Real) -> Real:
-        return np.asarray(circle[2] - np.abs(points - complex(*circle[:2])) - margins)
+        return np.asarray(
+            circle[..., 2:] - np.abs(points - circle[..., :2].view(complex)) - margins
+        )
 
-    inside = {"type": "ineq", "fun": room}
-    x, y, _ = minimize(lambda circle: circle[2], [0, 0, 2], constraints=inside, tol=1e-12).x
-    return complex(middle + size * complex(round(x, 9), round(y, 9)))
+    def slopes(circle: Real) -> Real:
+        """All at once: SciPy would spend most of its time on taking them one by one."""
+        rooms = room(circle + steps)
+        return np.asarray((rooms[1:] - rooms[0]).T / (circle + _STEP - circle))
+
+    steps, inside = _STEP * np.eye(4, 3, -1), {"type": "ineq", "fun": room, "jac": slopes}
+    x, y, _ = minimize(
+        lambda circle: circle[2],
+        [0, 0, 2],
+        jac=lambda _: np.eye(3)[2],
+        constraints=inside,
+        tol=1e-12,
+    ).x
+    return complex(round(x, 9), round(y, 9))
 
 
 def _orders(wires: Sequence[Wire]) -> int:
@@ -121,15 +149,23 @@ def _orders(wires: Sequence[Wire]) -> int:
         1 + (abs(p - q) - a - b) / (2 * max(a, b)) for (p, a), (q, b) in combinations(sizes, 2)
     ]
     rate = math.acosh(max(min(closeness), 1.0001))
-    return int(np.clip(math.ceil(7 / rate), _FEWEST_ORDERS, _MOST_ORDERS))
+    return min(max(math.ceil(7 / rate), _FEWEST_ORDERS), _MOST_ORDERS)
 
 
-def _translation(centre: np.ndarray, outer: Real, source: np.ndarray, orders: int) -> np.ndarray:
-    """Return order m of the field at wire i from order n of source j, indexed [i, m, j, n]."""
-    apart = (centre[:, None] - source)[:, None, :, None]
-    apart = np.where(apart == 0, 1e9, apart)
-    m, n = np.arange(orders + 1)[:, None, None], np.arange(orders + 1)
-    weights = np.where(n > 0, comb(n + m - 1, m), 1 / np.maximum(m, 1))
+def _translations(centre: np.ndarray, outer: Real, orders: int) -> np.ndarray:
+    """Return order m of the field at wire i from order n of wire j, and of its image.
+
+    Each of the two is indexed [i, m, j, n].
+    """
+    apart = centre[:, None, None, None] - np.array([centre, centre.conj()])[:, None, None, :, None]
+    apart[apart == 0] = 1e9
+    m, n, weights = _binomials(orders)
     terms = weights * (-outer[:, None, None, None] / apart) ** m * (outer[:, None] / apart) ** n
-    terms[:, 0, :, 0] = -np.log(np.abs(apart[:, 0, :, 0]))
+    terms[:, :, 0, :, 0] = -np.log(np.abs(apart[:, :, 0, :, 0]))
     return np.asarray(terms)
+
+
+@cache
+def _binomials(orders: int) -> tuple[Rows, Rows, Real]:
+    m, n = np.arange(orders + 1)[:, None, None], np.arange(orders + 1)
+    return m, n, np.where(n > 0, comb(n + m - 1, m), 1 / np.maximum(m, 1))
