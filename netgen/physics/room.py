@@ -5,12 +5,17 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from scipy.linalg import eigh
 
 from netgen.arrays import Real
+from netgen.columns import by_rows, number
 from netgen.physics.constants import EPS0
 
 _GROWTH = 2.2
 _FINEST = 0.004  # of the smallest clearance or side, at the corners' singular field
+# Of a quadratic element of unit length.
+_STIFFNESS = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / 3
+_MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30
 
 
 @lru_cache(maxsize=256)
@@ -24,21 +29,55 @@ def capacitance(
     >>> round(capacitance((2, 2), (0.5, 1.5), (0.5, 1.5)) / EPS0, 2)  # a square in a square
     10.23
     """
-    from skfem import Basis, ElementQuad2, MeshQuad, condense, solve
-    from skfem.models.poisson import laplace
+    return EPS0 * number(by_rows(np.vectorize(_energy, [float]), *room, *across, *up))
 
-    sides = across[1] - across[0], up[1] - up[0]
-    finest = _FINEST * min(max(sides), across[0], up[0], room[0] - across[1], room[1] - up[1])
-    mesh = MeshQuad.init_tensor(_graded(room[0], across, finest), _graded(room[1], up, finest))
-    basis = Basis(mesh, ElementQuad2(), intorder=4)
-    (x, y), slack = basis.doflocs, 1e-4 * min(finest, *sides)
-    in_metal = (np.abs(x - sum(across) / 2) < sides[0] / 2 + slack) & (
-        np.abs(y - sum(up) / 2) < sides[1] / 2 + slack
-    )
-    fixed = np.union1d(np.flatnonzero(in_metal), basis.get_dofs().flatten())
-    stiffness = laplace.assemble(basis)
-    potential = solve(*condense(stiffness, x=in_metal.astype(float), D=fixed))
-    return EPS0 * float(potential @ stiffness @ potential)
+
+def _energy(
+    width: float, height: float, left: float, right: float, bottom: float, top: float
+) -> float:
+    """The mesh is a product of two axes, so their modes give the empty room's Green function.
+
+    That leaves the charges on the conductor's outline to solve for.
+    """
+    longer_side = max(right - left, top - bottom)
+    finest = _FINEST * min(longer_side, left, bottom, width - right, height - top)
+    x, y = _Axis(width, (left, right), finest), _Axis(height, (bottom, top), finest)
+    green = 1 / (x.eigenvalues[:, None] + y.eigenvalues)
+    # The outline is two rows of nodes, corners included, and two columns between them.
+    along_x, ends_x = x.modes[x.metal], x.modes[x.metal][[0, -1]]
+    along_y, ends_y = y.modes[y.metal][1:-1], y.modes[y.metal][[0, -1]]
+    rows = [[along_x * (green @ (p * q)) @ along_x.T for q in ends_y] for p in ends_y]
+    columns = [[along_y * ((p * q) @ green) @ along_y.T for q in ends_x] for p in ends_x]
+    mixed = np.block([[along_x * q @ green @ (along_y * p).T for q in ends_x] for p in ends_y])
+    outline = np.block([[np.block(rows), mixed], [mixed.T, np.block(columns)]])
+    on_rows, on_columns = np.split(np.linalg.solve(outline, np.ones(len(outline))), [len(mixed)])
+    charge = (on_rows.reshape(2, -1) @ along_x).T @ ends_y
+    charge += ends_x.T @ on_columns.reshape(2, -1) @ along_y
+    potential = x.modes @ (green * charge) @ y.modes.T
+    # With the metal held exactly, the modes' rounding enters the energy only squared.
+    potential[x.metal, y.metal] = 1
+    flux = x.stiffness @ potential @ y.mass + x.mass @ potential @ y.stiffness
+    return float(np.vdot(potential, flux))
+
+
+class _Axis:
+    """The elements along one side of the room, without the nodes on its walls."""
+
+    def __init__(self, size: float, edges: tuple[float, float], finest: float) -> None:
+        lines = _graded(size, edges, finest)
+        steps = np.diff(lines)
+        stiffness, mass = np.zeros((2, 2 * len(steps) + 1, 2 * len(steps) + 1))
+        nodes = 2 * np.arange(len(steps))[:, None] + np.arange(3)
+        pairs = nodes[:, :, None], nodes[:, None, :]
+        np.add.at(stiffness, pairs, _STIFFNESS / steps[:, None, None])
+        np.add.at(mass, pairs, _MASS * steps[:, None, None])
+        self.stiffness, self.mass = stiffness[1:-1, 1:-1], mass[1:-1, 1:-1]
+        first, last = 2 * np.searchsorted(lines, edges)
+        self.metal = slice(first - 1, last)
+        # Shifted to the middle of the eigenvalues, so that neither end of them drowns in rounding.
+        shift = 10 / (size * steps.min())
+        inverse, modes = eigh(self.mass, self.stiffness + shift * self.mass)
+        self.eigenvalues, self.modes = 1 / inverse - shift, modes / np.sqrt(inverse)
 
 
 def _graded(size: float, edges: tuple[float, float], finest: float) -> Real:
