@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from netgen.errors import InputError
 from netgen.files.permeability import read_permeability
 from netgen.files.schema import as_written, suggest, validate
 from netgen.physics.materials import Material
-from netgen.synthesis.dispersion import TableFit, fit_permeability
 from netgen.units import format_band, format_percent
 from netgen.verdict import Doubt, beyond_data
+
+if TYPE_CHECKING:
+    from netgen.synthesis.dispersion import TableFit
 
 BUILT_IN_FILE = Path(__file__).with_name("built_in_materials.toml")
 _POOR_FIT = 0.06
@@ -47,8 +49,7 @@ def find_material(
     if name in tables:
         return _named(name, tables[name], source)
     if name.lower() in _built_in():
-        table = validate(MaterialTable, _built_in()[name.lower()], str(BUILT_IN_FILE))
-        return _named(name, table, source)
+        return _named_built_in(name)
     raise InputError(
         f"{source}: {key} is {as_written(name)}, which is neither a [materials.NAME] table of this "
         f"file nor built in. {suggest(name, [*tables, *_built_in()])}"
@@ -65,6 +66,12 @@ def material_summaries() -> dict[str, str]:
 @cache
 def _built_in() -> dict[str, dict[str, Any]]:
     return dict(tomllib.loads(BUILT_IN_FILE.read_text(encoding="utf-8"))["materials"])
+
+
+@lru_cache(maxsize=64)
+def _named_built_in(name: str) -> NamedMaterial:
+    source = str(BUILT_IN_FILE)
+    return _named(name, validate(MaterialTable, _built_in()[name.lower()], source), source)
 
 
 def _named(name: str, table: MaterialTable, source: str) -> NamedMaterial:
@@ -107,5 +114,7 @@ def _named(name: str, table: MaterialTable, source: str) -> NamedMaterial:
 
 
 @lru_cache(maxsize=32)
-def _fitted(frequency: bytes, values: bytes) -> TableFit:
+def _fitted(frequency: bytes, values: bytes) -> "TableFit":
+    from netgen.synthesis.dispersion import fit_permeability  # slow to import
+
     return fit_permeability(np.frombuffer(frequency), np.frombuffer(values, dtype=complex))
