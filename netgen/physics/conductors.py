@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ive, kve
 
 from netgen.arrays import Complex, Real, laplace
+from netgen.columns import number
 from netgen.physics.constants import EPS0, MU0
 
 # Above this ratio of height to wavelength a wire over a plane radiates and is no longer TEM.
@@ -53,8 +54,8 @@ def trace_over_plane_inductance(width: float, height: float) -> float:
     80.5
     """
     u = width / height
-    shape = 6 + (2 * math.pi - 6) * math.exp(-((30.666 / u) ** 0.7528))
-    return MU0 / (2 * math.pi) * math.log(shape / u + math.sqrt(1 + 4 / u**2))
+    shape = 6 + (2 * math.pi - 6) * np.exp(-np.power(30.666 / u, 0.7528))
+    return number(MU0 / (2 * math.pi) * np.log(shape / u + np.sqrt(1 + 4 / (u * u))))
 
 
 def rectangle_inductance(length: float, width: float, radius: float) -> float:

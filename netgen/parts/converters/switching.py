@@ -2,6 +2,7 @@
 
 from typing import Self
 
+import numpy as np
 from pydantic import model_validator
 
 from netgen.files import fields
@@ -30,7 +31,7 @@ class Switching(Table):
                 f"must be below {{here}}input_voltage ({self.shown('input_voltage')})."
             )
         pulse = self.pulse
-        if min(pulse.top, pulse.bottom) < pulse.period * 1e-6:
+        if np.minimum(pulse.top, pulse.bottom) < pulse.period * 1e-6:
             shortest = min(pulse.width, pulse.period - pulse.width)
             raise ConflictError(
                 f"{{here}}rise_time is {self.shown('rise_time')} and {{here}}fall_time is "
