@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.polynomial import Polynomial
 from pytest import approx
 
+from netgen.physics.polynomials import Polynomial
 from netgen.signals.compare import (
     Pair,
     compare_all_harmonics,
@@ -45,11 +45,10 @@ def test_the_envelope_bounds_every_harmonic_of_equal_edges_and_nearly_of_unequal
 @pytest.mark.parametrize("damping", [0.002, 0.3, 1.0, 4.0])
 def test_periodic_response_against_its_fourier_series(damping):
     rate, time = 2e8, np.linspace(0, 1e-6, 57)
-    s = Polynomial.identity(domain=[0, rate], window=[0, 1]) / rate
-    denominator = 1 + 2 * damping * s + s**2
+    numerator, denominator = Polynomial((1.0,), rate), Polynomial((1.0, 2 * damping, 1.0), rate)
     jw = 2j * np.pi * np.arange(1, 20001) / 1e-6
     series = np.exp(time[:, None] * jw) @ (PULSE.harmonics(20000) / denominator(jw))
-    assert PULSE.response(s**0, denominator, time) == approx(12 * 0.23 + series.real, abs=1e-4)
+    assert PULSE.response(numerator, denominator, time) == approx(12 * 0.23 + series.real, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,13 @@
 """The values in which resistors and capacitors are made (IEC 60063)."""
 
 import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from netgen.arrays import Real, Rows
+from netgen.columns import elementwise
 
 _E24 = (
     10,
@@ -40,3 +47,19 @@ def preferred_values(series: str, low: float, high: float) -> list[float]:
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)))
     values = (float(f"{step}e{power}") for power in powers for step in SERIES[series])
     return [value for value in values if low <= value <= high]
+
+
+def e12_near(value: float, steps: int | Rows = 0) -> Any:
+    """Return the E12 values that lie so many steps above the one nearest to `value`.
+
+    >>> e12_near(2.9e-9, np.array([-1, 0, 6])).tolist()
+    [2.2e-09, 2.7e-09, 8.2e-09]
+    """
+    series, borders = _whole_e12()
+    return elementwise(lambda x, by: series[np.searchsorted(borders, x) + by], value, steps)
+
+
+@cache
+def _whole_e12() -> tuple[Real, Real]:
+    series = np.array(preferred_values("E12", 1e-30, 1e30))
+    return series, np.sqrt(series[:-1] * series[1:])

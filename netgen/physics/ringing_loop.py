@@ -1,18 +1,19 @@
 """The input loop of a synchronous buck converter as a linear circuit."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex
-from netgen.physics.preferred import preferred_values
+from netgen.columns import number, pick
+from netgen.physics.polynomials import Polynomial
+from netgen.physics.preferred import e12_near
 
 # More capacitance damps only a little better, and its loss grows in proportion.
 _SNUBBER_CAPACITANCE_RATIO = 3.0
+_DECADE_EITHER_SIDE = np.arange(-12, 13)
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,11 @@ class RingingLoop:
     @property
     def natural_rate(self) -> float:
         """The undamped resonance without a snubber, in rad/s."""
-        return 1 / math.sqrt(self.inductance * self.capacitance)
+        return number(1 / np.sqrt(self.inductance * self.capacitance))
 
     @property
     def characteristic_impedance(self) -> float:
-        return math.sqrt(self.inductance / self.capacitance)
+        return number(np.sqrt(self.inductance / self.capacitance))
 
     def feed_impedance(self, s: Complex) -> Complex:
         return self.feed_resistance + s * self.feed_inductance
@@ -72,39 +73,38 @@ class RingingLoop:
         """Return the impedance from the switch node to the reference."""
         low = self.low_side_resistance + s * self.low_side_inductance + 1 / (s * self.capacitance)
         if self.snubber is None:
-            return np.asarray(low)
+            return low
         snubber = self.snubber.resistance + 1 / (s * self.snubber.capacitance)
-        return np.asarray(low * snubber / (low + snubber))
+        both: Complex = low * snubber / (low + snubber)
+        return both
 
     @cached_property
     def transfer(self) -> Transfer:
-        # The domain scales s by the resonance, which keeps the coefficients near 1.
-        s = Polynomial.identity(domain=[0, self.natural_rate], window=[0, 1])
+        s = Polynomial.identity(self.natural_rate)
         current = s * self.capacitance
-        die = 1 + current * self.low_side_resistance
+        die = current * self.low_side_resistance + 1
         node = die + current * s * self.low_side_inductance
         if self.snubber:
             charging = s * self.snubber.capacitance
-            lag = 1 + charging * self.snubber.resistance
+            lag = charging * self.snubber.resistance + 1
             die, node, current = die * lag, node * lag, current * lag + charging * node
-        drive = node + current * (self.feed_resistance + s * self.feed_inductance)
-        return Transfer(node, die, current, drive.trim())
+        drive = node + current * (s * self.feed_inductance + self.feed_resistance)
+        return Transfer(node, die, current, drive)
+
+    @property
+    def poles(self) -> Complex:
+        return self.transfer.drive.roots
 
     @cached_property
-    def poles(self) -> Complex:
-        return np.asarray(self.transfer.drive.roots(), dtype=complex)
-
-    @property
     def ringing_pole(self) -> complex | None:
         """The oscillating pole that carries the most energy in the switch node's step response."""
-        node, _, _, drive = self.transfer
-        poles = self.poles[self.poles.imag > 1e-6 * np.abs(self.poles)]
-        energy = np.abs(node(poles) / (poles * drive.deriv()(poles))) ** 2 / -poles.real
-        return complex(poles[energy.argmax()]) if len(poles) else None
-
-    @property
-    def least_damping(self) -> float:
-        return float((-self.poles.real / np.abs(self.poles)).min())
+        (node, _, _, drive), poles = self.transfer, self.poles
+        oscillates = poles.imag > 1e-6 * np.abs(poles)
+        if not oscillates.any():
+            return None
+        energy = np.abs(node(poles) / (poles * drive.derivative(poles))) ** 2 / -poles.real
+        pole: complex = pick(poles, np.where(oscillates, energy, -np.inf).argmax())
+        return pole
 
     def recommended_snubber(self) -> Snubber:
         """Return E12 values: about three times the low side's C, with the R that damps best."""
@@ -113,12 +113,12 @@ class RingingLoop:
 
 @lru_cache(maxsize=8)  # a sweep of the snubber asks again and again
 def _recommended(loop: RingingLoop) -> Snubber:
-    capacitance = _e12_around(_SNUBBER_CAPACITANCE_RATIO * loop.capacitance)[0]
-    options = [Snubber(r, capacitance) for r in _e12_around(loop.characteristic_impedance)]
-    return max(options, key=lambda option: replace(loop, snubber=option).least_damping)
-
-
-def _e12_around(value: float) -> list[float]:
-    """Return the E12 values within a decade either side, the nearest first."""
-    series = preferred_values("E12", value / 10, value * 10)
-    return sorted(series, key=lambda option: abs(math.log(option / value)))
+    capacitance = number(e12_near(_SNUBBER_CAPACITANCE_RATIO * loop.capacitance))
+    impedance = loop.characteristic_impedance
+    options = e12_near(impedance, _DECADE_EITHER_SIDE)
+    poles = replace(loop, snubber=Snubber(options, capacitance)).poles
+    is_near = (impedance / 10 <= options) & (options <= impedance * 10)
+    damping = np.where(is_near, (-poles.real / np.abs(poles)).min(axis=-1), -np.inf)
+    # Of those that damp alike, the nearest to the loop's own impedance.
+    distance = np.where(damping == damping.max(), np.abs(np.log(options / impedance)), np.inf)
+    return Snubber(number(pick(options, distance.argmin())), capacitance)

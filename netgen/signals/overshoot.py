@@ -5,56 +5,72 @@ whole number of ringing periods long. No real edge holds its length that well.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from netgen.arrays import Real
-from netgen.physics.preferred import preferred_values
+from netgen.columns import by_rows, number, pick, rows_of
+from netgen.physics.polynomials import Polynomial
+from netgen.physics.preferred import e12_near
 from netgen.physics.ringing_loop import RingingLoop, Snubber
+from netgen.signals.periodic import RampResponse
 from netgen.signals.trapezoid import Trapezoid
 
 EDGE_SPREAD = 0.3
 _EDGES_PER_PERIOD = 12
-_MOST_RESISTANCE = 3.0  # times that which damps best; beyond it the ringing lasts
+# Up to three times the resistance that damps best; beyond it the ringing lasts.
+_HIGHER_RESISTANCES = 5
 
 
-def times_after_edges(loop: RingingLoop, pulse: Trapezoid) -> Real:
-    """Return times that resolve the first swings after each corner, where the peaks lie."""
-    spans = [np.linspace(0, 4 * math.pi / abs(pole), 1001) for pole in loop.poles]
-    return np.asarray(np.add.outer(pulse.corners, np.concatenate(spans)).ravel())
+class _Sampling(NamedTuple):
+    """Times that resolve the first swings of each pole after these corners, where the peaks lie."""
+
+    corners: slice
+    cycles: int
+    splits: tuple[int, ...]  # their product is the number of steps
+    is_contest: bool  # only the edges with the highest peak need their exact one
+
+
+_FINE = _Sampling(slice(4), 2, (8, 5, 5, 5), is_contest=False)
+_ROUGH = _Sampling(slice(1, 2), 1, (8, 5, 3), is_contest=True)
+
+
+class NodePeaks(NamedTuple):
+    given: float
+    worst: float  # for edges within `EDGE_SPREAD`
+    worst_rise: float
 
 
 def peak(loop: RingingLoop, pulse: Trapezoid, numerator: Polynomial) -> float:
-    time = times_after_edges(loop, pulse)
-    return float(pulse.response(numerator, loop.transfer.drive, time).max())
+    ramp = RampResponse.of(numerator, loop.transfer.drive)
+    return number(_peaks(loop, pulse, [ramp], np.ones(1), _FINE)[0])
 
 
 @lru_cache(maxsize=32)  # a sweep of the snubber asks for the recommended one again and again
-def worst_peak(loop: RingingLoop, pulse: Trapezoid) -> tuple[float, float]:
-    """Return the switch node's highest peak for edges within `EDGE_SPREAD`, and its rise time."""
-    node, drive = loop.transfer.node, loop.transfer.drive
-    rates = loop.poles.imag[loop.poles.imag > 0]
-    room = 1 + 2 * min(pulse.top, pulse.bottom) / (pulse.rise + pulse.fall)
-    # Each lobe of sin(x) / x is lower than the last, so one period from the shortest edge will do.
-    period = math.tau / rates.min() if len(rates) else 0.0
-    shortest = 1 - EDGE_SPREAD
-    longest = min(1 + EDGE_SPREAD, room, shortest + period / pulse.rise)
-    count = math.ceil(_EDGES_PER_PERIOD * (longest - shortest) * pulse.rise / (period or 1.0))
+def node_peaks(loop: RingingLoop, pulse: Trapezoid) -> NodePeaks:
+    ramps = [RampResponse.of(loop.transfer.node, loop.transfer.drive)]
+    factors = _edge_factors(loop, pulse)
+    factor = pick(factors, _peaks(loop, pulse, ramps, factors, _ROUGH).argmax())
+    peaks = _peaks(loop, pulse, ramps, np.where([True, False], 1.0, factor), _FINE)
+    given, other = peaks[0], peaks[1]
+    is_worse = (other > given) | ((other == given) & (factor > 1))
+    rise = np.where(is_worse, factor, 1.0) * pulse.rise
+    return NodePeaks(number(given), number(peaks.max()), number(rise))
 
-    def scaled(factor: float) -> Trapezoid:
-        return replace(pulse, rise=factor * pulse.rise, fall=factor * pulse.fall)
 
-    def roughly(edges: Trapezoid) -> float:
-        spans = [np.linspace(0, math.tau / abs(x), 121) for x in loop.poles if x.imag >= 0]
-        return float(edges.response(node, drive, edges.rise + np.concatenate(spans)).max())
-
-    options = [scaled(float(factor)) for factor in np.linspace(shortest, longest, count + 1)]
-    return max(
-        (peak(loop, edges, node), edges.rise) for edges in (pulse, max(options, key=roughly))
-    )
+@lru_cache(maxsize=8)
+def inner_peaks(loop: RingingLoop, pulse: Trapezoid, load: float) -> tuple[float, float, float]:
+    """Return those of the die's voltage, of the current either way, and of that with the load's."""
+    _, die, current, drive = loop.transfer
+    ramps = [RampResponse.of(output, drive) for output in (die, current, current * -1)]
+    ramps.append(ramps[1]._replace(gain=ramps[1].gain + load / pulse.amplitude))
+    peaks = _peaks(loop, pulse, ramps, np.ones(1), _FINE)
+    return number(peaks[0]), number(peaks[1:3].max()), number(peaks[3])
 
 
 def snubber_for(loop: RingingLoop, pulse: Trapezoid) -> Snubber:
@@ -65,12 +81,61 @@ def snubber_for(loop: RingingLoop, pulse: Trapezoid) -> Snubber:
 @lru_cache(maxsize=8)
 def _snubber_for(bare: RingingLoop, pulse: Trapezoid) -> Snubber:
     def worst(snubber: Snubber | None) -> float:
-        return worst_peak(replace(bare, snubber=snubber), pulse)[0]
+        return node_peaks(replace(bare, snubber=snubber), pulse).worst
 
-    best, without = bare.recommended_snubber(), worst(None)
-    if worst(best) < without:
+    best, lowest = bare.recommended_snubber(), worst(None)
+    if worst(best) < lowest:
         return best
     # Through a small resistor its capacitor slows the ringing, so that the edge excites more of it.
-    resistances = preferred_values("E12", best.resistance, _MOST_RESISTANCE * best.resistance)
-    lowest = min((Snubber(x, best.capacitance) for x in resistances), key=worst)
-    return lowest if worst(lowest) < without else best
+    chosen = best.resistance
+    for step in range(1, _HIGHER_RESISTANCES + 1):
+        option = replace(best, resistance=number(e12_near(best.resistance, step)))
+        chosen = number(np.where(worst(option) < lowest, option.resistance, chosen))
+        lowest = np.minimum(lowest, worst(option))
+    return replace(best, resistance=chosen)
+
+
+def _edge_factors(loop: RingingLoop, pulse: Trapezoid) -> Real:
+    """Return the multiples of the edges to try. A variant that needs fewer repeats its last."""
+    room = 1 + 2 * np.minimum(pulse.top, pulse.bottom) / (pulse.rise + pulse.fall)
+    # Each lobe of sin(x) / x is lower than the last, so one period from the shortest edge will do.
+    period = math.tau / np.where(loop.poles.imag > 0, loop.poles.imag, math.inf).min()
+    shortest = 1 - EDGE_SPREAD
+    longest = np.minimum(np.minimum(1 + EDGE_SPREAD, room), shortest + period / pulse.rise)
+    steps = _EDGES_PER_PERIOD * (longest - shortest) * pulse.rise / np.where(period, period, 1.0)
+    count = np.ceil(steps)
+    places = np.minimum(np.arange(rows_of(count).max() + 1), count)
+    factors: Real = shortest + places * ((longest - shortest) / np.maximum(count, 1))
+    return factors
+
+
+def _peaks(
+    loop: RingingLoop,
+    pulse: Trapezoid,
+    ramps: Sequence[RampResponse],
+    factors: Real,
+    sampling: _Sampling,
+) -> Real:
+    """Return the peak of each output, or of one output for each multiple of the edges."""
+    spans = sampling.cycles * math.tau / abs(loop.poles) * (loop.poles.imag >= 0)
+    edges = pulse.amplitude, pulse.period, pulse.width, pulse.rise, pulse.fall
+    peaks: Real = by_rows(partial(_search, sampling), factors, spans, *edges, *chain(*ramps))
+    return peaks
+
+
+def _search(sampling: _Sampling, factors: Real, *given: Real) -> Real:
+    """Each argument has a row for each variant. All outputs and edges are searched at once."""
+    rivals, size = factors.shape[1], len(RampResponse._fields)
+    shared, ramps = given[:6], given[6:]
+    outputs = len(ramps) // size
+
+    def joined(each_output: Sequence[Real]) -> Any:
+        return np.concatenate(each_output).repeat(rivals, axis=0)
+
+    spans, amplitude, period, width, rise, fall = (joined([x] * outputs) for x in shared)
+    factors = np.concatenate([factors.ravel()] * outputs)
+    pulse = Trapezoid(amplitude, period, width, rise * factors, fall * factors)
+    output = pulse.through(RampResponse(*(joined(ramps[field::size]) for field in range(size))))
+    starts = output.corners[sampling.corners].T
+    peaks = output.highest(starts, spans, sampling.splits, rivals if sampling.is_contest else 1)
+    return np.concatenate(peaks.reshape(outputs, -1, rivals), axis=1)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex, Real
+from netgen.columns import array
+from netgen.physics.polynomials import Polynomial
+from netgen.signals.periodic import Periodic, RampResponse
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ class Trapezoid:
             -2j * np.pi * f * self.width
         )
         delay = np.exp(-1j * np.pi * f * self.rise)
-        return np.asarray(self.amplitude / (1j * np.pi * order) * edges * delay)
+        amplitudes: Complex = array(self.amplitude / (1j * np.pi * order) * edges * delay)
+        return amplitudes
 
     def envelope(self, frequency: Real) -> Real:
         """Return the bound on the harmonics: flat, -20 dB and then -40 dB per decade.
@@ -74,27 +77,12 @@ class Trapezoid:
         return np.asarray(2 * self.amplitude * self.width / self.period * first * second)
 
     def response(self, numerator: Polynomial, denominator: Polynomial, time: Real) -> Real:
-        """Return the exact periodic output of the proper, stable system numerator / denominator.
+        """Return the exact periodic output of the proper, stable system numerator / denominator."""
+        return np.asarray(self.through(RampResponse.of(numerator, denominator))(time[None])[0])
 
-        Each corner starts a ramp, and so a transient at each pole. The transients of all earlier
-        periods add up as a geometric series. The polynomials' variable is s in 1/s.
-        """
-        # The nudge parts the double pole of exactly critical damping.
-        denominator = denominator + 1e-10 * denominator(0)
-        poles = denominator.roots().astype(complex)
-        residues = numerator(poles) / denominator.deriv()(poles) / poles**2
-        gain = numerator(0) / denominator(0)
-        lead = (numerator.deriv()(0) - gain * denominator.deriv()(0)) / denominator(0)
-        kinks = self.amplitude * np.array([1, -1, -1, 1]) / np.repeat([self.rise, self.fall], 2)
-        time = time % self.period
-        output = gain * self(time)
-        for corner, kink in zip(self.corners, kinks, strict=True):
-            since = np.where(time >= corner, time - corner, time - corner + self.period)
-            transients = np.exp(since[:, None] * poles) @ (
-                residues / -np.expm1(poles * self.period)
-            )
-            output = output + kink * (transients.real + lead * (time >= corner))
-        return np.asarray(output)
+    def through(self, ramp: RampResponse) -> Periodic:
+        """Return a system's periodic output. The numbers of both may have a first axis of rows."""
+        return Periodic(ramp, self.amplitude, self.period, self.rise, self.top, self.fall)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.charts import Listing
@@ -21,6 +20,7 @@ from netgen.parts.converters.buck.design import Design
 from netgen.parts.converters.buck.drawings import drawings
 from netgen.physics import ringing_loop
 from netgen.physics.constants import SPEED_OF_LIGHT
+from netgen.physics.polynomials import Polynomial
 from netgen.results import Check, Trace, Value, Waveform
 from netgen.signals import overshoot
 from netgen.signals.compare import compare_number, compare_strong_harmonics, compare_sweep
@@ -71,10 +71,9 @@ class BuckRinging(Circuit[Design]):
 
     def values(self) -> dict[str, Value]:
         converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
-        time, transfer = overshoot.times_after_edges(loop, self._pulse), loop.transfer
-        ringing_current = self._response(loop, transfer.current, time)
+        die, ringing, with_load = overshoot.inner_peaks(loop, self._pulse, converter.output_current)
         kick = loop.inductance * converter.output_current / converter.fall_time
-        worst, edge = overshoot.worst_peak(loop, self._pulse)
+        given, worst, edge = overshoot.node_peaks(loop, self._pulse)
         values = {
             "loop_inductance": Value(loop.inductance, "H", "board, ESL and packages"),
             "board_inductance": Value(self.design.loop.board_inductance, "H", "the board's share"),
@@ -82,12 +81,12 @@ class BuckRinging(Circuit[Design]):
                 pole.imag / (2 * math.pi) if pole else 0.0, "Hz", "damped" if pole else "no ringing"
             ),
             "damping_ratio": Value(self._damping, "", "of that ringing; 1 if there is none"),
-            "peak_voltage": Value(self._peak(loop, transfer.node), "V", "at the switch node"),
+            "peak_voltage": Value(given, "V", "at the switch node"),
             "worst_peak_voltage": Value(worst, "V", f"for edges within {_SPREAD}"),
             "worst_rise_time": Value(edge, "s", "that gives it"),
-            "peak_die_voltage": Value(self._peak(loop, transfer.die), "V", "inside the low side"),
-            "peak_ringing_current": Value(np.abs(ringing_current).max(), "A", "the ringing alone"),
-            "peak_current": Value(self._loop_current(time).max(), "A", "with the load current"),
+            "peak_die_voltage": Value(die, "V", "inside the low side"),
+            "peak_ringing_current": Value(ringing, "A", "the ringing alone"),
+            "peak_current": Value(with_load, "A", "with the load current"),
             "input_ripple": Value(self._input_ripple, "V", "peak to peak"),
             "turn_off_overshoot": Value(
                 kick, "V", "a rough estimate, L I / fall_time; real ones are often higher"
@@ -97,11 +96,13 @@ class BuckRinging(Circuit[Design]):
         if loop.snubber:
             values["snubber_loss"] = Value(loop.snubber.loss(*switching), "W", "C V^2 f")
         best = overshoot.snubber_for(loop, self._pulse)
-        snubbed = replace(loop, snubber=best)
-        peak = self._peak(snubbed, snubbed.transfer.node)
-        worst_with = overshoot.worst_peak(snubbed, self._pulse)[0]
-        use = "lower than now" if worst_with < worst else "no lower, so it is of no use for that"
-        aim = "best damping" if best == loop.recommended_snubber() else "lowest worst peak"
+        peak, worst_with, _ = overshoot.node_peaks(replace(loop, snubber=best), self._pulse)
+        # Unlike an `if`, np.where keeps a sweep's variants together.
+        use = np.where(
+            worst_with < worst, "lower than now", "no lower, so it is of no use for that"
+        )
+        damps_best = best.resistance == loop.recommended_snubber().resistance
+        aim = np.where(damps_best, "best damping", "lowest worst peak")
         values |= {
             "recommended_snubber_resistance": Value(best.resistance, "ohm", f"E12, {aim}"),
             "recommended_snubber_capacitance": Value(best.capacitance, "F", "E12, about 3 Coss"),
@@ -130,9 +131,8 @@ class BuckRinging(Circuit[Design]):
 
     def warnings(self) -> Iterator[str]:
         design, supply = self.design, self._pulse.amplitude
-        given = self._peak(self._loop, self._loop.transfer.node)
-        worst, edge = overshoot.worst_peak(self._loop, self._pulse)
-        if worst - supply > max(_HIDDEN_RATIO * (given - supply), _WORTH_TELLING * supply):
+        given, worst, edge = overshoot.node_peaks(self._loop, self._pulse)
+        if worst - supply > np.maximum(_HIDDEN_RATIO * (given - supply), _WORTH_TELLING * supply):
             yield Remark(
                 f"The rise_time of {design.converter.shown('rise_time')} lies near a null of the "
                 f"ringing, which hides the overshoot: the peak is {format_quantity(given, 'V')}, "
@@ -158,10 +158,10 @@ class BuckRinging(Circuit[Design]):
                 )
             if length < 5 * height:
                 yield "loop.length is under 5 times loop.height, so its ends add more inductance."
-        if self._harmonic_count == MAX_HARMONICS:
+        if design.frequency.stop * self._pulse.period + 1e-9 >= MAX_HARMONICS:
             highest = format_quantity(MAX_HARMONICS / self._pulse.period, "Hz")
             yield f"The spectra end at {highest}, the limit of {MAX_HARMONICS} harmonics."
-        if self._loop.ringing_pole and not self._ringdown_span:
+        if self._loop.ringing_pole and not self._has_ringdown:
             yield "The ringing is too damped or too slow for its frequency to be checked by itself."
         yield from self._around.warnings()
 
@@ -312,7 +312,9 @@ class BuckRinging(Circuit[Design]):
             voltage, current = self.noise(count)
             return {"switch": voltage}, {"input": current}
 
-        rate = self.design.converter.switching_frequency
+        # With no sources any rate will do, and a fixed one keeps a sweep's variants together.
+        has_sources = self.design.heatsink or self.design.current_loop
+        rate = self.design.converter.switching_frequency if has_sources else self.band[1]
         return Surroundings(self.design, rate, self.band, spectra)
 
     @cached_property
@@ -375,14 +377,21 @@ class BuckRinging(Circuit[Design]):
         return periods
 
     @property
+    def _has_ringdown(self) -> bool:
+        pole, quiet = self._loop.ringing_pole, np.maximum(self._pulse.top, self._pulse.bottom)
+        if pole is None:
+            return False
+        return bool((self._damping <= _MOST_MEASURABLE_DAMPING) & (quiet > math.tau / pole.imag))
+
+    @property
     def _ringdown_span(self) -> tuple[float, float] | None:
         """Up to four cycles of free decay, after the edge that leaves more time for them."""
         pole, pulse = self._loop.ringing_pole, self._pulse
-        if pole is None or self._damping > _MOST_MEASURABLE_DAMPING:
+        if pole is None or not self._has_ringdown:
             return None
         cycle = math.tau / pole.imag
         quiet, start = max((pulse.top, pulse.rise), (pulse.bottom, float(pulse.corners[-1])))
-        return (start, start + min(quiet, 4 * cycle, 5 / -pole.real)) if quiet > cycle else None
+        return start, start + min(quiet, 4 * cycle, 5 / -pole.real)
 
     @property
     def _close_ups(self) -> tuple[tuple[str, float, float], ...]:
