@@ -23,6 +23,15 @@ def spread(bandwidth: float) -> float:
     return math.sqrt(2 * math.log(2)) / (math.pi * bandwidth)
 
 
+def gain(offset: Real, bandwidth: float) -> Real:
+    """Return the share of a sine that passes the filter at this distance from its centre.
+
+    >>> gain(np.array([0, 4.5e3, -9e3]), 9e3).round(6).tolist()
+    [1.0, 0.5, 0.0625]
+    """
+    return np.asarray(np.exp2(-np.square(offset * (2 / bandwidth))))
+
+
 def window_length(bandwidth: float, step: float) -> int:
     """In samples: over five deviations to each side, where the window has fallen by 120 dB."""
     return int(next_fast_len(math.ceil(STEPS_PER_BANDWIDTH / (bandwidth * step)), real=True))

@@ -1,7 +1,8 @@
 """Limit lines, from public transcriptions of the standards: for pre-compliance work only."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,30 +28,35 @@ class Segment:
         ends = np.log([self.start, self.stop])
         return np.asarray(np.interp(np.log(frequency), ends, [self.first, self.last]))
 
+    def overlaps(self, low: float, high: float) -> bool:
+        return low < self.stop and high > self.start
+
 
 @dataclass(frozen=True)
 class Limit:
     name: str
     title: str
     unit: str
-    segments: tuple[Segment, ...]
+    segments: tuple[Segment, ...] = field(hash=False)  # a limit is often a cache's key
     lisn: str | None = None  # the one that it is measured with
     starts_at_zero: bool = False  # as a user's table may; its segments then start at LOWEST
     notes: tuple[str, ...] = ()  # warnings on how its file was read
 
     def from_the_start_of(self, lowest: float) -> "Limit":
         """No scan reaches 0 Hz, so such a limit starts where the scan does, but by 150 kHz."""
+        if not self.starts_at_zero:
+            return self
         start = min(max(lowest, LOWEST), BANDS["B"].start)
         segments = (
             replace(s, start=start, first=float(s(np.array(start))))
-            if self.starts_at_zero and s.start == LOWEST and s.stop > start
+            if s.start == LOWEST and s.stop > start
             else s
             for s in self.segments
         )
-        title = self.title + f" from {format_quantity(start, 'Hz')}" * self.starts_at_zero
+        title = f"{self.title} from {format_quantity(start, 'Hz')}"
         return replace(self, title=title, segments=tuple(segments))
 
-    @property
+    @cached_property
     def span(self) -> tuple[float, float]:
         return min(s.start for s in self.segments), max(s.stop for s in self.segments)
 

@@ -7,36 +7,51 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.results import Margin
 from netgen.signals.limits import Limit, Segment
-from netgen.signals.receiver import DETECTORS, Readings
+from netgen.signals.receiver import DETECTORS, Band, Readings
 
 _MOST_OFFENDERS = 10
 _FAR_BELOW_DB = 60
 _GAP_IN_STEPS, _NEIGHBOURS, _WIDEST_SHARE = 5, 9, 0.05
+_Pieces = list[tuple[Readings, slice]]
 
 
 def margins(scan: Sequence[Readings], limit: Limit) -> list[Margin]:
-    found = []
+    found, shown = [], None
     for segment, detector in _judged(scan, limit):
-        pieces = list(_pieces(scan, segment))
-        band = segment.start, segment.stop, segment.detector
+        span = segment.start, segment.stop
+        if span != shown:  # the detectors' segments of one band follow each other
+            shown, pieces, is_covered = span, _pieces(scan, segment), _is_covered(scan, segment)
         if not pieces:
-            found.append(Margin(*band, covered=False))
+            found.append(Margin(*span, segment.detector, covered=False))
             continue
-        frequency, level = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        allowed = segment(frequency)
-        worst = int((level - allowed).argmax())
+        worst = _worst(pieces, detector, segment)
         bounds = DETECTORS.index(detector) <= DETECTORS.index(segment.detector)
-        covered = bounds and _is_covered(scan, segment)
-        numbers = (float(column[worst]) for column in (frequency, level, allowed))
-        found.append(Margin(*band, covered, detector, *numbers))
+        found.append(Margin(*span, segment.detector, bounds and is_covered, detector, *worst))
     return found
+
+
+def _worst(pieces: _Pieces, detector: str, segment: Segment) -> tuple[float, float, float]:
+    """Return the frequency, the level and the limit where the margin is least."""
+    if len(pieces) == 1:
+        ((readings, rows),) = pieces
+        frequency, level = readings.frequency[rows], readings.levels[detector][rows]
+    else:
+        frequency = np.concatenate([r.frequency[rows] for r, rows in pieces])
+        level = np.concatenate([r.levels[detector][rows] for r, rows in pieces])
+    if segment.first == segment.last:
+        row = int(level.argmax())
+        return frequency.item(row), level.item(row), float(segment.first)
+    allowed = segment(frequency)
+    row = int((level - allowed).argmax())
+    return frequency.item(row), level.item(row), allowed.item(row)
 
 
 def offenders(scan: Sequence[Readings], limit: Limit) -> list[Margin]:
     """Return the tops of the scan with the least margin, each by its worst detector."""
     tops = []
     for segment, detector in _judged(scan, limit):
-        for frequency, level in _pieces(scan, segment):
+        for readings, inside in _pieces(scan, segment):
+            frequency, level = readings.frequency[inside], readings.levels[detector][inside]
             padded, allowed = np.pad(level, 1, constant_values=-np.inf), segment(frequency)
             is_top = (level > padded[:-2]) & (level >= padded[2:])
             rows = np.flatnonzero(is_top & (allowed - level < _FAR_BELOW_DB))
@@ -55,28 +70,37 @@ def offenders(scan: Sequence[Readings], limit: Limit) -> list[Margin]:
 
 def _judged(scan: Sequence[Readings], limit: Limit) -> Iterator[tuple[Segment, str]]:
     """CISPR 25 asks for the peak limit or the quasi-peak limit, whichever was measured."""
+    read = [name for name in DETECTORS if all(name in r.levels for r in scan)]
     for segment in limit.segments:
-        detector = _judge(scan, segment.detector)
+        detector = segment.detector if segment.detector in read else _stand_in(read, segment)
         is_spare = limit.lisn == "cispr25" and segment.detector == "quasi_peak"
         if not (is_spare and detector == "peak"):
             yield segment, detector
 
 
-def _judge(scan: Sequence[Readings], wanted: str) -> str:
-    """Return that detector; or else the next that reads higher; or else one that reads lower."""
-    at = DETECTORS.index(wanted)
+def _stand_in(read: Sequence[str], segment: Segment) -> str:
+    """Return the next detector that reads higher; or else one that reads lower."""
+    at = DETECTORS.index(segment.detector)
     order = [*DETECTORS[at::-1], *DETECTORS[at:]]
-    return next((name for name in order if all(name in r.levels for r in scan)), wanted)
+    return next((name for name in order if name in read), segment.detector)
 
 
-def _pieces(scan: Sequence[Readings], segment: Segment) -> Iterator[tuple[Real, Real]]:
+def _pieces(scan: Sequence[Readings], segment: Segment) -> _Pieces:
+    pieces = []
     for readings in scan:
-        if readings.span[0] < segment.stop and readings.span[1] > segment.start:
-            # A line on the band's very edge may be read by the channel just outside it.
-            slack = readings.band.bandwidth / 8
-            inside = readings.within(segment.start - slack, segment.stop + slack)
-            if len(inside.frequency):
-                yield inside.frequency, inside.levels[_judge(scan, segment.detector)]
+        if segment.overlaps(*readings.span):
+            rows = rows_within(readings.frequency, readings.band, segment.start, segment.stop)
+            if rows.stop > rows.start:
+                pieces.append((readings, rows))
+    return pieces
+
+
+def rows_within(frequency: Real, band: Band, start: float, stop: float) -> slice:
+    """A line on a segment's very edge may be read by the channel just outside it."""
+    slack = band.bandwidth / 8
+    return slice(
+        frequency.searchsorted(start - slack), frequency.searchsorted(stop + slack, "right")
+    )
 
 
 def holes_in(frequency: Real, bandwidth: float) -> tuple[tuple[float, float], ...]:
@@ -108,5 +132,6 @@ def _is_covered(scan: Sequence[Readings], segment: Segment) -> bool:
             if any(start < own[1] and stop > own[0] for start, stop in readings.holes):
                 return False
             reached = high
-            points += int(((frequency >= segment.start) & (frequency <= segment.stop)).sum())
+            points += int(frequency.searchsorted(segment.stop, "right"))
+            points -= int(frequency.searchsorted(segment.start))
     return bool(reached >= segment.stop and points > 2)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, cycle
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,8 @@ from netgen.signals.periods import has_step_at_seam, repeat_lag, smooth_step, sp
 
 DETECTORS = ("peak", "quasi_peak", "average")
 FLOOR_DBUV = -100.0
+REACH = 3  # in bandwidths: a line further from a channel is not seen in it
+TOP_SHARE = 0.999  # of the way to a top that its channel moves, so that two channels never meet
 _HELD_VALUES = 7_000_000
 _WIDER = 8
 _FRAMES_PER_PERIOD = 24
@@ -34,6 +37,10 @@ class Band:
         """Return the part of it between these, if that holds a channel."""
         start, stop = max(self.start, low), high if high < self.stop * (1 - 1e-6) else self.stop
         return replace(self, start=start, stop=stop) if stop - start > self.bandwidth else None
+
+    def may_beat(self, fundamental: float) -> bool:
+        """Whether any channel sees two harmonics above the filter bank's rounding noise."""
+        return fundamental < 5 * self.bandwidth
 
     @property
     def settling_time(self) -> float:
@@ -83,7 +90,7 @@ def receive(values: Real, step: float, band: Band) -> Readings:
     if count * step * band.bandwidth < 8:
         lag = repeat_lag(values)
         period = (lag or count) * step
-        highest = min(band.stop + 3 * band.bandwidth, 0.5 / step)
+        highest = min(band.stop + REACH * band.bandwidth, 0.5 / step)
         lines = spectral_lines(values, lag, int(highest * period))
         closed: Treatment = (
             "broken period" if not lag and has_step_at_seam(values) else "one period"
@@ -123,16 +130,30 @@ def highest_of(alike: Sequence[Readings]) -> Readings:
 
 def receive_harmonics(amplitudes: Complex, fundamental: float, band: Band) -> Readings:
     """Return the readings of a periodic signal, given its peak harmonics from the first up."""
-    highest = band.stop + 3 * band.bandwidth
-    count = next_fast_len(math.ceil(2.2 * highest / fundamental) + 4, real=True)
-    kept = amplitudes[: int(highest / fundamental)].copy()
+    count = _samples_per_period(fundamental, band)
+    kept = amplitudes[: int((band.stop + REACH * band.bandwidth) / fundamental)].copy()
     # Strong lines below the band would only add rounding noise.
-    kept[: max(0, int((band.start - 3 * band.bandwidth) / fundamental))] = 0
+    kept[: max(0, int((band.start - REACH * band.bandwidth) / fundamental))] = 0
     values = irfft(np.concatenate([[0], kept]), count) * count / 2
-    beats = fundamental < 5 * band.bandwidth
-    frames = max(_FRAMES_PER_PERIOD, math.ceil(2 / (fundamental * spread(band.bandwidth))))
     step = 1 / (fundamental * count)
-    return _read(values, step, band, (0, count), frames if beats else 1, True)
+    return _read(values, step, band, (0, count), frames_per_period(fundamental, band), True)
+
+
+def frames_per_period(fundamental: float, band: Band) -> int:
+    if not band.may_beat(fundamental):
+        return 1
+    return max(_FRAMES_PER_PERIOD, math.ceil(2 / (fundamental * spread(band.bandwidth))))
+
+
+def channel_spacing(fundamental: float, band: Band) -> float:
+    """Return the step between the channels of `receive_harmonics`, which are its multiples."""
+    step = 1 / (fundamental * _samples_per_period(fundamental, band))
+    return 1 / (window_length(band.bandwidth, step) * step)
+
+
+def _samples_per_period(fundamental: float, band: Band) -> int:
+    highest = band.stop + REACH * band.bandwidth
+    return int(next_fast_len(math.ceil(2.2 * highest / fundamental) + 4, real=True))
 
 
 def _has_event_at_an_end(values: Real, length: int) -> bool:
@@ -191,18 +212,26 @@ def _read(
         if len(last) < frames:
             del held
             amplitudes, _ = detectors.repeating(lambda: bank.envelopes(centres), frames, start, 0.2)
-    return _tuned(bank, band, amplitudes)
+    heights, frequency = find_tops(bank.frequency, bank.spacing, band, np.array(amplitudes))
+    return as_readings(band, frequency[0], heights)
 
 
-def _tuned(bank: FilterBank, band: Band, amplitudes: tuple[Real, ...]) -> Readings:
-    """Move each top to where it lies between the channels, as tuning the receiver to it would."""
-    bend = 8 * math.log(2) * (bank.spacing / band.bandwidth) ** 2
-    tops = [gaussian_top(x[:-2], x[1:-1], x[2:], bend) for x in amplitudes]
-    inner = bank.frequency[1:-1] + 0.999 * bank.spacing * tops[0][1]
-    peak, quasi_peak, average = (
-        np.maximum(reading(top[0].astype(float)), FLOOR_DBUV) for top in tops
+def find_tops(centres: Real, spacing: float, band: Band, amplitudes: Real) -> tuple[Real, Real]:
+    """Move each top to where it lies between the channels, as tuning the receiver to it would.
+
+    Return the height and the frequency in all but the outermost channels, along the last axis.
+    """
+    bend = 8 * math.log(2) * (spacing / band.bandwidth) ** 2
+    heights, shift = gaussian_top(
+        amplitudes[..., :-2], amplitudes[..., 1:-1], amplitudes[..., 2:], bend
     )
+    return heights, centres[1:-1] + TOP_SHARE * spacing * shift
+
+
+def as_readings(band: Band, frequency: Real, amplitudes: Real) -> Readings:
+    """`amplitudes` has a row for each detector, or one row for all."""
+    found = np.maximum(reading(amplitudes.astype(float)), FLOOR_DBUV)
     # A top midway between two channels may go to either, which must not upset their order.
-    ordered = np.maximum.accumulate([average, quasi_peak, peak])[::-1]
-    levels = dict(zip(DETECTORS, ordered, strict=True))
-    return Readings(band, np.clip(inner, band.start, band.stop), levels, (band.start, band.stop))
+    ordered = list(accumulate(found[::-1], np.maximum))[::-1]
+    span = band.start, band.stop
+    return Readings(band, frequency.clip(*span), dict(zip(DETECTORS, cycle(ordered))), span)
