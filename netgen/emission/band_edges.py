@@ -1,9 +1,8 @@
 """Lines that pass only because they lie just outside a band of the limit."""
 
 import contextlib
-import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -35,22 +34,17 @@ def harmonic_doubts(
     limit: Limit, span: tuple[float, float], rate: float, tolerance: float, lines: Lines
 ) -> Iterator[Doubt]:
     """Name the harmonic that the switching frequency's tolerance can bring furthest over."""
-    moves = [
-        (segment, order, frequency)
-        for segment in _strictest(limit)
-        for order, frequency in _moves(segment, span, rate, tolerance)
-    ]
-    if not moves:
+    segments, orders, places, allowed = _moves(limit, *map(float, (*span, rate, tolerance)))
+    if not segments:
         return
-    orders, places = np.array([x[1] for x in moves]), np.array([x[2] for x in moves])
-    allowed = np.array([segment(np.array(frequency)) for segment, _, frequency in moves])
     excess = reading(lines(rate, orders, places)) - allowed
     # Of each line's places, the nearest that is surely over the limit; or else the worst.
-    by_line = (list(group) for _, group in groupby(range(len(moves)), lambda k: moves[k][:2]))
-    chosen = [max(own, key=lambda k: min(excess[k], _SURELY_OVER_DB)) for own in by_line]
-    likely = [k for k in chosen if excess[k] > -_WORTH_CONFIRMING_DB]
+    by_line = np.minimum(excess, _SURELY_OVER_DB).reshape(-1, _PLACES)
+    chosen = by_line.argmax(axis=1) + np.arange(0, len(excess), _PLACES)
+    likely = chosen[excess[chosen] > -_WORTH_CONFIRMING_DB]
     for k in sorted(likely, key=lambda k: -excess[k])[:_MOST_CONFIRMED]:
-        (segment, order, frequency), over = moves[k], excess[k]
+        segment, over = segments[k // _PLACES], excess[k]
+        order, frequency = int(orders[k]), float(places[k])
         with contextlib.suppress(InputError):  # the converter may not run there; then the estimate
             over = reading(lines(frequency / order, orders[[k]], places[[k]]))[0] - allowed[k]
         if over > 0:
@@ -98,18 +92,32 @@ def _strictest(limit: Limit) -> list[Segment]:
     return list({(segment.start, segment.stop): segment for segment in by_level}.values())
 
 
+@lru_cache(maxsize=16)
 def _moves(
-    segment: Segment, span: tuple[float, float], rate: float, tolerance: float
-) -> Iterator[tuple[int, float]]:
-    """Yield each harmonic outside the band, with some frequencies inside it that it can reach."""
-    below, above = math.ceil(segment.start / rate), math.floor(segment.stop / rate) + 1
-    for order in (
-        *range(max(1, below - _LINES_A_SIDE), below),
-        *range(above, above + _LINES_A_SIDE),
-    ):
-        low = max(segment.start, span[0], order * rate * (1 - tolerance))
-        high = min(segment.stop, span[1], order * rate * (1 + tolerance))
-        if low <= high:
-            # The place nearest to where it is comes first, and wins a tie.
-            ends = (low, high) if order < below else (high, low)
-            yield from ((order, float(x)) for x in np.linspace(*ends, _PLACES))
+    limit: Limit, lowest: float, highest: float, rate: float, tolerance: float
+) -> tuple[list[Segment], Rows, Real, Real]:
+    """Return the moves of harmonics from outside a band into it.
+
+    There is one segment for each harmonic, and an order, a frequency and a limit for each place.
+    """
+    segments = _strictest(limit)
+    start, stop, first, last = np.array([(s.start, s.stop, s.first, s.last) for s in segments]).T[
+        ..., None
+    ]
+    side = np.arange(_LINES_A_SIDE)
+    orders = np.hstack(
+        [np.ceil(start / rate) - _LINES_A_SIDE + side, np.floor(stop / rate) + 1 + side]
+    )
+    low = np.maximum(np.maximum(start, lowest), orders * rate * (1 - tolerance))
+    high = np.minimum(np.minimum(stop, highest), orders * rate * (1 + tolerance))
+    own, column = reaches = np.nonzero((orders >= 1) & (low <= high))
+    # The place nearest to where it is comes first, and wins a tie.
+    ends = np.array([low[reaches], high[reaches]])
+    nearest, furthest = np.where(column < _LINES_A_SIDE, ends, ends[::-1])
+    places = np.linspace(nearest, furthest, _PLACES, axis=1)
+    along = np.log(places / start[own]) / np.log(stop / start)[own]
+    allowed = first[own] + (last - first)[own] * along
+    found = orders[reaches].astype(np.intp).repeat(_PLACES), places.ravel(), allowed.ravel()
+    for array in found:
+        array.flags.writeable = False
+    return [segments[k] for k in own], *found
