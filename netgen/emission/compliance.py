@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Real
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.errors import InputError
 from netgen.files.levels import Factor, read_factor, read_limit
@@ -18,7 +18,9 @@ from netgen.results import Margin, Value
 from netgen.signals.harmonics import reading
 from netgen.signals.limits import LIMITS, VOLTAGE, Limit
 from netgen.signals.margins import margins, offenders
-from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings, receive_harmonics
+from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings
+from netgen.signals.reception import Harmonics as Harmonics
+from netgen.signals.reception import Reception
 from netgen.signals.responses import Response
 from netgen.units import format_band, format_quantity
 from netgen.verdict import Doubt
@@ -29,6 +31,7 @@ ESTIMATE = (
 )
 _SHOWN_DB = 100
 _NULL_DB = 20
+_ONE_VOLT = reading(np.ones(1))
 
 
 def find_limit(text: str, folder: Path, where: str, unit: str | None = None) -> Limit:
@@ -72,23 +75,30 @@ def corrected(scan: Sequence[Readings], factor: Factor) -> list[Readings]:
     ]
 
 
-def tuned(
-    amplitudes: Complex, fundamental: float, span: tuple[float, float], limit: Limit | None
-) -> list[Readings]:
-    """Return the receiver's readings of a converter's harmonics, in each band of the span."""
-    bands = (limit.bands if limit else BANDS).values()
-    cut = (band.cut(*span) for band in bands)
-    return [receive_harmonics(amplitudes, fundamental, band) for band in cut if band]
+def assess(
+    spectra: Sequence[Harmonics],
+    span: tuple[float, float],
+    limit: Limit | None,
+    unit: str = VOLTAGE,
+) -> "Assessment":
+    """Judge the worst port. The readings of several sources add wherever they share a channel."""
+    cut = (band.cut(*span) for band in (limit.bands if limit else BANDS).values())
+    receptions = [Reception(spectra, band, limit) for band in cut if band]
+    return Assessment([each.outline for each in receptions], limit, unit, receptions)
 
 
 def null_warnings(frequency: Real, amplitudes: Real, found: "Assessment") -> Iterator[str]:
     """A round duty cancels some harmonics exactly, and no real converter holds it so well."""
     levels = reading(amplitudes)
     beside = np.minimum(levels[:-2], levels[2:])
-    for segment in found.limit.segments if found.limit else ():
-        at, allowed = frequency[1:-1], segment(frequency[1:-1])
-        is_hidden = (levels[1:-1] < np.minimum(beside - _NULL_DB, allowed)) & (beside > allowed)
-        if (is_hidden := is_hidden & (at >= segment.start) & (at <= segment.stop)).any():
+    nulls = np.flatnonzero(levels[1:-1] < beside - _NULL_DB)
+    if not (found.limit and len(nulls)):
+        return
+    at, level, beside = frequency[nulls + 1], levels[nulls + 1], beside[nulls]
+    strongest = float(beside.max())
+    for segment in (s for s in found.limit.segments if min(s.first, s.last) < strongest):
+        allowed, inside = segment(at), (at >= segment.start) & (at <= segment.stop)
+        if (is_hidden := inside & (level < allowed) & (beside > allowed)).any():
             yield (Doubt if found.is_under else str)(
                 f"The harmonic at {format_quantity(at[is_hidden][0], 'Hz')} is under the limit "
                 "only because this exact duty cancels it. A small change may put it over."
@@ -98,27 +108,30 @@ def null_warnings(frequency: Real, amplitudes: Real, found: "Assessment") -> Ite
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    scan: Sequence[Readings]
+    """`outline` is the whole scan; or, with `receptions`, the part on which the numbers rest."""
+
+    outline: Sequence[Readings]
     limit: Limit | None
     unit: str = VOLTAGE
+    receptions: Sequence[Reception] = ()
+
+    @property
+    def scan(self) -> Sequence[Readings]:
+        return [each.readings for each in self.receptions] or self.outline
 
     @cached_property
     def margins(self) -> tuple[Margin, ...]:
-        return tuple(margins(self.scan, self.limit)) if self.limit else ()
+        return tuple(margins(self.outline, self.limit)) if self.limit else ()
 
     @cached_property
     def columns(self) -> tuple[Real, Mapping[str, Real]]:
-        """All bands in a row. Where two meet, the upper one's first channel stands."""
-        frequency = np.concatenate([[], *(readings.frequency for readings in self.scan)])
-        kept = np.diff(frequency, append=np.inf) > 0
-        levels = {
-            key: np.concatenate([readings.levels[key] for readings in self.scan])[kept]
-            for key in DETECTORS
-            if self.scan and key in self.scan[0].levels
-        }
-        return frequency[kept], levels
+        return _in_a_row(self.scan)
 
-    @property
+    @cached_property
+    def _outline_columns(self) -> tuple[Real, Mapping[str, Real]]:
+        return _in_a_row(self.outline)
+
+    @cached_property
     def worst(self) -> Margin | None:
         return min((m for m in self.margins if m.is_read), key=lambda m: m.margin, default=None)
 
@@ -128,7 +141,7 @@ class Assessment:
         return self.worst is not None and self.worst.margin >= 0
 
     def values(self) -> dict[str, Value]:
-        (frequency, levels), values = self.columns, {}
+        (frequency, levels), values = self._outline_columns, {}
         for key, level in levels.items():
             at = f"at {format_quantity(frequency[level.argmax()], 'Hz')}"
             values[f"highest_{key}"] = Value(level.max(), self.unit, at)
@@ -139,13 +152,16 @@ class Assessment:
 
     def responses(self, title: str, fundamental: float) -> Iterator[Response]:
         """Yield each detector's highest reading around each harmonic in the scan."""
-        channels, levels = self.columns
-        orders, starts = np.unique(np.rint(channels / fundamental), return_index=True)
-        frequency = orders * fundamental
-        inside = np.isclose(np.interp(frequency, channels, channels), frequency) if levels else []
-        for key, level in levels.items() if np.any(inside) else ():
+        channels, levels = self._outline_columns
+        if not levels:
+            return
+        orders = np.rint(channels / fundamental)
+        starts = np.flatnonzero(np.append(True, orders[1:] != orders[:-1]))
+        frequency = orders[starts] * fundamental
+        inside = np.abs(frequency.clip(channels[0], channels[-1]) - frequency) <= 1e-5 * frequency
+        for key, level in levels.items() if inside.any() else ():
             tops = np.maximum.reduceat(level, starts)[inside]
-            amplitudes = 10 ** ((tops - reading(np.ones(1))) / 20) + 0j
+            amplitudes = 10 ** ((tops - _ONE_VOLT) / 20) + 0j
             named = f"{title}, {key.replace('_', '-')} detector"
             unit = self.unit.removeprefix("dBu")
             yield Response(
@@ -179,8 +195,11 @@ class Assessment:
         own = [s for s in (self.limit.segments if self.limit else ()) if s.detector == detector]
         label, lines = f"{detector.replace('_', '-')} limit", []
         for index, segment in enumerate(own):
-            ends = np.array([segment.start, segment.stop])
-            lines.append(Series("" if index else label, ends, segment(ends), f"{detector}_limit"))
+            ends, levels = (
+                np.array([segment.start, segment.stop]),
+                np.array([segment.first, segment.last], float),
+            )
+            lines.append(Series("" if index else label, ends, levels, f"{detector}_limit"))
         return lines
 
     def comparison(self, title: str, others: Sequence[Series] = ()) -> Comparison:
@@ -198,6 +217,18 @@ class Assessment:
         lines = (row % tuple(x) for x in np.column_stack([frequency, *levels.values()]).tolist())
         header = ",".join(["frequency_hz", *(f"{key}_dbuv" for key in DETECTORS)])
         return "\n".join([header, *lines]) + "\n"
+
+
+def _in_a_row(scan: Sequence[Readings]) -> tuple[Real, Mapping[str, Real]]:
+    """Join all bands. Where two meet, the upper one's first channel stands."""
+    frequency = np.concatenate([[], *(readings.frequency for readings in scan), [np.inf]])
+    kept = frequency[1:] > frequency[:-1]
+    levels = {
+        key: np.concatenate([readings.levels[key] for readings in scan])[kept]
+        for key in DETECTORS
+        if scan and key in scan[0].levels
+    }
+    return frequency[:-1][kept], levels
 
 
 def _cells(margin: Margin) -> tuple[str, ...]:

@@ -10,7 +10,14 @@ from netgen.arrays import Complex, Real, Rows
 from netgen.charts import Listing, Series
 from netgen.drawings import Drawing
 from netgen.emission.band_edges import harmonic_doubts
-from netgen.emission.compliance import ESTIMATE, Assessment, find_limit, null_warnings, tuned
+from netgen.emission.compliance import (
+    ESTIMATE,
+    Assessment,
+    Harmonics,
+    assess,
+    find_limit,
+    null_warnings,
+)
 from netgen.errors import InputError
 from netgen.files.schema import validate
 from netgen.kinds.base import Circuit, Model, SecondBench
@@ -29,7 +36,6 @@ from netgen.results import Check, Margin, Value
 from netgen.signals.compare import compare_strong_harmonics, compare_sweep
 from netgen.signals.harmonics import harmonics, lobe_tops, reading
 from netgen.signals.limits import VOLTAGE
-from netgen.signals.receiver import Readings, highest_of
 from netgen.signals.responses import Response
 from netgen.spice.run import Plot, Run
 from netgen.units import format_band
@@ -292,12 +298,8 @@ class ConductedEmission(Circuit[Design]):
         assert worst
         return worst
 
-    def _scan(self, amplitudes: Complex) -> list[Readings]:
-        return tuned(amplitudes, self._rate, self.band, self._limit)
-
-    def _assess(self, both: Complex) -> Assessment:
-        ports = zip(*map(self._scan, both.T), strict=True)
-        return Assessment([highest_of(each) for each in ports], self._limit)
+    def _assess(self, ports: Complex) -> Assessment:
+        return assess([Harmonics(self._rate, ports)], self.band, self._limit)
 
     @cached_property
     def _assessment(self) -> Assessment:
@@ -306,7 +308,7 @@ class ConductedEmission(Circuit[Design]):
     @cached_property
     def _margins(self) -> dict[str, tuple[Margin, ...]]:
         modes = {
-            f"{m}_mode": Assessment(self._scan(self._read @ _SPECTRA[m][1]), self._limit)
+            f"{m}_mode": self._assess((self._read @ _SPECTRA[m][1])[:, None])
             for m in ("common", "differential")
         }
         return {name: each.margins for name, each in ({"ports": self._assessment} | modes).items()}

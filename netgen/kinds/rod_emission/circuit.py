@@ -14,10 +14,11 @@ from netgen.emission.band_edges import harmonic_doubts
 from netgen.emission.compliance import (
     ESTIMATE,
     Assessment,
+    Harmonics,
+    assess,
     find_factor,
     find_limit,
     null_warnings,
-    tuned,
 )
 from netgen.files.writing import csv_text
 from netgen.kinds.base import Circuit, Model
@@ -274,8 +275,8 @@ class RodEmission(Circuit[Design]):
 
     @cached_property
     def _assessment(self) -> Assessment:
-        scan = tuned(self._field, 1 / self._pulse.period, self._judged_band, self._limit)
-        return Assessment(scan, self._limit.from_the_start_of(self._judged_band[0]), FIELD)
+        field, band = Harmonics(1 / self._pulse.period, self._field[:, None]), self._judged_band
+        return assess([field], band, self._limit.from_the_start_of(band[0]), FIELD)
 
     @property
     def _start(self) -> float:
