@@ -192,7 +192,7 @@ def test_a_crowded_comb_beside_another_source_reads_its_mean_envelope():
     source, span = comb(65e3, 2, ports=1), (30e6, 33e6)
     found = assess([source, line(2e6)], span, flat(*span)).worst
     frequency = 65e3 * np.arange(1, len(source.amplitudes) + 1)
-    tuned = found.frequency + np.linspace(-15e3, 15e3, 31)[:, None]
+    tuned = found.frequency + np.linspace(-45e3, 45e3, 91)[:, None]
     passed = source.amplitudes[:, 0] * gaussian(frequency - tuned, 120e3)
     assert found.level == approx(level(abs(np.fft.fft(passed)).mean(axis=1).max()), abs=0.01)
 

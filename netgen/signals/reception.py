@@ -198,7 +198,7 @@ def _detected(source: Harmonics, band: Band, centres: Real) -> Real:
     if fundamental >= _WELL_APART * bandwidth:
         parts = _by_order(np.abs(source.amplitudes), orders) * gains
         return np.asarray(parts.sum(axis=1, keepdims=True))
-    frames = 2 * frames_per_period(fundamental, band)  # for the mean envelope to 0.01 dB
+    frames = frames_per_period(fundamental, band)
     interval = 1 / (fundamental * frames)
     detectors = Detectors(band.constants, interval, (interval / spread(bandwidth)) ** 2)
     turns, found = np.exp(2j * np.pi * np.outer(np.arange(frames) / frames, beside)), []
