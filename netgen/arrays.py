@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from netgen.columns import Batch, Column, array
+from netgen.columns import Batch, array, batch_of
 
 Real: TypeAlias = NDArray[np.floating[Any]]
 Complex: TypeAlias = NDArray[np.complexfloating[Any, Any]]
@@ -38,9 +38,9 @@ def remembered(curve: Callable[[Real], AnyT]) -> Callable[[Real], AnyT]:
             found = curve(frequency)
         if isinstance(found, np.ndarray):
             found.flags.writeable = False
-        if isinstance(found, Column):
-            found.batch.memo[looked_up, grid] = found
-        kept[grid] = found.batch if isinstance(found, Column) else found
+        if (batch := batch_of(found)) is not None:
+            batch.memo[looked_up, grid] = found
+        kept[grid] = batch or found
         for oldest in list(kept)[:-_GRIDS_KEPT]:
             kept.pop(oldest, None)
         return found  # type: ignore[no-any-return]

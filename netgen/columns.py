@@ -8,22 +8,28 @@ keeps to NumPy gives it fast.
 """
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextvars import ContextVar
 from functools import partialmethod
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+
+RUNNING = ContextVar("whether a batch is running", default=False)
 
 _MOST_VALUES = 8_000_000
 _MARK = re.compile("\0([0-9]+)\0")
 
 
 class Split(Exception):  # no error, so no name of one
-    """The rows of a batch must be run apart: those with the same label go together."""
+    """The rows of a batch must be run apart: those with the same label go together.
 
-    def __init__(self, labels: np.ndarray) -> None:
-        self.labels = labels
+    The keys that are `plain` must then be numbers, and no columns.
+    """
+
+    def __init__(self, labels: np.ndarray, plain: frozenset[str] = frozenset()) -> None:
+        self.labels, self.plain = labels, plain
 
 
 class Batch:
@@ -35,15 +41,19 @@ class Batch:
         self._texts: list[tuple[Column, Callable[[Any], str]]] = []
         self.memo: dict[Hashable, Any] = {}
 
-    def close(self) -> None:
-        """Caches may still hold its columns, but then not its curves."""
+    def __enter__(self) -> "Batch":
+        self._token = RUNNING.set(True)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        RUNNING.reset(self._token)
+        # Caches may still hold its columns, but then not its curves.
         self.memo.clear()
         self._texts.clear()
 
     def column(self, key: str) -> Any:
-        """Return a key's column; or its number, if that is the same in every row."""
-        distinct = self._keys[key][self.groups(keys := frozenset([key]))[0]]
-        return Column(self, keys, distinct) if len(distinct) > 1 else float(distinct[0])
+        keys = frozenset([key])
+        return Column(self, keys, self._keys[key][self.groups(keys)[0]])
 
     def groups(self, keys: frozenset[str]) -> tuple[np.ndarray, np.ndarray]:
         """Return the first row of each combination of these keys, and each row's combination."""
@@ -70,7 +80,7 @@ class Batch:
             column, show = self._texts[int(pieces[place])]
             shown = np.array([show(value) for value in column.data.tolist()], object)
             pieces[place] = shown[column.places]
-        return text if len(pieces) == 1 else list(sum(pieces[1:], pieces[0]))
+        return text if len(pieces) == 1 else list(sum(pieces[2:], pieces[0] + pieces[1]))
 
 
 class Column(NDArrayOperatorsMixin):
@@ -108,18 +118,18 @@ class Column(NDArrayOperatorsMixin):
             return lambda *given: self._like(getattr(self.data, name)(*given))
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(name)
-        return getattr(self._one(), name)
+        return self._split()
 
     def __getitem__(self, index: Any) -> Any:
         parts = index if isinstance(index, tuple) else (index,)
         arrays = [x for x in parts if isinstance(x, np.ndarray | list | Column)]
         is_alone = len(parts) == 1 or (len(parts) == 2 and parts[0] is Ellipsis)
         if arrays and (not is_alone or isinstance(arrays[0], Column)):
-            return self._one()[index]
+            self._split()
         return self._like(self.data[:, *parts])
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        raise Split(self.places)
+        self._split()
 
     def __bool__(self) -> bool:
         truth = self.data.astype(bool)
@@ -128,16 +138,21 @@ class Column(NDArrayOperatorsMixin):
         return bool(truth[0])
 
     def __float__(self) -> float:
-        return float(self._one())
+        self._split()
 
     def __complex__(self) -> complex:
-        return complex(self._one())
+        self._split()
 
     def __int__(self) -> int:
-        return int(self._like(np.trunc(self.data))._one())
+        wholes = np.trunc(self.data)
+        if (wholes != wholes[0]).any():
+            raise Split(wholes[self.places])
+        return int(wholes[0])
 
     def __index__(self) -> int:
-        return int(self._one().__index__())
+        if self.data.dtype.kind not in "iub" or self.ndim:
+            self._split()
+        return int(self)
 
     def __floor__(self) -> int:
         return int(self._like(np.floor(self.data)))
@@ -156,7 +171,7 @@ class Column(NDArrayOperatorsMixin):
         return format(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self._one(), dtype)
+        self._split()
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *given: Any, **options: Any) -> Any:
         # A column never changes, so `x += y` gives x a new one.
@@ -166,7 +181,7 @@ class Column(NDArrayOperatorsMixin):
             return ufunc is np.not_equal
         is_product = ufunc is np.matmul and min(map(_rank, given)) > 1
         if method != "__call__" or options or (ufunc.signature and not is_product):
-            return _one_by_one(getattr(ufunc, method), given, options)
+            self._split()
         return elementwise(ufunc, *given)
 
     def __array_function__(self, function: Any, _: Any, given: Any, options: Any) -> Any:
@@ -177,7 +192,7 @@ class Column(NDArrayOperatorsMixin):
         if function is np.stack and (axis := options.get("axis", 0)) < 0:
             self.batch.require_room(self.data.size * len(given[0]))
             return elementwise(lambda *x: np.stack(np.broadcast_arrays(*x), axis), *given[0])
-        return _one_by_one(function, given, options)
+        return self._split()
 
     def _reduced(self, function: Callable[..., Any], axis: int | None = None) -> "Column":
         if axis is None:
@@ -192,13 +207,9 @@ class Column(NDArrayOperatorsMixin):
     def _like(self, data: np.ndarray) -> "Column":
         return Column(self.batch, self.keys, data)
 
-    def _one(self) -> Any:
-        """Return the value that all variants share."""
-        flat = self.data.reshape(len(self.data), -1)
-        if (flat == flat[0]).all():
-            return self.data[0]
-        labels = np.unique(self.data, return_inverse=True)[1] if not self.ndim else None
-        raise Split(self.places if labels is None else labels[self.places])
+    def _split(self) -> NoReturn:
+        """Even a batch of one row splits here, so that no row's rounding depends on its batch."""
+        raise Split(self.places, self.keys)
 
 
 _ELEMENTWISE = {
@@ -214,15 +225,6 @@ def _rank(value: Any) -> int:
 
 def _is_numeric(value: object) -> bool:
     return isinstance(value, Column | np.ndarray | np.generic | int | float | complex)
-
-
-def _one_by_one(function: Any, given: Sequence[Any], options: Mapping[str, Any]) -> Any:
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return type(value)(map(plain, value))
-        return value._one() if isinstance(value, Column) else value
-
-    return function(*map(plain, given), **{key: plain(x) for key, x in options.items()})
 
 
 def _aligned(given: Iterable[Any]) -> tuple[Batch, frozenset[str], list[Any]]:
@@ -279,6 +281,13 @@ def by_rows(function: Callable[..., Any], *given: Any) -> Any:
 def pick(values: Any, index: Any) -> Any:
     """Return `values[index]` of a vector, where either may be a column."""
     return by_rows(lambda rows, at: rows[np.arange(len(rows)), at], values, index)
+
+
+def batch_of(value: Any) -> Batch | None:
+    """Return the batch of a column, or of one in lists at any depth."""
+    if isinstance(value, list | tuple):
+        return next(filter(None, map(batch_of, value)), None)
+    return value.batch if isinstance(value, Column) else None
 
 
 def rows_of(value: Any) -> np.ndarray:

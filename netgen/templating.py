@@ -10,6 +10,8 @@ import jinja2
 from netgen.errors import InputError
 from netgen.resources import resource_folder
 
+_GONE = ("kinds/*.j2", "spice/coupled.j2", "spice/surroundings.j2")
+
 
 def loader(folder: Path | None) -> jinja2.BaseLoader:
     """Under `netgen/NAME` a user's template finds the shipped one, to extend or import it."""
@@ -25,7 +27,13 @@ def shipped_names() -> list[str]:
 
 
 def require_overrides(folder: Path) -> None:
-    """A wrong path would otherwise go unnoticed."""
+    """A wrong path would otherwise go unnoticed, as would a template that nothing reads."""
+    for path in (path for pattern in _GONE for path in sorted(folder.glob(pattern))):
+        raise InputError(
+            f"{path}: netgen no longer has the template {path.relative_to(folder).as_posix()}, so "
+            "yours would have no effect. Each part now has one in parts/, and spice/bench.j2 "
+            "writes every bench. Move your changes there; `netgen templates` lists them."
+        )
     if not any((folder / name).is_file() for name in shipped_names()):
         raise InputError(
             f"{folder}: --templates needs a folder that holds a template under its own path, such "

@@ -23,14 +23,6 @@ class Lisn:
     feed: float = 0.0
     has_stiff_supply: bool = True
 
-    def impedance(self, frequency: Real) -> Complex:
-        s = laplace(frequency)
-        shunt, feed = self.damping + 1 / (s * self.capacitance), s * self.feed
-        back = shunt * feed / (shunt + feed) if self.has_stiff_supply else shunt
-        return np.asarray(
-            1 / (1 / (s * self.inductance + back) + self.divider(frequency) / PORT_RESISTANCE)
-        )
-
     def divider(self, frequency: Real) -> Complex:
         """The port's voltage over the line's."""
         return np.asarray(

@@ -1,54 +1,61 @@
 """A converter's heatsinks and loops as sources, and the spectrum that a victim receives."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
+from netgen.drawings import Drawing
+from netgen.emission.conducted import FLOOR, Simulated
 from netgen.emission.shares import Shares
-from netgen.kinds.base import SecondBench
+from netgen.network.analysis import Analysis, refereed
 from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Sweep
+from netgen.network.part import GROUND
+from netgen.network.study import (
+    Probe,
+    Setup,
+    Source,
+    Study,
+    Transfer,
+    current,
+    volts,
+)
+from netgen.parts.converters.converter import Signals, Transients
+from netgen.parts.coupling.around import surroundings_system
+from netgen.parts.coupling.drawings import surroundings
 from netgen.parts.coupling.surrounding_tables import Surrounded
-from netgen.parts.coupling.victims import couplings
 from netgen.physics import pickup
 from netgen.results import Value
-from netgen.signals.compare import compare_floored_harmonics
+from netgen.signals.compare import Pair, compare_floored_harmonics
 from netgen.signals.harmonics import harmonics
 from netgen.signals.responses import Response
-from netgen.spice.run import Run
 from netgen.units import format_quantity
 
 TOLERANCE_DB = 1.0
 MOST_HARMONICS = 5000
 _FEWEST_HARMONICS = 10
-_TEMPLATE = "spice/surroundings.j2"
-Waves = Mapping[str, tuple[Real, Real]]
-# Harmonics 1 to `count` of the nodes' voltages and of the currents, each by its name.
-Spectra = Callable[[int], tuple[Mapping[str, Complex], Mapping[str, Complex]]]
+_RECEIVED = volts("received")
 
 
 class Surroundings:
     """They are linear and act on nothing, so ngspice's transfer functions times its harmonics of
     the converter are what one long transient would give, with no victim too slow to settle."""
 
-    def __init__(
-        self, design: Surrounded, fundamental: float, band: tuple[float, float], spectra: Spectra
-    ) -> None:
-        self._design, self._band, self._spectra = design, band, spectra
+    def __init__(self, design: Surrounded, sweep: Sweep, signals: Callable[[int], Signals]) -> None:
+        self._design, self._sweep, self._band, self._signals = design, sweep, sweep.band, signals
+        band, fundamental = sweep.band, design.rate
         self._victim = design.receiver.circuit if design.receiver else None
         highest = min(band[1], design.receiver.resonance if design.receiver else math.inf)
         count = np.clip(int(highest / fundamental + 1e-9), _FEWEST_HARMONICS, MOST_HARMONICS)
         self.frequency: Real = fundamental * np.arange(1, count + 1)
 
-    def __bool__(self) -> bool:
-        return bool(self._design.heatsink or self._design.current_loop)
-
     @property
     def highest(self) -> float:
-        return float(self.frequency[-1]) if self else 0.0
+        return float(self.frequency[-1])
 
     def capacitance_at(self, node: str) -> float:
         return pickup.node_capacitance(self._heatsinks, node)
@@ -57,7 +64,9 @@ class Surroundings:
         design = self._design
         values: dict[str, Value] = {}
         for index, (key, sink) in enumerate(zip(design.heatsinks, self._heatsinks, strict=True)):
-            ratio = abs(self._ratios[0, index, index])
+            ratio = abs(
+                self._each([volts(f"heatsink{index + 1}").by(f"heatsink{index + 1}")])[0][0]
+            )
             found = {
                 "insulator_capacitance": Value(sink.insulator or 0, "F", self._labels[key]),
                 "self_capacitance": Value(sink.own, "F", "to ground"),
@@ -73,13 +82,19 @@ class Surroundings:
             values[f"{key}.self_inductance"] = Value(design.loops[key].self_inductance, "H", "")
         return values | (self.shares.values() if self.shares else {})
 
-    def responses(self) -> Iterator[Response]:
-        if self.shares:
-            total = np.sum(list(self._received.values()), axis=0)
-            yield Response("v_received", "Received voltage", "V", self.frequency, total, True)
-        for index, key in enumerate(self._design.heatsinks):
-            exact, title = self._voltages[:, index].sum(axis=1), f"Voltage of {self._labels[key]}"
-            yield Response(f"v_heatsink{index + 1}", title, "V", self.frequency, exact, True)
+    def spectra(self) -> Iterator[Response]:
+        for name, title, probe in self._read:
+            yield Response(
+                name,
+                title,
+                "V",
+                self.frequency,
+                np.sum([*self._by_source(probe).values()], axis=0),
+                True,
+            )
+
+    def drawings(self) -> Iterator[Drawing]:
+        return surroundings(self._design)
 
     def assumptions(self) -> Iterator[str]:
         if self._design.heatsink:
@@ -96,7 +111,7 @@ class Surroundings:
         design = self._design
         if design.receiver:
             yield from design.receiver.warnings(self.frequency[-1], design.loops, design.heatsinks)
-        if self and self.frequency[-1] + self.frequency[0] < self._band[1]:
+        if self.frequency[-1] + self.frequency[0] < self._band[1]:
             cause = (
                 f"the limit of {MOST_HARMONICS} harmonics"
                 if len(self.frequency) == MOST_HARMONICS
@@ -109,74 +124,104 @@ class Surroundings:
         if self.shares:
             yield self.shares.listing()
 
-    def subcircuits(self) -> dict[str, Mapping[str, object]]:
-        return {_TEMPLATE: {"around": self._parts}} if self else {}
+    @cached_property
+    def study(self) -> Study:
+        setup = self._setup([heatsink.node for heatsink in self._heatsinks])
+        assert setup.system
+        watched = [probe.by(source) for _, _, probe in self._read for source in setup.copies]
+        return Study(setup.system, self._sweep, [setup], lines=[self.frequency], watched=watched)
 
-    def bench(self) -> SecondBench | None:
-        parts = {"around": self._parts, "frequency": self.frequency}
-        return SecondBench("surroundings", _TEMPLATE, parts) if self else None
+    def compare(self, simulated: Simulated, waves: Transients) -> Comparison:
+        study, count, comparison = self.study, len(self.frequency), Comparison()
+        curves = [Transfer(str(x.terms[0].name), "", "", x, floor=FLOOR) for x in study.watched]
+        transfers, comparison.checks = refereed(study.setups, self.frequency, curves)
+        routes = (
+            dict(zip(study.watched, x, strict=True))
+            for x in (transfers, simulated(self.frequency, study.watched))
+        )
+        found = (
+            {name: harmonics(*x, count) for name, x in own.items()}
+            for own in (waves.voltages, waves.currents)
+        )
+        pairs = list(zip(routes, (self._drives(*self._sources), self._drives(*found)), strict=True))
 
-    @property
-    def _nodes(self) -> list[str]:
-        return [node for node in self._design.NODES if node in {h.node for h in self._heatsinks}]
-
-    @property
-    def _parts(self) -> Mapping[str, object]:
-        design = self._design
-        strengths = couplings(design.receiver, design.loops) if design.receiver else []
-        return {
-            "nodes": self._nodes,
-            "drives": [*self._nodes, *(f"loop{k + 1}" for k in range(len(design.loops)))],
-            "heatsinks": list(
-                zip(self._heatsinks, map(self._labels.get, design.heatsinks), strict=True)
-            ),
-            "loops": [
-                (loop, self._labels[key], strength)
-                for (key, loop), strength in zip(design.loops.items(), strengths, strict=True)
-            ],
-            "victim": self._victim,
-        }
-
-    def compare(self, run: Run, voltages: Waves, currents: Waves) -> Comparison:
-        """Each wave is one settled period, from the instant that the spectra count from."""
-        design, comparison, count = self._design, Comparison(), len(self.frequency)
-        if not run.second:
-            return comparison
-        ac = run.second.ac(self.frequency[0], self.frequency[-1])
-        drives = {node: harmonics(*voltages[node], count) for node in self._nodes}
-        for index, loop in enumerate(design.current_loop, start=1):
-            drives[f"loop{index}"] = harmonics(*currents[loop.current], count)
-
-        def hold(exact: Response, node: str, tags: Iterable[str]) -> None:
-            simulated = np.sum([ac[f"{tag}_{node}"] * drives[tag] for tag in tags], axis=0)
-            curve, checks = compare_floored_harmonics(exact.against(simulated), TOLERANCE_DB)
+        def hold(name: str, title: str, probe: Probe, sources: Iterable[str]) -> None:
+            exact, spice = (
+                sum(own[probe.by(x)] * drives[x] for x in sources) for own, drives in pairs
+            )
+            pair = Pair(name, title, "V", self.frequency, np.asarray(exact), np.asarray(spice))
+            curve, checks = compare_floored_harmonics(pair, TOLERANCE_DB)
             comparison.checks += checks
-            comparison.curves += [curve] * bool(exact.title)
+            comparison.curves += [curve] * bool(title)
 
-        def hold_share(name: str, exact: Complex, tag: str) -> None:
-            hold(Response(name, "", "V", self.frequency, exact), "received", [tag])
-
-        responses = self.responses()
+        for each in self._read:
+            hold(*each, study.setups[0].copies)
         if shares := self.shares:
-            hold(next(responses), "received", drives)
             comparison.charts.append(shares.chart())
             comparison.documents["shares.csv"] = shares.csv()
             # A weak source could hide behind the others in their sum.
-            for index, key in enumerate(design.loops, start=1):
-                hold_share(f"{key} share", self._received[key], f"loop{index}")
-            for node in self._nodes:
-                own = [self._received[k] for k, h in design.heatsinks.items() if h.node == node]
-                hold_share(f"{node} node's share", np.sum(own, axis=0), node)
-        for heatsink in responses:
-            hold(heatsink, heatsink.name.removeprefix("v_"), self._nodes)
+            loops = {f"loop{k + 1}": key for k, key in enumerate(self._design.loops)}
+            for source in study.setups[0].copies:
+                hold(
+                    f"{loops[source]} share" if source in loops else f"{source} node's share",
+                    "",
+                    _RECEIVED,
+                    [source],
+                )
         return comparison
+
+    def _setup(self, nodes: Sequence[str]) -> Setup:
+        """`nodes` has the name of what drives each heatsink."""
+        design = self._design
+        known = sorted(set(nodes), key=[*design.NODES, *nodes].index)
+        system = surroundings_system(design, self._heatsinks, self._labels, nodes, known)
+        loops = range(1, len(design.loops) + 1)
+        sources = [Source(node, (f"{node}_node", GROUND)) for node in known]
+        sources += [current(f"loop{k}", f"loop{k}") for k in loops]
+        title = "Times the harmonics from the converter's own bench, these copies give the spectra"
+        return Setup(system, sources, {f"back{k}": GROUND for k in loops}, title=title)
+
+    def _drives(
+        self, voltages: Mapping[str, Complex], currents: Mapping[str, Complex]
+    ) -> dict[str, Complex]:
+        loops = enumerate(self._design.current_loop, start=1)
+        return {**voltages, **{f"loop{k}": currents[loop.current] for k, loop in loops}}
+
+    @property
+    def _read(self) -> list[tuple[str, str, Probe]]:
+        keys = enumerate(self._design.heatsinks, start=1)
+        own = [
+            (f"v_heatsink{k}", f"Voltage of {self._labels[key]}", volts(f"heatsink{k}"))
+            for k, key in keys
+        ]
+        return [("v_received", "Received voltage", _RECEIVED)] * bool(self._victim) + own
+
+    @cached_property
+    def _each(self) -> Callable[[Sequence[Probe]], list[Complex]]:
+        """With a source of its own for each heatsink, so that each has its share."""
+        setup = self._setup([f"heatsink{k + 1}" for k in range(len(self._heatsinks))])
+        analysis = Analysis([setup], self.frequency)
+        analysis.read([probe.by(source) for _, _, probe in self._read for source in setup.copies])
+        return analysis.read
+
+    def _by_source(self, probe: Probe) -> dict[str, Complex]:
+        design, drives = self._design, self._drives(*self._sources)
+        sources = {key: (f"loop{k}",) * 2 for k, key in enumerate(design.loops, start=1)}
+        sources |= {
+            key: (f"heatsink{k}", x.node)
+            for k, (key, x) in enumerate(design.heatsinks.items(), start=1)
+        }
+        return {
+            key: self._each([probe.by(own)])[0] * drives[drive]
+            for key, (own, drive) in sources.items()
+        }
 
     @cached_property
     def shares(self) -> Shares | None:
         if not self._victim:
             return None
         kept = self.frequency >= min(self._band[0] * (1 - 1e-9), self.frequency[-2])
-        received = {key: share[kept] for key, share in self._received.items()}
+        received = {key: share[kept] for key, share in self._by_source(_RECEIVED).items()}
         return Shares(self.frequency[kept], received, self._labels)
 
     @cached_property
@@ -204,25 +249,4 @@ class Surroundings:
 
     @cached_property
     def _sources(self) -> tuple[Mapping[str, Complex], Mapping[str, Complex]]:
-        return self._spectra(len(self.frequency))
-
-    @cached_property
-    def _ratios(self) -> Complex:
-        return pickup.heatsink_voltages(self.frequency, self._heatsinks, self._victim)
-
-    @cached_property
-    def _voltages(self) -> Complex:
-        drives = np.array([self._sources[0][heatsink.node] for heatsink in self._heatsinks])
-        return np.asarray(self._ratios * drives.T[:, None, :])
-
-    @cached_property
-    def _received(self) -> dict[str, Complex]:
-        victim, frequency = self._victim, self.frequency
-        received: dict[str, Complex] = {}
-        assert victim
-        for key, loop in self._design.loops.items():
-            current = self._sources[1][loop.current] * (-1 if loop.reversed else 1)
-            received[key] = current * victim.per_loop_current(frequency, self._mutuals[key])
-        for index, key in enumerate(self._design.heatsinks):
-            received[key] = self._voltages[:, -1, index] * victim.divider(frequency)[0]
-        return received
+        return self._signals(len(self.frequency))

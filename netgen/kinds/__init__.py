@@ -1,29 +1,29 @@
-"""The circuit kinds. Each is a module or folder here, a template, and an example."""
+"""The kinds of design. Each is a preset that wires some parts, and has an example."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netgen.kinds.base import Circuit
+    from netgen.kinds.preset import Preset
 
 # Each kind's class, below this package. It is imported on first use, to keep start-up short.
 KINDS = {
-    "ferrite_on_tube": "ferrite_on_tube.circuit.FerriteOnTube",
-    "ferrite_choke": "ferrite_choke.circuit.FerriteChoke",
-    "coupled_wires": "coupled_wires.circuit.CoupledWires",
-    "chain": "chain.circuit.Chain",
-    "chamber": "chamber.circuit.Chamber",
-    "buck_ringing": "buck_ringing.circuit.BuckRinging",
-    "multiphase_buck": "multiphase_buck.circuit.MultiphaseBuck",
-    "flyback": "flyback.circuit.Flyback",
-    "half_bridge": "half_bridge.circuit.HalfBridge",
-    "near_field_coupling": "near_field_coupling.circuit.NearFieldCoupling",
-    "rod_emission": "rod_emission.circuit.RodEmission",
-    "conducted_emission": "conducted_emission.circuit.ConductedEmission",
+    "ferrite_on_tube": "ferrite_on_tube.preset.FerriteOnTube",
+    "ferrite_choke": "ferrite_choke.preset.FerriteChoke",
+    "coupled_wires": "coupled_wires.preset.CoupledWires",
+    "chain": "chain.preset.Chain",
+    "chamber": "chamber.Chamber",
+    "buck_ringing": "converters.BuckRinging",
+    "multiphase_buck": "converters.MultiphaseBuck",
+    "flyback": "converters.Flyback",
+    "half_bridge": "converters.HalfBridge",
+    "near_field_coupling": "near_field_coupling.preset.NearFieldCoupling",
+    "rod_emission": "rod_emission.preset.RodEmission",
+    "conducted_emission": "conducted_emission.preset.ConductedEmission",
 }
 
 
-def circuit_class(kind: str) -> "type[Circuit[Any]]":
+def preset_class(kind: str) -> "type[Preset[Any]]":
     module, _, name = KINDS[kind].rpartition(".")
-    found: type[Circuit[Any]] = getattr(import_module(f"{__name__}.{module}"), name)
+    found: type[Preset[Any]] = getattr(import_module(f"{__name__}.{module}"), name)
     return found

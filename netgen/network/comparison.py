@@ -31,5 +31,8 @@ class Comparison:
     def extend(self, other: "Comparison") -> None:
         self.checks += other.checks
         self.curves += other.curves
+        self.waveforms += other.waveforms
+        self.maps += other.maps
         self.charts += other.charts
+        self.limit, self.margins = self.limit or other.limit, self.margins or other.margins
         self.documents |= other.documents

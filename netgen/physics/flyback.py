@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Real
 from netgen.physics.switched import Phase, SteadyState, SwitchedCircuit
 
 
@@ -48,14 +48,6 @@ class Transformer:
     def inductance_matrix(self) -> Real:
         mutual = self.magnetizing_inductance / self.turns_ratio
         return np.array([[self.primary_inductance, mutual], [mutual, self.secondary_inductance]])
-
-    def impedance_matrix(self, frequency: Real) -> Complex:
-        """Return the Z matrix of ports p1-p2 and s1-s2, with p2 and s1 joined."""
-        s = laplace(frequency)[:, None, None]
-        resistance = np.diag([self.primary_resistance, self.secondary_resistance])
-        windings = resistance + s * self.inductance_matrix()
-        shunt = s * np.diag([self.interwinding_capacitance / 2, 0.0])
-        return np.asarray(np.linalg.solve(np.eye(2) + windings @ shunt, windings))
 
 
 @dataclass(frozen=True)

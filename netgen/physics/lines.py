@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import reduce
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
-from netgen.arrays import Complex, Real, laplace, remembered
+from netgen.arrays import Complex, Real, laplace
+from netgen.columns import array, number
 
 # They stand for an open circuit and a short where a simulator needs a path, or a limit, at DC.
 OPEN_RESISTANCE, SHORT_RESISTANCE = 1e12, 1e-6
@@ -39,21 +40,12 @@ class Line:
         )
 
     def matrix(self, frequency: Real) -> Complex:
-        return _matrices_of(self)(frequency)
-
-    def dc_matrix(self) -> Complex:
-        per_metre = self.medium.dc_resistance, self.medium.dc_conductance
-        return line_matrix(*(np.array([self.length * value + 1e-30 + 0j]) for value in per_metre))
-
-
-@lru_cache(maxsize=8)  # from one variant of a design to the next, most lines stay as they are
-def _matrices_of(line: Line) -> Callable[[Real], Complex]:
-    return remembered(lambda frequency: line_matrix(*line.totals(frequency)))
+        return line_matrix(*self.totals(frequency))
 
 
 @dataclass(frozen=True, eq=False)
 class Lumped:
-    """A two-pin part in series with a line, or from it to the reference.
+    """A two-pin part. Its chain matrix is that of the part in series.
 
     `capacitance` lies across `impedance`. `dc_resistance` is infinite where DC is blocked.
     """
@@ -61,20 +53,13 @@ class Lumped:
     impedance: Callable[[Real], Complex]
     dc_resistance: float = 0.0
     capacitance: float = 0.0
-    is_shunt: bool = False
 
     def total(self, frequency: Real) -> Complex:
         own = self.impedance(frequency)
-        return np.asarray(own / (1 + own * laplace(frequency) * self.capacitance))
+        return own / (1 + own * laplace(frequency) * self.capacitance) if self.capacitance else own
 
     def matrix(self, frequency: Real) -> Complex:
-        return self._placed(self.total(frequency))
-
-    def dc_matrix(self) -> Complex:
-        return self._placed(np.array([min(self.dc_resistance, OPEN_RESISTANCE) + 0j]))
-
-    def _placed(self, impedance: Complex) -> Complex:
-        return shunt_matrix(1 / impedance) if self.is_shunt else series_matrix(impedance)
+        return series_matrix(self.total(frequency))
 
 
 def rlgc_medium(
@@ -97,7 +82,7 @@ def propagation(impedance: Complex, admittance: Complex) -> tuple[Complex, Compl
     [1.0, 50.0]
     """
     root_z, root_y = np.sqrt(impedance), np.sqrt(admittance)
-    return root_z * root_y, np.asarray(root_z / root_y, complex)
+    return root_z * root_y, array(root_z / root_y)
 
 
 def chain_matrix(a: Complex | float, b: Complex, c: Complex, d: Complex | float) -> Complex:
@@ -116,11 +101,6 @@ def line_matrix(impedance: Complex, admittance: Complex) -> Complex:
 
 def series_matrix(impedance: Complex) -> Complex:
     return chain_matrix(1.0, impedance, np.zeros_like(impedance), 1.0)
-
-
-def shunt_matrix(admittance: Complex) -> Complex:
-    """Return the chain matrix of an admittance to the reference."""
-    return chain_matrix(1.0, np.zeros_like(admittance), admittance, 1.0)
 
 
 def cascade(matrices: Iterable[Complex]) -> Complex:
@@ -148,19 +128,6 @@ def scattering(matrix: Complex, reference: Complex | Real | float) -> tuple[Comp
     return (a - d + b - c) * share, 2 * share, (d - a + b - c) * share
 
 
-def input_impedance(matrix: Complex, load: Real | float) -> Complex:
-    """Return the impedance at port 1 with a resistance, which may be infinite, at port 2.
-
-    A column of loads gives a row for each.
-    """
-    is_open = np.isinf(load)
-    voltage = np.where(is_open, 1.0, load) + 0j
-    (a, b), (c, d) = matrix.transpose(1, 2, 0)
-    if is_open.any():
-        b, d = b * ~is_open, d * ~is_open
-    return np.asarray((a * voltage + b) / (c * voltage + d))
-
-
 def first_resonance(sections: Sequence[tuple[float, float, float]]) -> float:
     """Return the lowest resonance of lossless lines, from a short to an open end, in Hz.
 
@@ -170,17 +137,24 @@ def first_resonance(sections: Sequence[tuple[float, float, float]]) -> float:
     50.0
     """
 
-    def beyond_quarter_wave(rate: float) -> float:
+    def is_beyond(rate: Any) -> Any:
         # The standing wave's phase, atan(V / (Z0 I)), rises steadily with frequency.
-        phase, previous = 0.0, 1.0
+        phase, previous, has_turned = 0.0, 1.0, False
         for inductance, capacitance, length in sections:
-            impedance = math.sqrt(inductance / capacitance)
-            phase = math.atan2(previous * math.sin(phase), impedance * math.cos(phase))
-            phase += rate * math.sqrt(inductance * capacitance) * length
-            previous = impedance
-            if phase > math.pi:
-                break
-        return phase - math.pi / 2
+            impedance = np.sqrt(inductance / capacitance)
+            phase = np.arctan2(previous * np.sin(phase), impedance * np.cos(phase))
+            phase = phase + rate * np.sqrt(inductance * capacitance) * length
+            previous, has_turned = impedance, has_turned | (phase > math.pi)
+        return has_turned | (phase > math.pi / 2)
 
-    longest = max(math.sqrt(henry * farad) * length for henry, farad, length in sections)
-    return float(brentq(beyond_quarter_wave, 0, 2 / longest, rtol=1e-13)) / (2 * math.pi)
+    longest = reduce(np.maximum, (np.sqrt(henry * farad) * size for henry, farad, size in sections))
+    return first_true(is_beyond, 0.0, 2 / longest, 9) / math.tau
+
+
+def first_true(is_true: Callable[[Any], Any], low: float, high: float, rounds: int) -> float:
+    """Return where a condition turns true, to 1/32 of the span in each round."""
+    for _ in range(rounds):
+        step = (high - low) / 32
+        low = low + step * is_true(low + step * np.arange(1, 33)).argmax()
+        high = low + step
+    return number((low + high) / 2)

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import expm
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Complex, Real, laplace, remembered
 from netgen.physics import bundle, conductors
 from netgen.physics.constants import EPS0, MU0
 from netgen.physics.core import Core
 from netgen.physics.cross_sections import WireOverPlane
-from netgen.physics.lines import Medium
+from netgen.physics.lines import Medium, chain_matrix
 
 _SCALE = 100.0  # ohm: brings Z and Y to a like size for the exponential
 
@@ -116,6 +116,32 @@ class Wires:
         """Of the slowest mode, in s/m, leaving out the metal and any core's common mode."""
         return math.sqrt(np.linalg.eigvals(self.inductance @ self.capacitance).real.max())
 
+    @cached_property
+    def modes(self) -> Callable[[Real], tuple[Complex, Complex, Complex]]:
+        """Each mode's propagation constant, and the wires' voltages and currents in it."""
+
+        def at(frequency: Real) -> tuple[Complex, Complex, Complex]:
+            z, y = self.impedance(frequency), self.admittance(frequency)
+            squares, voltages = _eigen(z @ y)
+            gamma = np.sqrt(-squares) * 1j  # the root of a wave that travels forwards
+            return gamma, voltages, y @ voltages / gamma[:, None]
+
+        return remembered(at)
+
+
+def _eigen(matrix: Complex) -> tuple[Complex, Complex]:
+    """Written out for a pair of wires, since LAPACK is slow on each tiny matrix."""
+    if matrix.shape[-1] != 2:
+        return np.linalg.eig(matrix)
+    (a, b), (c, d) = matrix.transpose(1, 2, 0)
+    half = (a - d) / 2
+    root = np.sqrt(half**2 + b * c)
+    root = np.where((root * half.conj()).real < 0, -root, root)
+    share = 1 / np.where(half + root == 0, np.inf, half + root)
+    return (a + d)[:, None] / 2 + root[:, None] * [1, -1], chain_matrix(
+        1.0, -b * share, c * share, 1.0
+    )
+
 
 @dataclass(frozen=True)
 class CoupledLine:
@@ -130,6 +156,16 @@ class CoupledLine:
         matrix[:, count:, :count] /= _SCALE
         return np.asarray(matrix)
 
+    def by_modes(self, frequency: Real, reference: float) -> tuple[Complex, Complex]:
+        """Return the S matrix's blocks from an end back to itself, and through to the other."""
+        gamma, voltages, currents = self.wires.modes(frequency)
+        going, coming = ((voltages + k * reference * currents).mT for k in (1, -1))
+        passed = np.exp(gamma * -self.length)[:, :, None]
+        far_going, far_coming = passed * going, passed * coming
+        even = np.linalg.solve(going + far_coming, coming + far_going).mT
+        odd = np.linalg.solve(going - far_coming, coming - far_going).mT
+        return (even + odd) / 2, (even - odd) / 2
+
 
 def screened_admittance(s: Complex, capacitance: Real, to_plane: Complex | None) -> Complex:
     """Return the wires' admittance matrix, where their capacitances may end on a screen."""
@@ -139,16 +175,6 @@ def screened_admittance(s: Complex, capacitance: Real, to_plane: Complex | None)
     to_screen = capacitance.sum(axis=1)
     floating = s**2 / (s * to_screen.sum() + to_plane)
     return np.asarray(direct - floating[:, None, None] * np.outer(to_screen, to_screen))
-
-
-def side_by_side(matrices: Sequence[Complex | None]) -> Complex:
-    """Return the chain matrix of uncoupled two-ports, one on each wire; None is a direct link."""
-    count, points = len(matrices), max(len(m) for m in matrices if m is not None)
-    whole = np.tile(np.eye(2 * count, dtype=complex), (points, 1, 1))
-    for wire, matrix in enumerate(matrices):
-        if matrix is not None:
-            whole[:, wire::count, wire::count] = matrix
-    return whole
 
 
 def scattering(matrix: Complex, reference: float) -> Complex:

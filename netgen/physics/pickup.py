@@ -45,7 +45,8 @@ class Victim:
 
     def impedance(self, frequency: Real) -> Complex:
         own = self.resistance + laplace(frequency) * self.inductance
-        return np.asarray(own + self.series.impedance(frequency))
+        found: Complex = own + self.series.impedance(frequency)
+        return found
 
     def divider(self, frequency: Real) -> tuple[Complex, Complex]:
         """Return the load's voltage and current, for a volt across the victim and its load."""
@@ -55,10 +56,12 @@ class Victim:
 
     def per_loop_current(self, frequency: Real, mutual: float) -> Complex:
         """Return the load's voltage for each ampere in a loop: (3.3)."""
-        return np.asarray(laplace(frequency) * mutual * self.divider(frequency)[0])
+        found: Complex = laplace(frequency) * mutual * self.divider(frequency)[0]
+        return found
 
     def body_admittance(self, frequency: Real) -> Complex:
-        return np.asarray(laplace(frequency) * self.capacitance + self.divider(frequency)[1])
+        found: Complex = laplace(frequency) * self.capacitance + self.divider(frequency)[1]
+        return found
 
 
 @dataclass(frozen=True)
@@ -85,34 +88,6 @@ class Heatsink:
     mutual: float = 0.0
     facing: float = 0.0
     strap: Strap | None = None
-
-
-def heatsink_voltages(
-    frequency: Real, heatsinks: Sequence[Heatsink], victim: Victim | None
-) -> Complex:
-    """Return [f, i, k]: heatsink i's voltage for a volt at the device on heatsink k.
-
-    The last row is the voltage of the victim's body.
-    """
-    s, count = laplace(frequency), len(heatsinks)
-    nodal = np.zeros((len(s), count + 1, count + 1), complex)
-    driven = np.zeros((len(s), count + 1, count), complex)
-    nodal[:, -1, -1] = victim.body_admittance(frequency) if victim else s
-    for k, heatsink in enumerate(heatsinks):
-        for other, capacitance in ((-1, heatsink.mutual), (k - 1, heatsink.facing)):
-            nodal[:, k, k] += s * capacitance
-            nodal[:, other, other] += s * capacitance
-            nodal[:, k, other] -= s * capacitance
-            nodal[:, other, k] -= s * capacitance
-        driven[:, k, k] = s * (heatsink.insulator or 0.0)
-        nodal[:, k, k] += s * heatsink.own + driven[:, k, k]
-        if heatsink.strap:
-            nodal[:, k, k] += 1 / heatsink.strap.impedance(frequency)
-    for k, heatsink in enumerate(heatsinks):
-        if heatsink.insulator is None:
-            nodal[:, k] = 0
-            nodal[:, k, k] = driven[:, k, k] = s * heatsink.own
-    return np.asarray(np.linalg.solve(nodal, driven))
 
 
 def node_capacitance(heatsinks: Sequence[Heatsink], node: str) -> float:

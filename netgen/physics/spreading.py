@@ -23,6 +23,9 @@ class Branch:
     def matrices(self) -> Real:
         return np.array([self.inductance, self.resistance, 1 / (self.capacitance or math.inf)])
 
+    def impedance(self, s: Complex) -> Complex:
+        return np.asarray(self.matrices @ [s, np.ones_like(s), 1 / s])
+
 
 @dataclass(frozen=True)
 class PhaseLoop:
@@ -61,6 +64,23 @@ class Board:
         poles, residues = self._residues(phase)
         return np.asarray(residues @ (s / (poles[:, None] * (s - poles[:, None]))))
 
+    def impedances(self, s: Complex) -> Complex:
+        """Return the Z matrix of the plane's mean potential and each high side, with no low sides.
+
+        A current into the plane acts as a voltage in series with the plane's own capacitance.
+        """
+        count, (poles, outputs, inputs) = len(self.phases), self._modes
+        read = np.vstack([outputs.sum(axis=0), outputs[:count]])
+        weights = s[:, None] / (poles * (s[:, None] - poles))
+        z = np.linalg.inv((read * weights[:, None]) @ np.roll(inputs, 1, axis=1))
+        plane = (self.plane.resistance + 1 / (s * self.plane.capacitance))[:, None]
+        column, total = np.concatenate([plane, z[:, 1:, 0]], axis=1), z[:, :1, :1].copy()
+        z[:, 0], z[:, :, 0] = 0, 0
+        z[:, 0, 0] = plane[:, 0]
+        for k, phase in enumerate(self.phases, start=1):
+            z[:, k, k] -= 1 / sum(1 / x.impedance(s) for x in (phase.low_side, phase.snubber) if x)
+        return np.asarray(z - column[:, :, None] * column[:, None] / total)
+
     def ringing_pole(self, phase: int) -> complex:
         """Return the pole that carries the most energy in the phase's own current after a step."""
         poles, residues = self._residues(phase)
@@ -85,9 +105,11 @@ class Board:
             [[0 * spring, spring], [-spring.T, -to_current.T @ friction @ to_current]]
         )
         poles, vectors = np.linalg.eig(system)
-        drives = np.vstack(
-            [np.zeros((count, len(self.phases))), to_current.T[:, : len(self.phases)]]
+        # A voltage in each phase's loop, and then one that all loops through the plane share.
+        driven = np.column_stack(
+            [to_current.T[:, : len(self.phases)], to_current[:shown].sum(axis=0)]
         )
+        drives = np.vstack([np.zeros_like(driven), driven])
         outputs = to_current[:shown] @ vectors[count:]
         return (
             poles.astype(complex),

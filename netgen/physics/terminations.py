@@ -2,8 +2,7 @@
 
 import math
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Any
 
 from netgen.arrays import Complex, Real, laplace
 
@@ -35,19 +34,20 @@ class Termination:
             return 0.0 if self.inductance else self.resistance or math.inf
         return math.inf if self.capacitance else self.resistance or 0.0
 
-    def ratio(self, frequency: Real) -> tuple[Complex, Complex]:
+    def ratio(self, frequency: Real) -> tuple[Any, Any]:
         """Return a voltage and a current in its proportion, which holds for short and open too."""
         s = laplace(frequency)
-        parts = [np.full_like(s, self.resistance)] if self.resistance else []
+        parts: list[Any] = [self.resistance] if self.resistance else []
         parts += [s * self.inductance] if self.inductance else []
-        parts += [1 / (s * self.capacitance)] if self.capacitance else []
-        if self.parallel:
-            return np.ones_like(s), sum((1 / part for part in parts), 0 * s)
-        return sum(parts, 0 * s), np.ones_like(s)
+        parts += [(1 / s) * (1 / self.capacitance)] if self.capacitance else []
+        parts = [1 / part for part in parts] if self.parallel else parts
+        whole = sum(parts[1:], parts[0]) if parts else 0.0
+        return (1.0, whole) if self.parallel else (whole, 1.0)
 
     def impedance(self, frequency: Real) -> Complex:
         voltage, current = self.ratio(frequency)
-        return np.asarray(voltage / current)
+        z: Complex = voltage / current + 0j * frequency
+        return z
 
 
 SHORT, OPEN = Termination(), Termination(parallel=True)

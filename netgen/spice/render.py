@@ -1,6 +1,6 @@
-"""Fill in the netlist templates. Each kind has one, with the macros `subcircuit` and `bench`."""
+"""Fill in the netlist templates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -25,6 +25,13 @@ class Renderer:
     def netlist(self, template: str, context: Mapping[str, object]) -> str:
         """Return the netlist of `templates/spice/<template>.j2`."""
         return text.tidy(self.text(f"spice/{template}.j2", context))
+
+    def cards(self, template: str, part: object, network: object, nodes: Sequence[str]) -> str:
+        """Return a part's elements. `template` is a file in `templates/parts`, or its text."""
+        context = {"part": part, "network": network, "nodes": nodes}
+        if template.endswith(".j2"):
+            return self.text(f"parts/{template}", context)
+        return self._environment.from_string(template).render(context)
 
     def text(self, template: str, context: Mapping[str, object]) -> str:
         with blamed_on(self.templates):

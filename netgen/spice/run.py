@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netgen.arrays import Real
 from netgen.errors import SimulatorError
 
 
@@ -34,7 +35,7 @@ class Plot:
 class Run:
     plots: Sequence[Plot]
     simulator: str
-    second: "Run | None" = None
+    others: "Sequence[Run]" = ()  # of the benches beside it
     warnings: tuple[str, ...] = ()  # about the simulator, not about the design
 
     def op(self) -> Plot:
@@ -48,12 +49,14 @@ class Run:
 
         return min(self.all("ac"), key=mismatch)
 
-    def ac_linear(self) -> Plot:
-        """Of a bench's two sweeps, return the one in equal steps."""
-        return min(self.all("ac"), key=_unevenness)
+    def ac_at(self, frequency: Real) -> Plot:
+        """Of several sweeps, return the one at these frequencies."""
 
-    def ac_logarithmic(self) -> Plot:
-        return next(plot for plot in self.all("ac") if plot is not self.ac_linear())
+        def mismatch(plot: Plot) -> float:
+            own, wanted = (x[[0, len(x) // 2, -1]] for x in (plot["frequency"], frequency))
+            return float(np.abs(np.log(own / wanted)).sum())
+
+        return min(self.all("ac"), key=mismatch)
 
     def tran(self, stop: float) -> Plot:
         """Return the transient, which must have reached `stop`."""
@@ -67,8 +70,3 @@ class Run:
         if not plots or not all(len(vector) for plot in plots for vector in plot.vectors.values()):
             raise SimulatorError(f"ngspice gave no result for .{analysis}.")
         return plots
-
-
-def _unevenness(plot: Plot) -> float:
-    steps = np.diff(plot["frequency"])
-    return float(np.ptp(steps) / steps.mean()) if len(steps) > 1 else np.inf

@@ -1,23 +1,25 @@
 """A design to its library, test benches and symbols."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from netgen.drawings import Schematic
 from netgen.files.text import read_text
 from netgen.frozen import Frozen
-from netgen.kinds.base import Circuit, Model
+from netgen.kinds.preset import Preset
 from netgen.results import Misfit, Result
-from netgen.spice.dialects import NGSPICE, one_analysis_each
+from netgen.spice.dialects import NGSPICE, Dialect, one_analysis_each
 from netgen.spice.library import count_elements, find_subcircuit
 from netgen.spice.placing import place
 from netgen.spice.render import Renderer
 from netgen.spice.symbols import TOOLS, symbol_files
 from netgen.units import format_percent
+from netgen.verify.bench import Bench
+from netgen.verify.library import Subcircuit
 from netgen.workflows.load import Design, load
 
 MAX_LIBRARY_BYTES = 20_000_000
@@ -47,12 +49,14 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
     twin = renderer if renderer.dialect is NGSPICE else replace(renderer, dialect=NGSPICE)
     library = _given(design, netlist) if netlist else _synthesized(design, renderer)
     library_file, contexts = f"{library.stem}.lib", _bench_contexts(design, library)
-    benches = simulated = {file: twin.netlist("bench", x) for file, x in contexts.items()}
+    benches = simulated = {file: twin.netlist("bench", x(twin)) for file, x in contexts.items()}
     if renderer is not twin:
         benches = {
             f"{file.removesuffix('.cir')}{suffix}.cir": deck
             for file, context in contexts.items()
-            for suffix, deck in one_analysis_each(renderer.netlist("bench", context)).items()
+            for suffix, deck in one_analysis_each(
+                renderer.netlist("bench", context(renderer))
+            ).items()
         }
     (bench_file, bench), *others = benches.items()
     look = design.name, circuit.title, circuit.glyph
@@ -89,48 +93,58 @@ def build(design: Design, renderer: Renderer, netlist: Path | None = None) -> Re
     )
 
 
-def _bench_contexts(design: Design, library: _Library) -> dict[str, Mapping[str, object]]:
-    circuit = design._circuit
-    benches = {"": (f"kinds/{design.kind}.j2", circuit.bench())}
-    if second := circuit.second_bench():
-        benches[second.suffix] = second.template, second.parts
-    contexts: dict[str, Mapping[str, object]] = {}
-    for suffix, (template, parts) in benches.items():
-        file = ".".join(filter(None, (library.stem, suffix, "cir")))
-        contexts[file] = {
-            "name": design.name,
-            "library_file": f"{library.stem}.lib",
-            "bench_file": file,
-            "template": template,
-            "subcircuit": "_".join(filter(None, (library.subcircuit, suffix))),
-            "parts": parts,
-        }
-    return contexts
+def _bench_contexts(
+    design: Design, library: _Library
+) -> dict[str, Callable[[Renderer], Mapping[str, object]]]:
+    def context(
+        bench: Bench, file: str, own: list[Subcircuit], renderer: Renderer
+    ) -> Mapping[str, object]:
+        heading = {"name": design.name, "library_file": f"{library.stem}.lib", "bench_file": file}
+        return heading | bench.context(library.subcircuit, renderer, own)
+
+    with design._explaining():
+        study, contexts = design._circuit.bench, {}
+        for each in (study, *study.others):
+            file, bench = (
+                ".".join(filter(None, (library.stem, each.system.suffix, "cir"))),
+                Bench(each),
+            )
+            contexts[file] = partial(context, bench, file, bench.own_subcircuits(str(design.path)))
+    return dict(contexts)
 
 
 def _synthesized(design: Design, renderer: Renderer) -> _Library:
+    circuit, name, own = design._circuit, design.name, renderer.dialect
     with design._explaining():
-        model, name, own = design._circuit.model(), design.name, renderer.dialect
-    context = _library_context(design, design._circuit, model)
-    text = renderer.netlist("library", context)
+        study = circuit.bench
+        subcircuits = [Subcircuit.of(study, system, circuit.source) for system in study.library]
+    misfit = circuit.misfit(subcircuits[0].misfit)
+    context = _library_context(design, circuit, misfit)
+
+    @cache
+    def written(dialect: Dialect) -> str:
+        writer = renderer if dialect is own else replace(renderer, dialect=dialect)
+        bodies = [each.context(name, writer) for each in subcircuits]
+        return writer.netlist("library", {**context, "subcircuits": bodies})
+
     for_tools = {
-        tool: (f"{name}.lib", text)
+        tool: (f"{name}.lib", written(own))
         if own.is_right_in(dialect)
-        else (f"{name}.{tool}.lib", replace(renderer, dialect=dialect).netlist("library", context))
+        else (f"{name}.{tool}.lib", written(dialect))
         for tool, dialect in TOOLS.items()
     }
-    return _Library(name, name, text, for_tools["kicad"][1], model.error, for_tools)
+    return _Library(name, name, written(own), for_tools["kicad"][1], misfit, for_tools)
 
 
-def _library_context(design: Design, circuit: Circuit[Any], model: Model) -> Mapping[str, object]:
+def _library_context(design: Design, circuit: Preset[Any], misfit: Misfit) -> Mapping[str, object]:
     return {
         "kind": design.kind,
         "name": design.name,
         "title": circuit.title,
         "description": circuit.design.description,
         "band": circuit.band,
-        "error": model.error.judged,
-        "floor_note": model.error.floor_note,
+        "error": misfit.judged,
+        "floor_note": misfit.floor_note,
         "data_errors": [
             *(check.finding for check in circuit.data_checks()),
             *_table_errors(design),
@@ -139,8 +153,6 @@ def _library_context(design: Design, circuit: Circuit[Any], model: Model) -> Map
         "inputs": design.inputs,
         "assumptions": list(circuit.assumptions()),
         "warnings": design.warnings,
-        "parts": model.parts,
-        "further": model.further,
     }
 
 

@@ -25,7 +25,7 @@ def check(design: Design, built: Result, timeout: float) -> Result:
             for file, bench in benches.items()
         }
         run, *others = runs.values()
-        run = replace(run, second=others[0] if others else None)
+        run = replace(run, others=others)
         # A broken library may give zero or overflow; that fails its check, and is no fault here.
         with np.errstate(all="ignore"):
             comparison = design._circuit.compare(run)

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from netgen.arrays import Real
 from netgen.spice.library import count_elements
 
 _ENDINGS = {".cir": r"\n\.end\n", ".lib": r"\n\.ends \w+\n", ".html": r"</html>\s*"}
@@ -17,6 +20,14 @@ _REWORDED = re.compile(
     r"(?m)netgen \d[\w.]*|^\* Error:.*\n(\* (?!Error).*\n)?|^\*   frequency_tolerance.*\n"
     r"|^\* (Assumptions|Warnings):\n(\*   .*\n)*"
 )
+_VALUE = re.compile(r"(?<=[\s=(])[-+.]?\d[\w.+-]*")
+_CARDS = re.compile(
+    r"[a-z+]|\.(subckt|ends?|inc(lude)?|op(tions)?|ac|tran|save|print|probe|meas(ure)?|model|ic)\b",
+    re.I,
+)
+# Values that stand for an open, a short or a unit, where later releases may need none.
+_FILLERS = (0.0, 1e-6, 0.5, 1.0, 50.0, 1e6, 1e7, 1e12)
+_MOST_EDITED = 4
 
 
 def unedited_names(
@@ -51,14 +62,45 @@ def is_of_the_same_design(old: Path, library: str) -> bool:
     return "netgen 0.1.0" in text and found[0] == found[1] and not has_data
 
 
-def says_the_same(old: Path, new: str | bytes) -> bool:
-    """Whether `old` is that release's form of the netlist or symbol `new`."""
-    if not (isinstance(new, str) and old.suffix in (".lib", ".cir", ".asy", ".kicad_sym")):
+def is_unedited(old: Path, new: str, library: str) -> bool | None:
+    """Whether `old` is that release's form of the netlist or symbol `new`. None if in doubt.
+
+    Its netlists had other names for their elements, so their values and comments are compared.
+    """
+    text = _text(old)
+    if old.suffix not in (".lib", ".cir"):
+        return text == re.sub(r"\.(ltspice|kicad)\.lib", ".lib", new)
+    (comments, cards), fresh = _parted(_REWORDED.sub("", text)), _parted(new)[1]
+    known = _words(f"{new} {library} {_text(Path(__file__).with_name('first_release_words.txt'))}")
+    if "netgen 0.1.0" not in text or _words(comments) - known or not all(map(_CARDS.match, cards)):
         return False
-    if old.suffix in (".lib", ".cir"):
-        text = _text(old)
-        return "netgen 0.1.0" in text and _REWORDED.sub("", text) == _REWORDED.sub("", new)
-    return _text(old) == re.sub(r"\.(ltspice|kicad)\.lib", ".lib", new)
+    own, others = _values(cards), _values(fresh)
+    if old.suffix == ".cir":  # a bench may now hold a source or a load more often
+        lost = [x for x in own if not np.isclose(x, others, rtol=1e-3, atol=0).any()]
+        return not lost
+    lost = []
+    for value in own:
+        alike = np.flatnonzero(np.isclose(value, others, rtol=1e-3, atol=0))
+        lost += [] if len(alike) else [value]
+        others = np.delete(others, alike[np.abs(others[alike] - value).argsort()[:1]])
+    # A fit may end elsewhere than it did, and then changes more values than a person would.
+    return None if len(lost) > _MOST_EDITED else not (lost or len(others))
+
+
+def _parted(netlist: str) -> tuple[str, list[str]]:
+    lines = netlist.splitlines()
+    return " ".join(x for x in lines if x[:1] == "*"), [x for x in lines if x[:1] != "*"]
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall("[a-z]{3,}", text.lower()))
+
+
+def _values(cards: Sequence[str]) -> Real:
+    """One with a suffix, such as 1k, is a person's, and equals nothing."""
+    found = (word for card in cards for word in _VALUE.findall(card))
+    numbers = [float(x) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", x) else np.nan for x in found]
+    return np.array([x for x in numbers if abs(x) not in _FILLERS])
 
 
 def _has_its_shape(path: Path, model: Mapping[str, Any]) -> bool:

@@ -12,8 +12,8 @@ from netgen.files.schema import validate
 from netgen.files.spectra import Spectrum
 from netgen.files.stated_units import StatedUnits
 from netgen.files.touchstone import is_touchstone, read_scattering
-from netgen.kinds.base import Circuit
-from netgen.kinds.fit.circuit import NetworkFit, Options, TwoPinFit
+from netgen.kinds.fit.preset import NetworkFit, Options, TwoPinFit
+from netgen.kinds.preset import Preset
 from netgen.parts.measured.two_pin import MeasuredPart
 from netgen.spice.text import safe_name
 from netgen.workflows.load import Design
@@ -34,7 +34,7 @@ def fitted_design(path: Path, given: Mapping[str, object]) -> Design:
     return _FitDesign("fit", name, path, tables, _circuit(path, options))
 
 
-def _circuit(path: Path, options: Options) -> Circuit[Options]:
+def _circuit(path: Path, options: Options) -> Preset[Options]:
     band, connection = (options.start or 0.0, options.stop or float("inf")), options.connection
     network = read_scattering(path) if is_touchstone(path) else None
     units = StatedUnits.of(options.units)

@@ -18,8 +18,8 @@ from netgen.files.design import design_from, read_design, with_overrides
 from netgen.files.fields import FileName
 from netgen.files.schema import Table, as_written, given_values, suggest, validate
 from netgen.frozen import Frozen
-from netgen.kinds import KINDS, circuit_class
-from netgen.kinds.base import Circuit
+from netgen.kinds import KINDS, preset_class
+from netgen.kinds.preset import Preset
 from netgen.network import matrices as networks
 from netgen.results import Value
 from netgen.spice.text import folder_name, safe_name
@@ -39,7 +39,7 @@ class Design:
     name: str
     path: Path
     _tables: Mapping[str, Any] = field(repr=False)
-    _circuit: Circuit[Any] = field(repr=False)
+    _circuit: Preset[Any] = field(repr=False)
     _in_si: frozenset[str] = field(default=frozenset(), repr=False)
 
     @cached_property
@@ -112,12 +112,12 @@ def tables_of(
     return with_overrides(tables, overrides or {}, str(path)), path
 
 
-def class_of(tables: Mapping[str, Any], path: Path) -> type[Circuit[Any]]:
+def class_of(tables: Mapping[str, Any], path: Path) -> type[Preset[Any]]:
     kind = tables.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "is missing" if kind is None else f"is {as_written(kind)}"
         raise InputError(f"{path}: kind {problem}. {suggest(str(kind or ''), KINDS)}")
-    return circuit_class(kind)
+    return preset_class(kind)
 
 
 def validated(tables: Mapping[str, Any], path: Path, in_si: frozenset[str] = frozenset()) -> Design:

@@ -15,7 +15,7 @@ from netgen.results import Findings, Result
 from netgen.spice.symbols import TOOLS
 from netgen.workflows.earlier_run import REPORT_FILE, RESULT_FILE, EarlierRun, json_text, own_digest
 from netgen.workflows.exports import exports
-from netgen.workflows.first_release import is_of_the_same_design, says_the_same
+from netgen.workflows.first_release import is_of_the_same_design, is_unedited
 
 FindingsT = TypeVar("FindingsT", bound=Findings)
 # These may have taken hours, so only their own command replaces them.
@@ -72,10 +72,12 @@ def _judge_first_releases(result: Result, folder: OutputFolder) -> None:
     """Its netlists and symbols can be told from edited ones by those that replace them."""
     is_alike = is_of_the_same_design(folder.path / result.library_file, result.library)
     for name, text in {**netlists(result), **result.symbols}.items():
-        if digest := digest_of(old := folder.path / name):
-            if says_the_same(old, text):
+        if (is_alike or name in result.symbols) and (
+            digest := digest_of(old := folder.path / name)
+        ):
+            if found := is_unedited(old, text, result.library):
                 folder.adopt(name, digest)
-            elif is_alike:
+            elif is_alike and found is False:
                 folder.disown(name)
 
 

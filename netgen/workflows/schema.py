@@ -3,13 +3,13 @@
 from netgen.errors import InputError
 from netgen.files.json_schema import Definitions, Json
 from netgen.files.schema import as_written, suggest
-from netgen.kinds import KINDS, circuit_class
+from netgen.kinds import KINDS, preset_class
 
 
 def design_schema(kind: str | None) -> Json:
     if kind is not None and kind not in KINDS:
         raise InputError(f"The kind {as_written(kind)} is not known. {suggest(kind, KINDS)}")
-    tables = {name: circuit_class(name).schema for name in KINDS if kind in (None, name)}
+    tables = {name: preset_class(name).schema for name in KINDS if kind in (None, name)}
     definitions = Definitions()
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

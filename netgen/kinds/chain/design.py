@@ -8,8 +8,9 @@ from netgen.catalogue.materials import MaterialTable
 from netgen.files.schema import ConflictError, Schema, Table
 from netgen.network.accuracy import Accuracy
 from netgen.network.frequencies import Sweep
-from netgen.parts.lumped.loads import FIFTY_OHM, Load
-from netgen.parts.stage_tables import AnyStage, require_some
+from netgen.network.study import FIFTY_OHM
+from netgen.parts.lumped.loads import Load
+from netgen.parts.registry import AnyStage, require_some
 
 
 class Ends(Table):

@@ -2,26 +2,26 @@
 
 from collections.abc import Sequence
 
+from netgen.catalogue.lisns import LISNS
 from netgen.drawings import Schematic
-from netgen.kinds.conducted_emission.coupling import Coupling
-from netgen.kinds.conducted_emission.design import path_of
+from netgen.kinds.conducted_emission.design import Design, path_of
 from netgen.parts.drawing.ladder import STEP, WIDTH, Item, Ladder, load_item, said
-from netgen.parts.drawing.stages import MOST_STAGES, stage_items
-from netgen.parts.stage_tables import StageTable
+from netgen.parts.drawing.stages import MOST_STAGES
+from netgen.parts.table import PartTable
 
 _APART, _STUB = -3.8j, 1.6j
 _RAILS = {"positive": [0j], "negative": [_APART]}
 
 
-def schematic(coupling: Coupling) -> Schematic:
-    design, ladder = coupling.design, Ladder()
+def schematic(design: Design) -> Schematic:
+    ladder, capacitor = Ladder(), design.converter.input_capacitor
     stray = design.stray
     ladder.add("I", 0, _APART, "drawn\ncurrent")
     _run(ladder).add(
         "C",
         ladder.at,
         ladder.at + _APART,
-        f"input\n{said(coupling.input_capacitor.capacitance or 0, 'F')}",
+        f"input\n{said(capacitor.capacitance * capacitor.count, 'F')}",
     )
     foot = _APART - _STUB
     ladder.add("V", _APART, foot, "switch\nnode").add(
@@ -42,7 +42,7 @@ def schematic(coupling: Coupling) -> Schematic:
             "Z",
             ladder.at + rail,
             ladder.at + rail + STEP,
-            f"LISN\n{said(coupling.lisn.inductance, 'H')}",
+            f"LISN\n{said(LISNS[design.lisn].inductance, 'H')}",
         )
         ladder.add("ground", ladder.at + rail + STEP)
     hidden = " The paths through the transformer are left out here." * bool(design.flyback)
@@ -82,10 +82,10 @@ def _main(items: Sequence[Item], wanted: str) -> Item:
     return next((item for item in items if item[0] == wanted), items[0])
 
 
-def _stage(ladder: Ladder, table: StageTable) -> None:
+def _stage(ladder: Ladder, table: PartTable) -> None:
     path, start = path_of(table), ladder.at
     rails = _RAILS.get(path, [0j, _APART])
-    sort, label = item = _main(stage_items(table)[0], "C" if table.is_shunt else "L")
+    sort, label = item = _main(table.items, "C" if table.is_shunt else "L")
     if not table.is_shunt:
         for rail in (0j, _APART):
             own: Item = item if rail in rails else ("wire", "")

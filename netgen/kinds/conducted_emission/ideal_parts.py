@@ -4,20 +4,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from netgen.kinds.conducted_emission.design import Design, path_of
-from netgen.parts.stage_tables import Capacitor, Elements
+from netgen.parts.converters.noise import with_real_capacitor
+from netgen.parts.lumped.tables import MOUNTED, lacks_lead
 from netgen.physics.terminations import Termination
 from netgen.results import Margin
 from netgen.units import format_quantity
 from netgen.verdict import Doubt, Remark
 
-# About the least that a strap or a part with leads has, and a chip capacitor with its vias.
-_STRAP, _MOUNTED = 5e-9, 1e-9
+# About the least that a strap or a part with leads has.
+_STRAP = 5e-9
 # As long as CISPR 25 holds a board above its plane.
 _LONG_STRAP = 50e-9
 _LIKE_A_SHORT, _A_PLAIN_SHORT = 10.0, 0.1
 _SURELY_A_PART = 200e-12
-# Not even a feed-through capacitor has less.
-_LEAST_REAL = 20e-12
 
 
 def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iterator[Remark]:
@@ -39,7 +38,7 @@ def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iter
         mode = "common mode" if any(keys.values()) else "differential mode"
         yield Doubt(
             f"Without inductance, {' and '.join(keys)} {'is' if len(keys) == 1 else 'are'} an "
-            f"ideal short that hides the {mode}: with {format_quantity(_MOUNTED, 'H')} in a "
+            f"ideal short that hides the {mode}: with {format_quantity(MOUNTED, 'H')} in a "
             f"capacitor and {format_quantity(_STRAP, 'H')} in a stray path it is "
             f"{_outcome(found)}. Give the inductance."
         )
@@ -48,27 +47,18 @@ def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iter
 def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
     """Also return the keys that changed, each with whether it carries the common mode."""
     stray, strays = design.stray, {}
-    if not stray.y_capacitor.is_open and _lacks_lead(stray.y_capacitor.inductance):
+    if not stray.y_capacitor.is_open and lacks_lead(stray.y_capacitor.inductance):
         strays["y_capacitor"] = _with_lead(stray.y_capacitor, _STRAP)
     if _is_ideal_short(stray.secondary):
         strays["secondary"] = _with_lead(stray.secondary, _STRAP)
     keys, stages = {f"stray.{key}": True for key in strays}, list(design.stage)
     for index, stage in enumerate(design.stage):
-        change: dict[str, float | None] = {}
-        if isinstance(stage, Capacitor) and stage.is_shunt and _lacks_lead(stage.esl):
-            change = {"esl": _MOUNTED}
-        elif isinstance(stage, Elements) and stage.is_shunt and _lacks_lead(stage.inductance):
-            in_series = {"resistance": None} if stage.arrangement == "parallel" else {}
-            change = {"inductance": _MOUNTED} | (in_series if stage.capacitance else {})
-        if change:
-            stages[index] = stage.model_copy(update={**change, "arrangement": "series"})
-            keys[f"stage.{index}"] = path_of(stage) != "across"
+        for real in stage.real_forms() if stage.is_shunt else ():
+            stages[index], keys[f"stage.{index}"] = real, path_of(stage) != "across"
     changes: dict[str, object] = {"stage": tuple(stages)}
-    name, converter = "buck" if design.buck else "flyback", design.converter
-    if _lacks_lead(converter.input_capacitor.esl):
-        part = converter.input_capacitor.model_copy(update={"esl": _MOUNTED})
-        changes[name] = converter.model_copy(update={"input_capacitor": part})
-        keys[f"{name}.input_capacitor"] = False
+    name = "buck" if design.buck else "flyback"
+    for real in with_real_capacitor(design.converter):
+        changes[name], keys[f"{name}.input_capacitor"] = real, False
     return _with_strays(design, strays).model_copy(update=changes), keys
 
 
@@ -79,11 +69,7 @@ def _with_strays(design: Design, loads: dict[str, Termination]) -> Design:
 def _is_ideal_short(load: Termination) -> bool:
     """A bond or a capacitor, and not a stray capacitance, with less than any lead's inductance."""
     is_capacitor = (load.capacitance or 0.0) >= _SURELY_A_PART
-    return (load.dc_resistance <= _LIKE_A_SHORT or is_capacitor) and _lacks_lead(load.inductance)
-
-
-def _lacks_lead(inductance: float | None) -> bool:
-    return (inductance or 0.0) < _LEAST_REAL
+    return (load.dc_resistance <= _LIKE_A_SHORT or is_capacitor) and lacks_lead(load.inductance)
 
 
 def _with_lead(load: Termination, inductance: float) -> Termination:

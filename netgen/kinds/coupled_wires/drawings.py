@@ -14,15 +14,15 @@ _PITCH, _SPAN, _MOST_LABELLED = 1.9, 12.0, 5
 def drawings(design: Design, stretches: Sequence[tuple[str, float]]) -> Iterator[Drawing]:
     yield _schematic(design, stretches)
     side: list[Shape] = []
-    across = [core_face(core, design.axis(core)) for core in design.ferrite[:1]]
-    for wire in design.shapes:
+    across = [core_face(core, design.bundle.axis(core)) for core in design.ferrite[:1]]
+    for wire in design.bundle.shapes:
         if wire.outer > wire.radius:
             across.append(disc(wire.centre, wire.outer, "insulation", "insulation"))
         across.append(disc(wire.centre, wire.radius, "metal", "wire"))
         low, high = (1j * (wire.centre.imag + sign * wire.radius) for sign in (-1, 1))
         side.append(block(low, high + design.line.length, "metal", "wire"))
     for core in design.ferrite:
-        side += core_cut(core, complex(core.position, design.axis(core).imag))
+        side += core_cut(core, complex(core.position, design.bundle.axis(core).imag))
     views = (
         above_plane("From the side, with the near end at 0", side),
         above_plane("Across", across),

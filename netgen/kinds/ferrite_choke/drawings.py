@@ -15,7 +15,7 @@ _MOST_TURNS = 120
 
 
 def drawings(setup: Setup) -> Iterator[Drawing]:
-    table, part = setup.table, setup.table.part(setup.core)
+    table, part = setup.table, setup.table.two_pin(setup.core)
     own: Item = ("Z", "core" if table.turns == 1 else f"core, {table.turns} turns")
     ladder = Ladder().pin("a").run(0.6).parallel([own, *rlc(capacitance=part.capacitance)]).pin("b")
     caption = "In a netlist the core is a row of R, L and C sections."
@@ -23,10 +23,10 @@ def drawings(setup: Setup) -> Iterator[Drawing]:
         capacitance, inductance = setup.port
         ladder.new_row().pin("z_in").shunt(rlc(capacitance=capacitance))
         ladder.series(rlc(inductance=inductance))
-        for stage in setup.cascade().stages:
-            if isinstance(line := stage.element, Line):
+        for name, stage in setup.system().parts.items():
+            if isinstance(line := getattr(stage.part, "fitted", None), Line):
                 ladder.series([("line", f"{stage.label}\n{said(line.length, 'm')}")])
-            elif stage.tag == "core":
+            elif name == "core":
                 ladder.series([own])
         ladder.shunt([("wire", "")])
         caption += " Below it is the fixture."

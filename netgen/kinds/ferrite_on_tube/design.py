@@ -17,9 +17,9 @@ from netgen.files.fields import (
     WireRadius,
 )
 from netgen.files.schema import ConflictError, Schema, Table
-from netgen.network import matrices as networks
 from netgen.network.accuracy import Accuracy
 from netgen.network.frequencies import Sweep
+from netgen.network.matrices import PORT_RESISTANCE
 from netgen.parts.magnetics.cores import PlacedCore, require_in_a_row
 from netgen.physics.constants import COPPER
 from netgen.physics.ring import MIN_CLEARANCE
@@ -93,7 +93,7 @@ class Ends(Table):
     """To the plane, at each end. Default: 0."""
     stand: Stand | None = None
     """In place of the capacitance: the upright plate that holds each end."""
-    load: ResistanceOrOpen = networks.PORT_RESISTANCE
+    load: ResistanceOrOpen = PORT_RESISTANCE
     """For z_in. It is in the bench, not in the model."""
 
     @model_validator(mode="after")

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 from netgen.drawings import Drawing, Sketch
 from netgen.kinds.ferrite_on_tube.design import Design
-from netgen.parts.cascade import Cascade
+from netgen.network.part import System
 from netgen.parts.drawing.ladder import Ladder, rlc, said
 from netgen.parts.drawing.shapes import above_plane, annulus, block, core_cut, core_face
 from netgen.parts.drawing.stages import MOST_STAGES, more
 from netgen.physics.lines import Line
 
 
-def drawings(design: Design, cascade: Cascade, end_capacitance: float) -> Iterator[Drawing]:
+def drawings(design: Design, system: System, end_capacitance: float) -> Iterator[Drawing]:
     tube, ends = design.tube, rlc(capacitance=end_capacitance)
-    row = [(s.label.partition(" (")[0], s.element) for s in cascade.stages]
+    row = [
+        (x.label.partition(" (")[0], getattr(x.part, "fitted", None)) for x in system.parts.values()
+    ]
     lines = [(label, line) for label, line in row if isinstance(line, Line)]
     ladder = Ladder().pin("in").shunt(ends)
     ladder.series(("line", f"{label}\n{said(x.length, 'm')}") for label, x in lines[:MOST_STAGES])

@@ -1,4 +1,4 @@
-"""The two ways from source to victim, each fully coupled and by the dissertation's formulas."""
+"""The two ways from source to victim, each as parts and by the dissertation's formulas."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,13 +8,12 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, laplace
 from netgen.kinds.near_field_coupling.design import DrivenBody, DrivenLoop
-from netgen.parts.coupling.victims import Antenna, OnePort, couplings
+from netgen.network.part import Wiring
+from netgen.parts.coupling.victims import Antenna, OnePort, add_victim, couplings
+from netgen.parts.lumped.coupled import CoupledInductors
+from netgen.parts.lumped.rlc import add_capacitor
 from netgen.physics.pickup import sphere_capacitance
 from netgen.results import Value
-
-
-def _symmetric(own: Complex, mutual: Complex, other: Complex) -> Complex:
-    return np.moveaxis(np.array([[own, mutual], [mutual, other]]), -1, 0)
 
 
 @dataclass(frozen=True)
@@ -50,27 +49,35 @@ class Magnetic:
             note = "partial inductances" if criterion == "outline" else ""
             yield f"self_inductance_by_{criterion}", Value(loop.inductance_by(criterion), "H", note)
 
-    def impedances(self, frequency: Real) -> Complex:
-        s = laplace(frequency)
-        own = self.loop.resistance + s * self.inductance
-        return _symmetric(own, s * self.mutual, self.receiver.circuit.impedance(frequency))
-
-    def input_impedance(self, frequency: Real) -> Complex:
-        z = self.impedances(frequency)
-        return np.asarray(
-            z[:, 0, 0] - z[:, 0, 1] ** 2 * self.receiver.circuit.divider(frequency)[1]
+    def wire(self, wiring: Wiring) -> None:
+        victim = self.receiver.circuit
+        windings = [
+            ("loop", self.inductance, self.loop.resistance),
+            ("victim", victim.inductance, victim.resistance),
+        ]
+        inner = add_victim(wiring, "victim", victim, "out")
+        label = "The source's loop and the victim's"
+        wiring.add(
+            "",
+            CoupledInductors(windings, {(0, 1): self.coupling}),
+            "in",
+            "ref",
+            inner,
+            "ref",
+            label=label,
         )
 
-    def transfer(self, frequency: Real) -> Complex:
-        return self._through(frequency, self.input_impedance(frequency))
-
     def formulas(self, frequency: Real) -> Iterator[tuple[str, str, Complex]]:
-        alone = self.impedances(frequency)[:, 0, 0]
-        yield "weak", "weak coupling, (3.10)", self._through(frequency, alone)
-
-    def _through(self, frequency: Real, impedance: Complex) -> Complex:
-        picked_up = self.receiver.circuit.per_loop_current(frequency, self.mutual)
-        return np.asarray(picked_up / (self.loop.source_resistance + impedance))
+        alone = (
+            self.loop.source_resistance
+            + self.loop.resistance
+            + laplace(frequency) * self.inductance
+        )
+        yield (
+            "weak",
+            "weak coupling, (3.10)",
+            self.receiver.circuit.per_loop_current(frequency, self.mutual) / alone,
+        )
 
 
 @dataclass(frozen=True)
@@ -97,22 +104,12 @@ class Electric:
                 yield f"mutual_capacitance_by_{criterion}", Value(mutual, "F", "")
             yield f"self_capacitance_by_{criterion}", Value(sphere_capacitance(radius), "F", "")
 
-    def impedances(self, frequency: Real) -> Complex:
-        victim, s = self.receiver.circuit, laplace(frequency)
-        own, other = self.body.self_capacitance + self.mutual, victim.capacitance + self.mutual
-        scale: Complex = np.reciprocal(s * (own * other - self.mutual**2))
-        return _symmetric(
-            other * scale, self.mutual * scale, own * scale + victim.impedance(frequency)
+    def wire(self, wiring: Wiring) -> None:
+        add_capacitor(
+            wiring, "self", self.body.self_capacitance, "in", "ref", label="The heatsink, to ground"
         )
-
-    def input_impedance(self, frequency: Real) -> Complex:
-        s = laplace(frequency)
-        through = self.mutual * (1 - self._body_voltage(frequency))
-        return np.asarray(1 / (s * (self.body.self_capacitance + through)))
-
-    def transfer(self, frequency: Real) -> Complex:
-        loading = self.body.source_resistance / self.input_impedance(frequency)
-        return np.asarray(self._from_heatsink(frequency) / (1 / self._divided + loading))
+        add_capacitor(wiring, "mutual", self.mutual, "in", "body", label="To the victim's body")
+        add_victim(wiring, "victim", self.receiver.circuit, "out", "body")
 
     def formulas(self, frequency: Real) -> Iterator[tuple[str, str, Complex]]:
         victim = self.receiver.circuit
@@ -121,17 +118,10 @@ class Electric:
         if victim.capacitance or not victim.load.is_open:
             share = victim.divider(frequency)[0] / victim.body_admittance(frequency)
             yield "weak", "weak coupling, (3.4)", injected * share
-        yield "stiff_source", "stiff source, (3.15)", self._divided * self._from_heatsink(frequency)
+        mutual = laplace(frequency) * self.mutual
+        stiff = mutual / (mutual + victim.body_admittance(frequency)) * victim.divider(frequency)[0]
+        yield "stiff_source", "stiff source, (3.15)", self._divided * stiff
 
     @property
     def _divided(self) -> float:
         return 1 / (1 + self.body.source_resistance / (self.body.termination or np.inf))
-
-    def _body_voltage(self, frequency: Real) -> Complex:
-        mutual = laplace(frequency) * self.mutual
-        return np.asarray(mutual / (mutual + self.receiver.circuit.body_admittance(frequency)))
-
-    def _from_heatsink(self, frequency: Real) -> Complex:
-        return np.asarray(
-            self._body_voltage(frequency) * self.receiver.circuit.divider(frequency)[0]
-        )

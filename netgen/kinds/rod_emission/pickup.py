@@ -5,10 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, laplace
+from netgen.arrays import Complex, Real
 from netgen.errors import InputError
 from netgen.kinds.rod_emission.design import Design
+from netgen.network.analysis import Analysis
+from netgen.network.part import GROUND, System, Wiring
+from netgen.network.study import (
+    Setup,
+    Source,
+    volts,
+)
 from netgen.parts.cables.chamber.conductor import Conductor
+from netgen.parts.lumped.controlled import Controlled
+from netgen.parts.lumped.rlc import add_capacitor
 from netgen.physics import rod
 from netgen.physics.pickup import sphere_capacitance
 from netgen.units import format_quantity
@@ -75,7 +84,7 @@ class Pickup:
         if not (dip := correction.dip_frequency):
             return correction.counterpoise_field or self.estimated_strength
         resonance, at_dip = self.conductor.resonance[0], np.array([dip])
-        voltage = self.at_rod(self.conductor.exact(at_dip), at_dip)[0]
+        voltage = self._at_rod(at_dip)[0]
         if dip > 0.9 * resonance or self.direct > 0:
             raise InputError(
                 f"{self._source}: correction.dip_frequency is {correction.shown('dip_frequency')}, "
@@ -84,23 +93,50 @@ class Pickup:
             )
         return float(-self.direct * (1 / voltage).real)
 
-    def at_rod(self, z: Complex, frequency: Real) -> Complex:
-        """The counterpoise's voltage for each volt at the switch node, given the conductor's Z.
+    def system(self) -> System:
+        wiring = self._table()
+        label = "The dipole's field, and the counterpoise's against it"
+        wiring.add(
+            "field",
+            Controlled((self.direct, self.strength)),
+            "field",
+            "ref",
+            "sw",
+            "ref",
+            "rod",
+            "ref",
+            label=label,
+        )
+        return wiring.system("sw", "field", "ref")
 
-        The displacement current leaves for the walls, and comes back through the table.
-        """
-        admittance = laplace(frequency) * self.capacitance
-        return np.asarray(-z[:, 0, 1] * COMMON_MODE * admittance / (1 + admittance * z[:, 0, 0]))
+    def gain(self, frequency: Real, strength: float | None = None) -> Complex:
+        return np.asarray(1 + (strength or self.strength) * self._at_rod(frequency) / self.direct)
 
-    def gain(self, z: Complex, frequency: Real, strength: float | None = None) -> Complex:
-        counter = (strength or self.strength) * self.at_rod(z, frequency)
-        return np.asarray(1 + counter / self.direct)
+    def _table(self) -> Wiring:
+        """The displacement current leaves for the walls, and comes back through the table."""
+        wiring, label = Wiring(), "The inductor's body stands on the table"
+        wiring.add("body", Controlled((COMMON_MODE,)), "body", "inject", "sw", "ref", label=label)
+        add_capacitor(
+            wiring,
+            "walls",
+            self.capacitance,
+            "body",
+            "ref",
+            label="Its current leaves for the walls",
+        )
+        wiring.add("", self.conductor.system, *self.conductor.system.pins)
+        return wiring
+
+    def _at_rod(self, frequency: Real) -> Complex:
+        """The counterpoise's voltage for each volt at the switch node."""
+        setup = Setup(self._table().system("sw", "rod", "ref"), [Source("sw", ("sw", GROUND))])
+        return np.asarray(Analysis([setup], frequency).read([volts("rod").by("sw")])[0])
 
     def turning_points(self, strength: float | None = None) -> tuple[float | None, float, float]:
         """Return the gain's dip if it has one, its peak, and the peak's height."""
         resonance = self.conductor.resonance[0]
         frequency = resonance * np.geomspace(1e-3, 1.3, 8001)
-        size = np.abs(self.gain(self.conductor.exact(frequency), frequency, strength))
+        size = np.abs(self.gain(frequency, strength))
         peak, dip = size.argmax(), size[frequency < resonance].argmin()
         return float(frequency[dip]) if size[dip] < 0.9 else None, frequency[peak], size[peak]
 

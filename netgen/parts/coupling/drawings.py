@@ -63,8 +63,6 @@ def field_sketch(
 
 
 def surroundings(design: Surrounded) -> Iterator[Drawing]:
-    if not (design.heatsink or design.current_loop):
-        return
     ladder, victim = Ladder(), design.receiver
     for key, loop in design.loops.items():
         assert victim

@@ -1,6 +1,7 @@
 """The keys that give a converter its heatsinks, its current loops and a victim."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Self
 
@@ -147,6 +148,11 @@ class Surrounded(Schema):
             for key, heatsink in self.heatsinks.items():
                 self.receiver.mutual_capacitance(key, heatsink)
         return self
+
+    @property
+    @abstractmethod
+    def rate(self) -> float:
+        """The frequency of the first harmonic."""
 
     @property
     def receiver(self) -> Antenna | OnePort | None:

@@ -9,8 +9,11 @@ from pydantic import model_validator
 
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
+from netgen.network.part import Wiring
+from netgen.network.study import FIFTY_OHM
 from netgen.parts.coupling.emitters import Body, Loop
-from netgen.parts.lumped.loads import FIFTY_OHM, Load
+from netgen.parts.lumped.loads import Load
+from netgen.parts.lumped.rlc import Rlc, add_capacitor, in_series
 from netgen.physics import loops, pickup
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.terminations import SHORT
@@ -184,14 +187,40 @@ class OnePort(_Loaded):
         return body.mutual_capacitance
 
 
+def add_victim(wiring: Wiring, name: str, victim: pickup.Victim, port: str, body: str = "") -> str:
+    """Add what lies behind a victim's port. Without a `body`, return the node for its loop."""
+    inner = port
+    if not victim.series.is_short:
+        series = Rlc(victim.series, is_guarded=True)
+        wiring.add(
+            f"{name}_series",
+            series,
+            port,
+            inner := f"{name}_inner",
+            label="In series in the victim",
+        )
+    if body:
+        wiring.add(
+            name,
+            in_series(victim.resistance, victim.inductance),
+            inner,
+            body,
+            label="The victim's loop",
+        )
+        add_capacitor(
+            wiring, f"{name}_body", victim.capacitance, body, "ref", label="Its body, to ground"
+        )
+    return inner
+
+
 def couplings(victim: Antenna | OnePort, sources: Mapping[str, Loop]) -> list[float]:
     """Return each loop's coupling coefficient; together they must leave the network passive."""
     found = [
         victim.mutual_inductance(key, loop)
-        / math.sqrt(loop.self_inductance * victim.circuit.inductance)
+        / (loop.self_inductance * victim.circuit.inductance) ** 0.5
         for key, loop in sources.items()
     ]
-    if (total := math.hypot(*found)) >= 0.999:
+    if (total := sum(x**2 for x in found) ** 0.5) >= 0.999:
         keys = ", ".join(f"{key}.mutual_inductance and {key}.inductance" for key in sources)
         raise ConflictError(
             f"With {keys}, as given or computed, the coupling coefficient is {total:.3g}. It "

@@ -1,35 +1,22 @@
-"""A cascade's stages in a schematic, and their cross-sections."""
+"""A row of stages in a schematic, and their cross-sections."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from netgen.drawings import Shape, Sketch, View
-from netgen.parts import stage_tables as tables
-from netgen.parts.drawing.ladder import Item, Ladder, rlc, said
+from netgen.parts.cables import line_tables as tables
+from netgen.parts.drawing.ladder import Item, Ladder
 from netgen.parts.drawing.shapes import above_plane, annulus, block, core_face, disc
+from netgen.parts.magnetics.cores import Core
+from netgen.parts.table import PartTable
 
 MOST_STAGES = 24
 LINES = "Each line stands for a ladder of R, L and C in the netlist, as does each core."
 _MOST_SECTIONS = 6
 
 
-def stage_items(table: tables.StageTable) -> tuple[list[Item], bool]:
-    """Return a stage's parts, and whether they lie side by side."""
-    if isinstance(table, tables.Elements):
-        values = table.resistance, table.inductance, table.capacitance
-        return rlc(*values), table.arrangement == "parallel"
-    if isinstance(table, tables.Capacitor):
-        count = table.count
-        return rlc(table.esr / count, table.esl / count, table.capacitance * count)[::-1], False
-    if isinstance(table, tables.CoreStage):
-        return [("Z", "core" if table.turns == 1 else f"core\n{table.turns} turns")], False
-    if length := getattr(table, "length", None):
-        return [("line", f"{table.type}\n{said(length, 'm')}")], False
-    return [("Z", "measured\npart")], False
-
-
-def add_stages(ladder: Ladder, stages: Sequence[tables.StageTable]) -> Ladder:
+def add_stages(ladder: Ladder, stages: Sequence[PartTable]) -> Ladder:
     for table in stages[:MOST_STAGES]:
-        items, is_parallel = stage_items(table)
+        items, is_parallel = table.items, getattr(table, "arrangement", "") == "parallel"
         if not table.is_shunt:
             (ladder.parallel if is_parallel else ladder.series)(items)
             continue
@@ -42,14 +29,14 @@ def more(count: int) -> list[Item]:
     return [("Z", f"{count - MOST_STAGES} more")] if count > MOST_STAGES else []
 
 
-def cross_sections(stages: Sequence[tables.StageTable]) -> Iterator[Sketch]:
-    views = [view for k, table in enumerate(stages) if (view := _section(f"stage.{k}", table))]
+def cross_sections(parts: Mapping[str, PartTable]) -> Iterator[Sketch]:
+    views = [view for key, table in parts.items() if (view := _section(key, table))]
     if views:
         caption = f"The first {_MOST_SECTIONS}." if len(views) > _MOST_SECTIONS else ""
         yield Sketch("Cross-sections", views[:_MOST_SECTIONS], caption)
 
 
-def _section(key: str, table: tables.StageTable) -> View | None:
+def _section(key: str, table: PartTable) -> View | None:
     title, sizes = f"{key}: {table.type}", dict(table)
 
     def wire(centre: complex, radius: float) -> list[Shape]:
@@ -57,7 +44,7 @@ def _section(key: str, table: tables.StageTable) -> View | None:
         around = [disc(centre, cover, "insulation", "insulation")] * (cover > radius)
         return [*around, disc(centre, radius, "metal", "conductor")]
 
-    if isinstance(table, tables.CoreStage):
+    if isinstance(table, Core):
         return View(title, [core_face(table, 0)])
     if isinstance(table, tables.Coax):
         filling = disc(0, table.outer_radius, "insulation", "insulation")

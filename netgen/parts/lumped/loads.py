@@ -68,4 +68,3 @@ class LoadField(fields.Field):
 
 
 Load = Annotated[Termination, LoadField()]
-FIFTY_OHM = Termination(50.0)

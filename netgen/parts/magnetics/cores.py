@@ -9,9 +9,11 @@ from pydantic import model_validator
 from netgen.files.fields import (
     Choice,
     LengthOrZero,
+    NearCoordinate,
     PartCount,
     PartSize,
     Quantity,
+    Span,
     StrayCapacitanceOrZero,
     Text,
     Thickness,
@@ -139,7 +141,7 @@ class WoundCore(Core):
             return None
         return Winding(ring, self.turns, self._wire_radius, self.wire_clearance or _WIRE_CLEARANCE)
 
-    def part(self, ring: core.Core) -> Lumped:
+    def two_pin(self, ring: core.Core) -> Lumped:
         """Return the core as a two-pin part: with its winding, or alone if it has one turn."""
         if not (winding := self.winding(ring)):
             return Lumped(ring.impedance)
@@ -164,24 +166,33 @@ class PlacedCore(Core):
         return self.position + self.length
 
 
+class OffsetCore(PlacedCore):
+    offset: NearCoordinate | None = None
+    """Of its axis. Default: the middle of the wires."""
+    height: Span | None = None
+    """Of its axis. Default: the middle of the wires."""
+
+
 def require_in_a_row(
     cores: Sequence[PlacedCore], length: float, length_text: str, what: str
 ) -> None:
     """Require that the `[[ferrite]]` cores lie on a line of this length, and do not overlap."""
     if len(cores) > MAX_CORES:
-        raise ConflictError(f"ferrite has {len(cores)} entries. Allowed: {MAX_CORES}.")
+        raise ConflictError(f"{{here}}ferrite has {len(cores)} entries. Allowed: {MAX_CORES}.")
     for index, placed in enumerate(cores):
         if placed.end > length + TOUCHING:
             raise ConflictError(
-                f"ferrite.{index}.position is {placed.shown('position')} and "
-                f"ferrite.{index}.length is {placed.shown('length')}, but {length_text}: the core "
+                f"{{here}}ferrite.{index}.position is {placed.shown('position')} and "
+                f"{{here}}ferrite.{index}.length is {placed.shown('length')}, but "
+                f"{length_text}: the core "
                 f"would hang off {what}. Their sum can be at most {what}'s length."
             )
     in_order = sorted(enumerate(cores), key=lambda entry: entry[1].position)
     for (before, near), (index, far) in pairwise(in_order):
         if far.position < near.end - TOUCHING:
             raise ConflictError(
-                f"ferrite.{index}.position is {far.shown('position')}, but ferrite.{before} "
+                f"{{here}}ferrite.{index}.position is {far.shown('position')}, but "
+                f"{{here}}ferrite.{before} "
                 f"reaches from {near.shown('position')} to {format_quantity(near.end, 'm')}: "
                 "the cores would overlap."
             )

@@ -1,12 +1,12 @@
 """A design's cores with their materials looked up, and what there is to say of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from netgen.catalogue.material_library import find_material
+from netgen.catalogue.material_library import NamedMaterial, find_material
 from netgen.catalogue.materials import MaterialTable
-from netgen.parts.cascade import Placed
+from netgen.parts.cables.line import CoreAt
 from netgen.parts.magnetics import cores
-from netgen.physics.core import SHARPEST_RESONANCE
+from netgen.physics.core import SHARPEST_RESONANCE, Core
 from netgen.results import Value
 from netgen.units import format_quantity
 
@@ -16,23 +16,25 @@ _WIDE_GAP = 0.1
 class Ferrites:
     """The cores, by their keys in the design."""
 
-    def __init__(
-        self, tables: Mapping[str, cores.Core], materials: Mapping[str, MaterialTable], source: str
-    ) -> None:
-        self._tables = tables
-        self._materials = {
-            table.material: find_material(table.material, materials, source, f"{key}.material")
-            for key, table in tables.items()
-        }
-        self.cores = {
-            key: table.of(self._materials[table.material].material) for key, table in tables.items()
-        }
+    def __init__(self, materials: Mapping[str, MaterialTable], source: str) -> None:
+        self._tables, self._source = materials, source
+        self._materials: dict[str, NamedMaterial] = {}
+        self.cores: dict[str, Core] = {}
 
-    def placed(self) -> list[Placed]:
+    def add(self, key: str, table: cores.Core) -> Core:
+        if (name := table.material) not in self._materials:
+            self._materials[name] = find_material(
+                name, self._tables, self._source, f"{key}.material"
+            )
+        self.cores[key] = table.of(self._materials[name].material)
+        return self.cores[key]
+
+    def placed(self, key: str, tables: Sequence[cores.PlacedCore]) -> list[CoreAt]:
+        """Add the `ferrite` list of the table at this key."""
+        keys = [f"{key}.ferrite.{index}".lstrip(".") for index in range(len(tables))]
         return [
-            Placed(f"{key} ({table.material})", table.position, self.cores[key])
-            for key, table in self._tables.items()
-            if isinstance(table, cores.PlacedCore)
+            CoreAt(f"ferrite{index}", f"{own} ({x.material})", x.position, self.add(own, x))
+            for index, (own, x) in enumerate(zip(keys, tables, strict=True))
         ]
 
     def values(self) -> dict[str, Value]:

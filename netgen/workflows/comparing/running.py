@@ -47,13 +47,9 @@ class Bench:
         return Scattering(self.frequency, 2 * volts - np.eye(len(ports))), run
 
     def _deck(self, sweeps: Sequence[_Sweep]) -> str:
-        parts = {"sweeps": sweeps, "hookup": self.hookup, "resistance": REFERENCE}
-        context = {"name": self.name, "template": "spice/ports.j2", "subcircuit": "given"}
-        context |= {
-            "library_file": f"{self.name}.given.lib",
-            "bench_file": f"{self.name}.given.cir",
-        }
-        return self.renderer.netlist("bench", {**context, "parts": parts})
+        context = {"sweeps": sweeps, "hookup": self.hookup, "resistance": REFERENCE}
+        context |= {"name": self.name, "library_file": f"{self.name}.given.lib"}
+        return self.renderer.netlist("ports", {**context, "bench_file": f"{self.name}.given.cir"})
 
 
 def _sweeps(frequency: Real) -> Iterator[_Sweep]:

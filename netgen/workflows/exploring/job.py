@@ -96,24 +96,27 @@ class Job:
         found, start = Outcomes(task.rows), time.perf_counter()
         found.texts["label"][:] = task.labels or ""
         numbers = self._numbers(task)
-        pending = list(self._alike(task, numbers))[::-1]
+        pending = [(places, frozenset[str]()) for places in self._alike(task, numbers)]
         while pending:
-            places = pending.pop()
+            places, plain = pending.pop()
             settings = {key: column[places[0]] for key, column in task.settings.items()}
-            if len(places) == 1:
+            varied = [key for key in numbers if type(settings[key]) is float and key not in plain]
+            if not varied:
                 self._run_one(settings, found, places, task.drawn)
                 continue
-            batch = Batch({key: column[places] for key, column in numbers.items()})
-            settings |= {k: batch.column(k) for k in numbers if type(settings[k]) is float}
+            batch = Batch({key: numbers[key][places] for key in varied})
+            settings |= {key: batch.column(key) for key in varied}
             try:
-                with np.errstate(all="ignore"), self.subject.variant(settings) as design:
+                with batch, np.errstate(all="ignore"), self.subject.variant(settings) as design:
                     self._analyse(design, found, places, task.drawn, batch.filled)
             except Exception as error:  # whatever it is, each variant then says so by itself
-                labels = error.labels if isinstance(error, Split) else places
-                shares = [places[labels == label] for label in np.unique(labels)]
-                pending += shares if len(shares) > 1 else list(places[:, None])
+                split = error if isinstance(error, Split) else Split(places, frozenset(varied))
+                order = np.argsort(
+                    labels := np.unique(split.labels, return_inverse=True)[1], stable=True
+                )
+                shares = np.split(places[order], np.cumsum(np.bincount(labels))[:-1])
+                pending += [(share, plain | split.plain) for share in shares]
                 found.forget(places)
-            batch.close()
         found.seconds = time.perf_counter() - start
         return found
 
@@ -134,8 +137,12 @@ class Job:
             [None if key in numbers and type(x) is float else repr(x) for x in column]
             for key, column in task.settings.items()
         )
+        rows = task.rows.tolist()
         for place, likeness in enumerate(zip(*others, strict=True)):
-            groups.setdefault(likeness if numbers else place, []).append(place)
+            # Rows that are drawn need curves that the others may not.
+            groups.setdefault(
+                (likeness, rows[place] in task.drawn) if numbers else place, []
+            ).append(place)
         for places in groups.values():
             yield from np.array_split(np.array(places), math.ceil(len(places) / _BATCH))
 
@@ -171,10 +178,7 @@ class Job:
         marks = [mark for metric in self.metrics for mark in metric.marks if low < mark < high]
         kept = {k: row for k, row in enumerate(found.rows[places].tolist()) if row in drawn}
         wanted = {metric.curve for metric in self.metrics} | set(self.curves if kept else ())
-        frequency = np.union1d(circuit.sweep.grid, marks)
-        for response in (
-            x for x in (circuit.responses(frequency) if wanted else ()) if x.name in wanted
-        ):
+        for response in circuit.responses(np.union1d(circuit.sweep.grid, marks), wanted):
             for metric in self.metrics:
                 if metric.curve == response.name and metric.lies_within((low, high), response):
                     found.put(metric.name, metric.unit, places, in_each_row(metric.of(response)))

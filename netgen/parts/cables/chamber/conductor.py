@@ -1,21 +1,31 @@
-"""The central conductor as a cascade: its impedances, its resonance, and its netlist's parts."""
+"""The central conductor as a row of lines, and its resonance."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from netgen.arrays import Complex, Real, laplace
-from netgen.network import matrices as networks
+from netgen.columns import array, number, pick
+from netgen.network.analysis import Analysis
+from netgen.network.part import System, Wiring
+from netgen.network.peaks import decibels
+from netgen.network.study import (
+    Setup,
+    current,
+    volts,
+)
 from netgen.parts.cables.chamber.design import PLACES, Layout, Section
+from netgen.parts.cables.line import Line
+from netgen.parts.lumped.rlc import Rlc
 from netgen.physics import lines
 from netgen.physics.constants import SPEED_OF_LIGHT
+from netgen.physics.terminations import SHORT
 from netgen.results import Value
-from netgen.synthesis.chain import Chain
+from netgen.units import format_quantity
 
 
 @dataclass(frozen=True)
@@ -37,7 +47,7 @@ class Conductor:
     def values(self) -> dict[str, Value]:
         values: dict[str, Value] = {}
         for index, section in enumerate(self.layout.section):
-            impedance = math.sqrt(section.henries / section.farads)
+            impedance = np.sqrt(section.henries / section.farads)
             found = {"characteristic_impedance": Value(impedance, "ohm", section.name)}
             if section.width:
                 found["inductance"] = Value(section.henries, "H/m", "from its cross-section")
@@ -53,29 +63,35 @@ class Conductor:
                     "the speed of light, which no real line has."
                 )
 
-    def parts(self, chain: Chain) -> Mapping[str, object]:
-        """Return what the chamber's `subcircuit` macro is given."""
-        pieces = self.pieces
-        # Where pins share a place, the last one names the node and the others are linked to it.
-        nodes = {cut: pin for pin, cut in self._pin_cuts.items()}
-        return {
-            "pieces": list(zip(pieces, chain.networks, strict=True)),
-            "nodes": ["ref", *(nodes.get(k, f"j{k}") for k in range(1, len(pieces) + 1))],
-            "links": {pin: nodes[cut] for pin, cut in self._pin_cuts.items() if nodes[cut] != pin},
-            "link_resistance": lines.SHORT_RESISTANCE,
-        }
+    @cached_property
+    def system(self) -> System:
+        """Where pins share a place, the last one names the node and the others are linked to it."""
+        wiring, named = Wiring(), {cut: pin for pin, cut in self._pin_cuts.items()}
+        nodes = ["ref", *(named.get(k, f"joint{k}") for k in range(1, len(self.pieces) + 1))]
+        for index, piece in enumerate(self.pieces):
+            reach = format_quantity(piece.end, "m")
+            label = f"section.{piece.index} {piece.section.name} up to {reach} from the wall"
+            wiring.add(
+                f"line{index + 1}", Line(piece.line), *nodes[index : index + 2], "ref", label=label
+            )
+        for pin, node in ((pin, nodes[cut]) for pin, cut in self._pin_cuts.items()):
+            if pin != node:
+                wiring.add(pin, Rlc(SHORT), pin, node, label=f"{pin} and {node} are the same place")
+        return wiring.system("inject", "rod", "end", "ref")
 
     @cached_property
     def pieces(self) -> list[_Piece]:
-        layout, joints = self.layout, self.layout.joints
-        media = [
-            lines.rlgc_medium(s.ohms, s.henries, s.conductance, s.farads) for s in layout.section
-        ]
-        pieces = []
-        for start, end in pairwise(sorted({0.0, *joints, *self._pin_places.values()})):
-            index = int(np.searchsorted(joints, end))
-            line = lines.Line(media[index], round(end - start, PLACES))
-            pieces.append(_Piece(index, layout.section[index], line, end))
+        pieces, start = [], 0.0
+        for index, (own, joint) in enumerate(
+            zip(self.layout.section, self.layout.joints, strict=True)
+        ):
+            medium = lines.rlgc_medium(own.ohms, own.henries, own.conductance, own.farads)
+            for end in sorted([joint, *self._pin_places.values()]):
+                if start < end <= joint:
+                    pieces.append(
+                        _Piece(index, own, lines.Line(medium, round(end - start, PLACES)), end)
+                    )
+                    start = end
         return pieces
 
     @property
@@ -93,26 +109,10 @@ class Conductor:
         ends = [piece.end for piece in self.pieces]
         return {pin: ends.index(place) + 1 for pin, place in self._pin_places.items()}
 
-    def impedances(
-        self, matrices: Sequence[Complex], cascade: Callable[[Sequence[Complex]], Complex]
-    ) -> Complex:
-        """Return the pins' Z matrix: for x <= y it is B(wall to x) A(y to end) / A(wall to end)."""
-        cuts = list(self._pin_cuts.values())
-        shorted = {cut: cascade(matrices[:cut])[:, 0] for cut in set(cuts)}
-        opened = {cut: cascade(matrices[cut:])[:, 0, 0] for cut in set(cuts)}
-        z = [[shorted[min(x, y)][:, 1] * opened[max(x, y)] for y in cuts] for x in cuts]
-        return np.asarray(np.moveaxis(np.array(z) / shorted[cuts[-1]][:, 0], -1, 0))
-
-    def _matrices(self, frequency: Real) -> list[Complex]:
-        return [piece.line.matrix(frequency) for piece in self.pieces]
-
-    def exact(self, frequency: Real) -> Complex:
-        return self.impedances(self._matrices(frequency), lines.cascade)
-
-    def by_skrf(self, frequency: Real) -> Complex:
-        return self.impedances(
-            self._matrices(frequency), lambda part: networks.cascaded(frequency, part).a
-        )
+    def transfer_impedance(self, frequency: Real) -> Any:
+        """Return the voltage at the open end for each ampere that is injected."""
+        setup = Setup(self.system, [current("inject", "inject")])
+        return Analysis([setup], frequency).read([volts("end").by("inject")])[0]
 
     @cached_property
     def resonance(self) -> tuple[float, float]:
@@ -123,18 +123,19 @@ class Conductor:
         sections = self.layout.section
         unloaded = lines.first_resonance([(s.henries, s.farads, s.length) for s in sections])
 
-        def admittance(frequency: float) -> complex:
-            return complex(1 / self.exact(np.array([frequency]))[0, 0, 2])
-
         if not any(section.ohms or section.conductance for section in sections):
             return unloaded, math.inf
-        low, high = 0.8 * unloaded, 1.02 * unloaded
         with np.errstate(all="ignore"):
-            if not admittance(low).imag < 0 < admittance(high).imag:
-                return unloaded, 0.0
-        found = float(brentq(lambda f: admittance(f).imag, low, high, rtol=1e-12))
-        slope = (admittance(found * 1.0001) - admittance(found * 0.9999)).imag / 2e-4
-        return found, slope / (2 * admittance(found).real)
+            frequency = unloaded * np.linspace(0.8, 1.02, 12)
+            susceptance = (1 / self.transfer_impedance(frequency)).imag
+        if not susceptance[0] < 0 < susceptance[-1]:
+            return unloaded, 0.0
+        found = pick(frequency, (susceptance > 0).argmax())
+        for _ in range(5):  # Newton's method
+            near = 1 / self.transfer_impedance(found * np.array([0.9999, 1.0, 1.0001]))
+            slope = (near[2] - near[0]).imag / 2e-4
+            found = found * (1 - near[1].imag / slope)
+        return number(found), number(slope / (2 * near[1].real))
 
     @property
     def lumped(self) -> tuple[float, float, float]:
@@ -148,12 +149,21 @@ class Conductor:
 
     def lumped_impedance(self, frequency: Real) -> Complex:
         (resistance, inductance, capacitance), s = self.lumped, laplace(frequency)
-        return np.asarray(1 / (1 / (resistance + s * inductance) + s * capacitance))
+        impedance: Complex = array(1 / (1 / (resistance + s * inductance) + s * capacitance))
+        return impedance
 
     @property
     def lumped_limit(self) -> float:
-        frequency = self.resonance[0] * np.geomspace(1e-6, 0.9999, 4001)
-        with np.errstate(all="ignore"):
-            ratio = self.lumped_impedance(frequency) / self.exact(frequency)[:, 0, 2]
-            off = ~(np.abs(20 * np.log10(np.abs(ratio))) < 1)
-        return float(frequency[off.argmax() if off.any() else -1])
+        """The first of 4001 frequencies up to the resonance at which that is 1 dB off."""
+
+        def at(index: Any) -> Any:
+            return self.resonance[0] * 1e-6 * (0.9999 / 1e-6) ** (index / 4000)
+
+        index: Any = 0
+        for step, count in ((100, 40), (10, 10), (1, 10)):
+            frequency = at(tried := index + step * np.arange(1, count + 1))
+            with np.errstate(all="ignore"):
+                ratio = self.lumped_impedance(frequency) / self.transfer_impedance(frequency)
+                is_off = ~(np.abs(decibels(ratio)) < 1) | (tried >= 4000)
+            index = index + step * is_off.argmax()
+        return number(at(index + 1))

@@ -1,11 +1,12 @@
 """The keys of a `chamber` design."""
 
-import math
 from itertools import accumulate
 from typing import Self
 
+import numpy as np
 from pydantic import model_validator
 
+from netgen.columns import number
 from netgen.files import fields
 from netgen.files.fields import Length, Text
 from netgen.files.schema import ConflictError, Schema, Table
@@ -91,7 +92,7 @@ class Section(Table):
 
     @property
     def slowness(self) -> float:
-        return math.sqrt(self.henries * self.farads)
+        return number(np.sqrt(self.henries * self.farads))
 
 
 class Place(Table):

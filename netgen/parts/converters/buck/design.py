@@ -71,6 +71,10 @@ class Design(Surrounded):
     frequency: Band = Band()
     """The spectra end at its stop, or at 100,000 harmonics."""
 
+    @property
+    def rate(self) -> float:
+        return self.converter.switching_frequency
+
     @model_validator(mode="after")
     def _band_holds_a_harmonic(self) -> Self:
         if self.frequency.stop < 2 * self.converter.switching_frequency:

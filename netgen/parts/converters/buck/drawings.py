@@ -4,21 +4,20 @@ from collections.abc import Iterator, Mapping
 
 from netgen.drawings import Drawing, Sketch
 from netgen.parts.converters.buck.design import Design
-from netgen.parts.coupling.drawings import surroundings
 from netgen.parts.drawing.ladder import Ladder, rlc
 from netgen.parts.drawing.shapes import above_plane, block
 from netgen.parts.magnetics.wiring import COPPER_FOIL
 from netgen.physics.ringing_loop import RingingLoop
 
 
-def drawings(design: Design, feed: Mapping[str, float], loop: RingingLoop) -> Iterator[Drawing]:
+def drawings(
+    design: Design, feed: Mapping[str, tuple[float, float]], loop: RingingLoop
+) -> Iterator[Drawing]:
     ladder = Ladder().pin("drive")
-    for resistance, inductance, names in (
-        ("Resr", "Lesl", ("ESR", "ESL", "")),
-        ("Rboard", "Lboard", ("board",) * 3),
-        ("Rhigh", "Lhigh", ("high side",) * 3),
+    for values, names in zip(
+        feed.values(), (("ESR", "ESL", ""), ("board",) * 3, ("high side",) * 3), strict=True
     ):
-        ladder.series(rlc(feed[resistance], feed[inductance], names=names))
+        ladder.series(rlc(*values, names=names))
     low = loop.low_side_resistance, loop.low_side_inductance, loop.capacitance
     ladder.shunt(rlc(*low, names=("low side", "low side", "Coss")))
     if snubber := loop.snubber:
@@ -38,4 +37,3 @@ def drawings(design: Design, feed: Mapping[str, float], loop: RingingLoop) -> It
             for title, size in (("Along the loop", length), ("Across", width))
         ]
         yield Sketch("Geometry", views)
-    yield from surroundings(design)

@@ -88,3 +88,7 @@ class Design(Surrounded):
     output: Output
     snubber: Snubber | None = None
     frequency: Band = Band()
+
+    @property
+    def rate(self) -> float:
+        return self.converter.switching_frequency

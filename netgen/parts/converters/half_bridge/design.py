@@ -171,3 +171,7 @@ class Design(Surrounded):
     primary: Primary = Primary()
     secondary: Wiring = Wiring()
     frequency: Band = Band()
+
+    @property
+    def rate(self) -> float:
+        return 1 / self.converter.drive.period

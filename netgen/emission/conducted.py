@@ -1,0 +1,316 @@
+"""What a receiver reads at some probes, from all that switches in a system."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, Rows
+from netgen.catalogue.lisns import LISNS
+from netgen.charts import Listing, Series
+from netgen.emission.band_edges import harmonic_doubts
+from netgen.emission.compliance import Assessment, Harmonics, assess, null_warnings
+from netgen.errors import InputError
+from netgen.files import fields
+from netgen.files.schema import Table, validate
+from netgen.network.analysis import Analysis, refereed
+from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Points, Sweep
+from netgen.network.study import Probe, Setup, Transfer
+from netgen.results import Margin, Value
+from netgen.signals.compare import compare_strong_harmonics
+from netgen.signals.harmonics import lobe_tops, reading
+from netgen.signals.limits import Limit
+from netgen.signals.responses import Response
+from netgen.units import format_band
+from netgen.verdict import Doubt
+
+HARMONIC_TOLERANCE_DB = 1.0
+HARMONIC_RANGE_DB = 60.0
+# A transfer this small, for a volt or an ampere, gives a thousandth of any limit.
+FLOOR = 1e-9
+_MOST_HARMONICS = 10_000
+# Harmonics just above the band still reach the receiver's filter.
+_BEYOND_THE_BAND = 400e3
+_MODES = {"common": (0.5, 0.5), "differential": (0.5, -0.5)}
+
+# From the frequencies of one of a study's `lines`, and some probes: what ngspice read.
+Simulated = Callable[[Real, Sequence[Probe]], list[Complex]]
+
+
+class Band(Table):
+    start: fields.Frequency | None = None
+    """Default: the limit's."""
+    stop: fields.HighFrequency | None = None
+    """Default: the limit's. The band may hold up to 10,000 harmonics."""
+    points: Points = 401
+    """The least number of frequencies."""
+
+    def sweep(self, limit: Limit | None, source: str) -> Sweep:
+        low, high = limit.span if limit else (None, None)
+        given = {"start": self.start or low, "stop": self.stop or high, "points": self.points}
+        return validate(
+            Sweep, {k: x for k, x in given.items() if x is not None}, f"{source}: frequency"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Sources that switch together. `harmonics` takes a rate and a count, and gives each one's."""
+
+    name: str
+    sources: Sequence[str]
+    rate: float
+    harmonics: Callable[[float, int], Sequence[Complex]]
+
+    def lines(self, stop: float) -> Real:
+        return self.rate * np.arange(1, int(stop / self.rate + 1e-9) + 1)
+
+    def require_lines(self, sweep: Sweep, source: str) -> None:
+        if not 3 <= (count := sweep.stop / self.rate) <= _MOST_HARMONICS:
+            whose = f"frequency of {self.name}" if self.name else "switching_frequency"
+            raise InputError(
+                f"{source}: frequency.stop ({sweep.shown('stop')}) is {count:.5g} times the "
+                f"{whose}. Allowed: 3 to {_MOST_HARMONICS}."
+            )
+
+    def at(
+        self,
+        setups: Sequence[Setup],
+        probes: Sequence[Probe],
+        frequency: Real,
+        amplitudes: Sequence[Complex],
+    ) -> Complex:
+        """Return a row for each frequency, and a column for each probe."""
+        return self.summed(Analysis(setups, frequency).read(self.driving(probes)), amplitudes)
+
+    def driving(self, probes: Sequence[Probe]) -> list[Probe]:
+        return [probe.by(source) for probe in probes for source in self.sources]
+
+    def summed(self, transfers: Sequence[Complex], amplitudes: Sequence[Complex]) -> Complex:
+        each = iter(transfers)
+        sums = [
+            sum(next(each) * x for x in amplitudes)
+            for _ in range(len(transfers) // len(amplitudes))
+        ]
+        return np.stack(sums, axis=-1)
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    name: str
+    title: str
+    unit: str
+    probe: Probe
+
+
+@dataclass(frozen=True, eq=False)
+class Emission:
+    """The limit holds at the `judged` probes, and `lisn` names the LISNs that they are on.
+
+    Noises are taken as unsynchronised: where their lines share a channel, the readings add.
+    """
+
+    setups: Sequence[Setup]
+    noises: Sequence[Noise]
+    spectra: Sequence[Spectrum]
+    band: tuple[float, float]
+    judged: Sequence[Probe] = ()
+    limit: Limit | None = None
+    lisn: str | None = None
+    tolerance: float = 0.0  # of each switching frequency
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return self._assess(self._read)
+
+    @property
+    def watched(self) -> list[Probe]:
+        return [
+            x for noise in self.noises for x in noise.driving([each.probe for each in self.spectra])
+        ]
+
+    def worst_in(self, setups: Sequence[Setup]) -> Margin:
+        """Return the least margin with other parts between the same sources and probes."""
+        worst = replace(self, setups=setups).assessment.worst
+        assert worst
+        return worst
+
+    def values(self) -> dict[str, Value]:
+        values = self.assessment.values() if self.judged else {}
+        for name, margins in self._margins.items():
+            needed = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+            key = "attenuation_needed" if name == "ports" else f"{name}_mode_attenuation_needed"
+            values[key] = Value(max(0.0, needed), "dB", "in the worst band")
+        return values
+
+    def responses(self) -> Iterator[Response]:
+        if self.judged:
+            yield from self.assessment.responses(self._title, min(x.rate for x in self.noises))
+        for noise in self.noises:
+            lines = noise.lines(self.band[1])
+            probes, amplitudes = (
+                [x.probe for x in self.spectra],
+                noise.harmonics(noise.rate, len(lines)),
+            )
+            yield from self._spectra(noise, noise.at(self.setups, probes, lines, amplitudes))
+
+    def assumptions(self) -> Iterator[str]:
+        if len(self.noises) > 1:
+            yield (
+                "What switches is not synchronised. Where lines of two sources share the "
+                "receiver's channel their readings add, which is an upper bound."
+            )
+        if self._is_at_equipment:
+            yield "The readings are at the equipment's side of the LISNs, where CE102 holds."
+
+    def warnings(self) -> Iterator[str]:
+        if not (limit := self.limit):
+            return
+        yield from limit.notes
+        if limit.lisn not in (None, self.lisn):
+            other = "this one" if self.lisn else "these probes"
+            yield Doubt(
+                f'The limit {limit.name} is measured with lisn = "{limit.lisn}", not with {other}.'
+            )
+        for noise, read in zip(self.noises, self._read, strict=True):
+            yield from null_warnings(self._lines(noise), np.abs(read).max(axis=1), self.assessment)
+            if self.assessment.is_under:
+                spread = noise.rate, self.tolerance
+                yield from harmonic_doubts(limit, self.band, *spread, partial(self._moved, noise))
+
+    def listings(self) -> Iterator[Listing]:
+        if not self.limit:
+            return
+        yield from self.assessment.listings()
+        rows = []
+        for band in dict.fromkeys((m.start, m.stop) for m in self.assessment.margins):
+            cells = (
+                [m for m in own if (m.start, m.stop) == band] for own in self._margins.values()
+            )
+            rows.append((format_band(band, 3), *map(_needed, cells)))
+        modes = (
+            " Each mode is judged alone; where both are near the limit, they add to as "
+            "much as 6 dB more."
+        )
+        columns = ("band", "at the ports", *(f"{mode} mode" for mode in self._modes))
+        yield Listing(
+            "Attenuation still needed, dB",
+            columns,
+            rows,
+            "By the worst detector." + modes * bool(self._modes),
+        )
+
+    def compare(self, simulated: Simulated, amplitudes: Sequence[Sequence[Complex]]) -> Comparison:
+        """`amplitudes` has the harmonics of each noise's sources, as ngspice found them."""
+        comparison = (
+            self.assessment.comparison(self._title, self._mode_lines)
+            if self.judged
+            else Comparison()
+        )
+        for noise, spice in zip(self.noises, amplitudes, strict=True):
+            lines, probes = (
+                noise.lines(self.band[1]),
+                noise.driving([x.probe for x in self.spectra]),
+            )
+            names = (f"{x.name} for {source}" for x in self.spectra for source in noise.sources)
+            curves = [
+                Transfer(name, "", "", x, floor=FLOOR)
+                for name, x in zip(names, probes, strict=True)
+            ]
+            transfers, disagreements = refereed(self.setups, lines, curves)
+            exact = noise.summed(transfers, noise.harmonics(noise.rate, len(lines)))
+            found = noise.summed(simulated(lines, probes), spice)
+            comparison.checks += disagreements
+            for each, response, values in zip(
+                self.spectra, self._spectra(noise, exact), found.T, strict=True
+            ):
+                # Of a mode that symmetry cancels, rounding alone is left.
+                alike = [x.unit == each.unit for x in self.spectra]
+                least = (
+                    np.abs(exact[:, alike]).max()
+                    * 10 ** (-HARMONIC_RANGE_DB / 20)
+                    * (len(each.probe.weights) > 1)
+                )
+                pair = response.against(values)
+                comparison.add(
+                    compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB, least)
+                )
+        return comparison
+
+    def _spectra(self, noise: Noise, found: Complex) -> Iterator[Response]:
+        whose = f" from {noise.name}" * (len(self.noises) > 1)
+        for each, values in zip(self.spectra, found.T, strict=True):
+            name, lines = each.name + whose.replace(" ", "_"), noise.lines(self.band[1])
+            yield Response(name, each.title + whose, each.unit, lines, values, True)
+
+    @property
+    def _title(self) -> str:
+        count, what = len(self.judged), "port" if self.lisn else "probe"
+        return (
+            f"At the {what}"
+            if count == 1
+            else f"The {'worse of the two' if count == 2 else 'worst of the'} {what}s"
+        )
+
+    @property
+    def _is_at_equipment(self) -> bool:
+        return bool(self.lisn) and ((self.limit and self.limit.lisn) or self.lisn) == "mil-std-461"
+
+    @property
+    def _modes(self) -> Mapping[str, tuple[float, float]]:
+        return _MODES if self.lisn and len(self.judged) == 2 else {}
+
+    def _lines(self, noise: Noise) -> Real:
+        return noise.rate * np.arange(1, int((self.band[1] + _BEYOND_THE_BAND) / noise.rate) + 1)
+
+    def _received(self, noise: Noise, frequency: Real, amplitudes: Sequence[Complex]) -> Complex:
+        ports = noise.at(self.setups, self.judged, frequency, amplitudes)
+        if self.lisn and self._is_at_equipment:  # it adds back the coupling capacitor's loss
+            return np.asarray(ports / LISNS[self.lisn].divider(frequency)[:, None])
+        return ports
+
+    @cached_property
+    def _read(self) -> list[Complex]:
+        lines = ((noise, self._lines(noise)) for noise in self.noises)
+        return [self._received(x, own, x.harmonics(x.rate, len(own))) for x, own in lines]
+
+    def _moved(self, noise: Noise, rate: float, orders: Rows, frequency: Real) -> Real:
+        amplitudes = [x[orders - 1] for x in noise.harmonics(rate, int(orders.max()))]
+        sizes: Real = np.abs(self._received(noise, frequency, amplitudes)).max(axis=1)
+        return sizes
+
+    def _assess(self, read: Sequence[Complex]) -> Assessment:
+        spectra = [Harmonics(noise.rate, x) for noise, x in zip(self.noises, read, strict=True)]
+        return assess(spectra, self.band, self.limit)
+
+    @cached_property
+    def _margins(self) -> dict[str, tuple[Margin, ...]]:
+        if not self.limit:
+            return {}
+        modes = {
+            mode: self._assess([x @ np.array(weights)[:, None] for x in self._read])
+            for mode, weights in self._modes.items()
+        }
+        return {name: each.margins for name, each in ({"ports": self.assessment} | modes).items()}
+
+    @property
+    def _mode_lines(self) -> list[Series]:
+        series = []
+        for noise, read in zip(self.noises, self._read, strict=True):
+            lines, whose = self._lines(noise), f" of {noise.name}" * (len(self.noises) > 1)
+            inside = (lines >= self.band[0]) & (lines <= self.band[1])
+            for mode, weights in self._modes.items() if inside.any() else ():
+                tops = lobe_tops(amplitudes := np.abs(read[inside] @ weights))
+                series.append(
+                    Series(f"{mode} mode{whose}", lines[inside][tops], reading(amplitudes[tops]))
+                )
+        return series
+
+
+def _needed(margins: list[Margin]) -> str:
+    over = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+    return (
+        f"{over:.1f}" if over > 0 else "none" if all(m.covered for m in margins) else "not covered"
+    )

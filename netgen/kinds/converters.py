@@ -1,0 +1,146 @@
+"""The kinds that are one converter, with any heatsinks, loops and victim around it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+from netgen.charts import Listing
+from netgen.drawings import Drawing
+from netgen.emission.surroundings import Surroundings
+from netgen.files.schema import Schema
+from netgen.kinds.preset import Preset
+from netgen.network.comparison import Comparison
+from netgen.network.study import Study
+from netgen.parts.boards.multiphase import converter as multiphase
+from netgen.parts.converters.buck import converter as buck
+from netgen.parts.converters.converter import Converter
+from netgen.parts.converters.flyback import converter as flyback
+from netgen.parts.converters.half_bridge import converter as half_bridge
+from netgen.parts.coupling.surrounding_tables import Surrounded
+from netgen.results import Value
+from netgen.signals.responses import Response
+from netgen.spice.run import Run
+
+SchemaT = TypeVar("SchemaT", bound=Schema)
+
+
+class _OneConverter(Preset[SchemaT]):
+    sort: ClassVar[type[Converter[Any]]]
+
+    def wire(self) -> Study:
+        design, self._around = self.design, None
+        self._converter = self.sort(design, self.source)
+        if isinstance(design, Surrounded) and (design.heatsink or design.current_loop):
+            self._around = own = Surroundings(
+                design, self.sweep, lambda x: self._converter.signals(x)
+            )
+            self._converter = self.sort(design, self.source, own.highest, own.capacitance_at)
+        return self._converter.wire()
+
+    @cached_property
+    def bench(self) -> Study:
+        return replace(self._converter.bench(self.study), others=[x.study for x in self._all[1:]])
+
+    def values(self) -> dict[str, Value]:
+        return {name: value for each in self._all for name, value in each.values().items()}
+
+    def spectra(self) -> Iterator[Response]:
+        return (response for each in self._all[::-1] for response in each.spectra())
+
+    def assumptions(self) -> Iterator[str]:
+        return (text for each in self._all for text in each.assumptions())
+
+    def warnings(self) -> Iterator[str]:
+        yield from self._converter.remarks()
+        yield from (text for each in self._all for text in each.warnings())
+
+    def listings(self) -> Iterator[Listing]:
+        return (listing for each in self._all for listing in each.listings())
+
+    def drawings(self) -> Iterator[Drawing]:
+        return (drawing for each in self._all for drawing in each.drawings())
+
+    def compare(self, run: Run) -> Comparison:
+        comparison = super().compare(run)
+        comparison.extend(self._in_time(run))
+        return comparison
+
+    def _in_time(self, run: Run) -> Comparison:
+        found = self._converter.compare(run)
+        if around := self._around:
+            found.extend(around.compare(self.simulated(run.others[0], around.study).ac, found))
+        return found
+
+    @property
+    def _all(self) -> list[Any]:
+        return [self._converter, *filter(None, [self._around])]
+
+
+class BuckRinging(_OneConverter[buck.Design]):
+    title = "the ringing input loop of a buck converter"
+    pins = {
+        "drive": "an ideal switching waveform, from 0 to the input voltage",
+        "sw": "the switch node, at the low side's pins",
+        "ref": "power ground",
+    }
+    schema, sort = buck.Design, buck.Buck
+    metrics = ("received_level", "peak_voltage", "worst_peak_voltage", "snubber_loss")
+    glyph = "ringing"
+
+
+class Flyback(_OneConverter[flyback.Design]):
+    title = "a flyback transformer"
+    pins = {
+        "p1": "the primary's dotted end, at the supply",
+        "p2": "the primary's other end, at the switch",
+        "s1": "the secondary's dotted end, at the output's return (it needs a DC path)",
+        "s2": "the secondary's other end, at the rectifier",
+    }
+    schema, sort = flyback.Design, flyback.Flyback
+    metrics = ("received_level", "output_voltage", "peak_switch_voltage")
+    glyph = "transformer"
+    grounded = ("p2", "s1")
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        return [("p1", "p2"), ("s1", "s2")]
+
+
+class HalfBridge(_OneConverter[half_bridge.Design]):
+    title = "the current loops of a half-bridge supply"
+    pins = {
+        "primary": "the full primary equivalent; it takes the alternating pulses",
+        "simplified": "the simplified primary equivalent, for the same drive",
+        "secondary": "the secondary loop; it takes the rectified pulses",
+        "ref": "the return of all three",
+    }
+    schema, sort = half_bridge.Design, half_bridge.HalfBridge
+    metrics = ("received_level", "peak_primary_current", "secondary_ripple")
+    glyph = "ringing"
+
+    def compare(self, run: Run) -> Comparison:
+        comparison = self._in_time(run)  # its currents tell more than its impedances
+        comparison.extend(self.simulated(run).compare())
+        return comparison
+
+
+class MultiphaseBuck(_OneConverter[multiphase.Design]):
+    title = "the supply plane of a multiphase buck converter"
+    schema, sort = multiphase.Design, multiphase.Multiphase
+    metrics = ("localization_coefficient", "ringing_frequency")
+    glyph = "plane"
+
+    def wire(self) -> Study:
+        study = super().wire()
+        assert isinstance(self._converter, multiphase.Multiphase)
+        self.pins = {"vin": "the plane's mean potential, for a DC supply"}
+        for index, site in enumerate(self._converter.layout.phases, start=1):
+            self.pins[f"on{index}"] = f"{site.name}: the upper side of its high-side switch"
+            self.pins[f"sw{index}"] = "its switch node"
+        self.pins["ref"] = "the return plane"
+        return study
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        return [(f"sw{k + 1}", f"on{k + 1}") for k in range(len(self.design.phase))]

@@ -1,1 +1,0 @@
-"""A flyback transformer, in a bench that switches."""

@@ -1,1 +1,0 @@
-"""Where each phase's ringing current flows on a shared supply plane (Shao, part 1)."""

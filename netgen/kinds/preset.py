@@ -1,0 +1,145 @@
+"""What every kind is: a schema, a function from its tables to a study, and its named values."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import ClassVar, Generic, TypeVar
+
+from netgen.arrays import Complex, Real
+from netgen.charts import Listing
+from netgen.drawings import Drawing
+from netgen.files.schema import Schema
+from netgen.network import analysis
+from netgen.network.comparison import Comparison
+from netgen.network.frequencies import Sweep
+from netgen.network.part import Band, System
+from netgen.network.study import Study, Transfer
+from netgen.parts.magnetics.ferrites import Ferrites
+from netgen.parts.table import Place
+from netgen.results import Check, Margin, Misfit, Value
+from netgen.signals.responses import Response
+from netgen.spice.run import Run
+from netgen.verify.compare import Simulated
+
+SchemaT = TypeVar("SchemaT", bound=Schema)
+
+
+class Preset(ABC, Generic[SchemaT]):
+    """One valid design of one kind. Nothing here synthesizes, so nothing here sees a network."""
+
+    title: ClassVar[str]
+    pins: Mapping[str, str]  # in order, each with what it is
+    schema: type[SchemaT]
+    glyph = "box"  # its symbol, from `spice/glyphs.py`
+    grounded: Collection[str] = ()  # while its ports are measured; else only its reference is
+    metrics: Sequence[str] = ()  # what a sweep shows unless asked for others
+
+    def __init__(self, design: SchemaT, source: str) -> None:
+        self.design, self.source = design, source
+        self.ferrites = Ferrites(getattr(design, "materials", {}), source)
+        self._analyses: dict[bytes, analysis.Analysis] = {}
+        self.study = self.wire()
+
+    @abstractmethod
+    def wire(self) -> Study:
+        """Return its parts, joined, with the set-ups and curves of the analytic route."""
+
+    @cached_property
+    def bench(self) -> Study:
+        """The study with all that only a simulation needs."""
+        return self.study
+
+    @property
+    def system(self) -> System:
+        return self.study.system
+
+    @property
+    def sweep(self) -> Sweep:
+        found: Sweep = self.design.frequency  # type: ignore[attr-defined]
+        return found
+
+    @property
+    def band(self) -> Band:
+        return self.sweep.band
+
+    @property
+    def place(self) -> Place:
+        return Place(self.source, self.ferrites, self.band)
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        """The two pins of each."""
+        reference = self.system.reference
+        return [(pin, reference) for pin in self.system.pins if pin != reference]
+
+    def values(self) -> dict[str, Value]:
+        """Return the numbers that the analytic route gives."""
+        return {**self.system.values(self.band), **self.ferrites.values()}
+
+    def assumptions(self) -> Iterator[str]:
+        """Yield what the physics takes for granted."""
+        return self.system.assumptions()
+
+    def warnings(self) -> Iterator[str]:
+        """Yield each assumption that this design strains. A `Remark` joins the verdict."""
+        yield from self.ferrites.warnings(self.band)
+        yield from self.system.warnings("", self.band)
+        yield from self.study.accuracy.warnings() if self.study.accuracy else ()
+
+    def data_checks(self) -> Iterator[Check]:
+        """Yield how far each part that is known only by data lies from that data."""
+        return self.system.data_checks("", self.band)
+
+    def spectra(self) -> Iterator[Response]:
+        """Yield the harmonics of whatever switches in it, the most telling first."""
+        yield from ()
+
+    def responses(self, frequency: Real, wanted: Collection[str] | None = None) -> list[Response]:
+        """Return its spectra and then its curves, or those of them that are wanted."""
+        curves = [x for x in self.study.checked if wanted is None or x.name in wanted]
+        found: list[Response] = []
+        if wanted is None or len(wanted) > len(curves):
+            found += (x for x in self.spectra() if wanted is None or x.name in wanted)
+        return found + self._responses(curves, frequency)
+
+    def _responses(self, curves: Sequence[Transfer], frequency: Real) -> list[Response]:
+        pairs = zip(curves, self.at(frequency).curves(curves), strict=True)
+        return [Response(x.name, x.title, x.unit, frequency, values) for x, values in pairs]
+
+    def at(self, frequency: Real) -> analysis.Analysis:
+        if (grid := frequency.tobytes()) not in self._analyses:
+            self._analyses[grid] = analysis.Analysis(self.study.setups, frequency)
+        return self._analyses[grid]
+
+    def curve(self, name: str, frequency: Real) -> Complex:
+        return self.at(frequency).curves([x for x in self.study.curves if x.name == name])[0]
+
+    def margins(self) -> tuple[Margin, ...]:
+        """Return the margins to its emission limit, if it has one."""
+        return ()
+
+    def listings(self) -> Iterator[Listing]:
+        """Yield further tables for the report."""
+        yield from ()
+
+    def drawings(self) -> Iterator[Drawing]:
+        """Yield its schematic, and a sketch of whatever geometry it has."""
+        yield from ()
+
+    def scattering(self) -> tuple[Real, Complex]:
+        """Return the frequencies, and the analytic S matrices of the ports in 50 ohm."""
+        setup = analysis.port_setup(
+            self.system, self.ports, self.grounded or [self.system.reference]
+        )
+        return self.sweep.grid, analysis.scattering(setup, self.sweep.grid)
+
+    def misfit(self, of_synthesis: Misfit) -> Misfit:
+        """Return the error that the netlist's header gives."""
+        return of_synthesis
+
+    def compare(self, run: Run) -> Comparison:
+        """Hold the bench's results against the analytic route."""
+        return self.simulated(run).compare(self.study.setups)
+
+    def simulated(self, run: Run, study: Study | None = None) -> Simulated:
+        return Simulated(study or self.bench, run)

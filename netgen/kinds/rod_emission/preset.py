@@ -1,0 +1,286 @@
+"""The field of a converter's inductor at the rod antenna of a chamber."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from netgen.arrays import Complex, Real, Rows
+from netgen.charts import Chart, Listing, Panel, Series
+from netgen.drawings import Drawing
+from netgen.emission.band_edges import harmonic_doubts
+from netgen.emission.compliance import (
+    ESTIMATE,
+    Assessment,
+    Harmonics,
+    assess,
+    find_factor,
+    find_limit,
+    null_warnings,
+)
+from netgen.files.writing import csv_text
+from netgen.kinds.preset import Preset
+from netgen.kinds.rod_emission.design import Design
+from netgen.kinds.rod_emission.drawings import drawings
+from netgen.kinds.rod_emission.pickup import Pickup
+from netgen.network.comparison import Comparison
+from netgen.network.part import GROUND
+from netgen.network.study import (
+    Setup,
+    Source,
+    Study,
+    Transfer,
+    Transient,
+    volts,
+)
+from netgen.physics.constants import SPEED_OF_LIGHT
+from netgen.results import Margin, Trace, Value, Waveform
+from netgen.signals.compare import Pair, compare_floored_harmonics
+from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, step_for
+from netgen.signals.limits import FIELD
+from netgen.signals.responses import Response
+from netgen.spice.run import Run
+from netgen.units import format_quantity
+from netgen.verdict import Doubt, beyond_data
+
+HARMONIC_TOLERANCE_DB = 1.0
+_SETTLED_NEPERS = 9.0
+# Harmonics just above the band still reach the receiver's filter.
+_BEYOND_THE_BAND = 400e3
+
+
+class RodEmission(Preset[Design]):
+    title = "the field of a converter's inductor at a rod antenna in a chamber"
+    pins = {
+        "sw": "the switch node; it draws no current",
+        "field": "the effective field along the rod, as one volt for each V/m",
+        "ref": "the converter's ground",
+    }
+    schema = Design
+    metrics = ("margin",)
+    glyph = "chamber"
+
+    def wire(self) -> Study:
+        design, source = self.design, self.source
+        folder, gain = Path(source).parent, design.correction.gain
+        self._limit = find_limit(design.limit, folder, f"{source}: limit", FIELD)
+        self._factor = find_factor(
+            design.rod.antenna_factor, folder, f"{source}: rod.antenna_factor"
+        )
+        self._measured = (
+            None if gain is None else find_factor(gain, folder, f"{source}: correction.gain")
+        )
+        self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
+        setup = Setup(
+            system := self._pickup.system(), [Source("sw", ("sw", GROUND), waveform=self._pulse)]
+        )
+        ratio = (1 / self._pickup.direct) * volts("field").by("sw")
+        curves = [
+            Transfer("gain", "Correction gain", "", ratio, traces=self._given_gain),
+            Transfer("", "", "", volts(".rod").by("sw"), is_checked=False),
+        ]
+        return Study(system, design.frequency, [setup], curves, accuracy=design.model)
+
+    @cached_property
+    def bench(self) -> Study:
+        pulse = self._pulse
+        transient = Transient(
+            min(step_for(self.band[1]), pulse.period / 1000),
+            self._start + pulse.period + pulse.rise / 2,
+            max(0.0, self._start - pulse.bottom / 2),
+            ["v(sw)", "v(field)"],
+            options={"reltol": 1e-5, "trtol": 1, "vntol": 1e3},
+            note="v(field) is in V/m.",
+        )
+        return replace(self.study, transient=transient)
+
+    def values(self) -> dict[str, Value]:
+        pickup, part, correction = self._pickup, self.design.inductor, self.design.correction
+        dip, peak, height = pickup.turning_points()
+        how = "given" if correction.counterpoise_field else "estimated from its size"
+        values = {
+            "dipole_moment": Value(pickup.dipole_moment, "C m", _origin(part.dipole_moment)),
+            "wall_capacitance": Value(pickup.capacitance, "F", _origin(part.capacitance)),
+            "direct_field": Value(
+                abs(pickup.direct) * self._pulse.amplitude, "V/m", "along the rod, from the dipole"
+            ),
+            "counterpoise_field": Value(
+                pickup.strength,
+                "",
+                f"V/m for a volt on it; {'by the dip' if correction.dip_frequency else how}",
+            ),
+            "resonance_frequency": Value(pickup.conductor.resonance[0], "Hz", "of the chamber"),
+        }
+        if dip:
+            values["dip_frequency"] = Value(dip, "Hz", "where the two fields cancel")
+        if estimate := pickup.turning_points(pickup.estimated_strength)[0]:
+            values["estimated_dip_frequency"] = Value(estimate, "Hz", "by the counterpoise's size")
+        values["peak_frequency"] = Value(peak, "Hz", "of the computed correction gain")
+        values["peak_gain"] = Value(20 * math.log10(height), "dB", "rests on quality_factor")
+        if len(output := self._antenna_output):
+            values["antenna_output"] = Value(output.max(), "dBuV", "the strongest harmonic, rms")
+        return values | pickup.conductor.values() | self._assessment.values()
+
+    def spectra(self) -> Iterator[Response]:
+        return self._assessment.responses("The field at the rod", 1 / self._pulse.period)
+
+    def margins(self) -> tuple[Margin, ...]:
+        return self._assessment.margins
+
+    def assumptions(self) -> Iterator[str]:
+        yield (
+            "The inductor is the only source, and unshielded: cables and the switch node's copper "
+            "are left out. Its body has half the switch node's voltage."
+        )
+        if self._measured:
+            yield "The margins use the measured correction gain, and the netlist the computed one."
+        else:
+            quality = self.design.correction.shown("quality_factor")
+            yield f"The absorbers hold the chamber's resonance to a quality factor of {quality}."
+        yield ESTIMATE
+
+    def warnings(self) -> Iterator[str]:
+        design, correction = self.design, self.design.correction
+        for given in (self._limit, self._factor, self._measured):
+            yield from given.notes if given else ()
+        if not (self._measured or correction.dip_frequency or correction.counterpoise_field):
+            yield Doubt(
+                "The correction gain rests on estimates alone. For the published set-up they put "
+                "its dip several times too low, and so the field above the dip tens of dB too "
+                "high. Give correction.dip_frequency or a measured correction.gain."
+            )
+        for key, table in (
+            ("correction.gain", self._measured),
+            ("rod.antenna_factor", self._factor),
+        ):
+            # No margin rests on these: the field needs no factor, and ends where the gain does.
+            yield from map(str, beyond_data(key, table.span, self.band)) if table else ()
+        if self.band[1] > (limit := 0.11 * SPEED_OF_LIGHT / design.rod.length):
+            yield (
+                f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
+                "and the static field no longer describes it."
+            )
+        yield from null_warnings(self._harmonics, np.abs(self._field), self._assessment)
+        if self._assessment.is_under:
+            spread = 1 / self._pulse.period, design.frequency_tolerance
+            yield from harmonic_doubts(self._limit, self._judged_band, *spread, self._lines)
+        yield from self._pickup.conductor.warnings()
+        yield from design.model.warnings()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from self._assessment.listings()
+
+    def drawings(self) -> Iterator[Drawing]:
+        return drawings(self.design, self._pickup)
+
+    def compare(self, run: Run) -> Comparison:
+        period, comparison = (
+            self._pulse.period,
+            self._assessment.comparison("The field at the rod", self._alone),
+        )
+        comparison.extend(super().compare(run))
+        tran, held = (
+            run.tran(self._start + period),
+            self._harmonics[self._harmonics <= self.band[1] * (1 + 1e-9)],
+        )
+        simulated = harmonics(
+            *one_period(tran["time"], tran["field"], self._start, period), len(held)
+        )
+        exact = self._direct[: len(held)] * self._pickup.gain(held)
+        pair = Pair("field", "Effective field, by the computed gain", "V/m", held, exact, simulated)
+        comparison.add(compare_floored_harmonics(pair, HARMONIC_TOLERANCE_DB))
+        time, switch = one_period(tran["time"], tran["sw"], self._start, period)
+        comparison.waveforms.append(
+            Waveform("v_sw", "Switch-node voltage", "V", time, self._pulse(time), switch)
+        )
+        if len(inside := self._harmonics[self._inside]):
+            line = Series("each harmonic", inside, self._antenna_output, "harmonics")
+            top = float(line.y.max())
+            panel = Panel(
+                "rms, dBµV", [line], span=(max(float(line.y.min()), top - 100) - 5, top + 5)
+            )
+            comparison.charts.append(Chart("The antenna's output", [panel]))
+        columns = {"frequency_hz": inside, "direct_dbuv_per_m": reading(self._direct[self._inside])}
+        columns |= {"field_dbuv_per_m": self._field_levels, "output_dbuv": self._antenna_output}
+        comparison.documents["harmonics.csv"] = csv_text(columns)
+        return comparison
+
+    def _given_gain(self, frequency: Real) -> Mapping[str, Trace]:
+        if not self._measured:
+            return {}
+        known = np.clip(frequency, *self._measured.span)
+        return {
+            "given": Trace("measured", known, 10 ** (self._measured(known) / 20), is_measured=True)
+        }
+
+    @cached_property
+    def _harmonics(self) -> Real:
+        count = int((self.band[1] + _BEYOND_THE_BAND) * self._pulse.period)
+        return np.arange(1, count + 1) / self._pulse.period
+
+    @cached_property
+    def _inside(self) -> np.ndarray:
+        return np.asarray(np.abs(np.clip(self._harmonics, *self.band) / self._harmonics - 1) < 1e-9)
+
+    @cached_property
+    def _direct(self) -> Complex:
+        return self._pickup.direct * self._pulse.harmonics(len(self._harmonics))
+
+    @cached_property
+    def _field(self) -> Complex:
+        return self._direct * self._gain_in_use(self._harmonics)
+
+    def _gain_in_use(self, frequency: Real) -> Complex | Real:
+        return (
+            10 ** (self._measured(frequency) / 20)
+            if self._measured
+            else self._pickup.gain(frequency)
+        )
+
+    def _lines(self, rate: float, orders: Rows, frequency: Real) -> Real:
+        pulse = self.design.converter.model_copy(update={"switching_frequency": rate}).pulse
+        direct = self._pickup.direct * pulse.harmonics(int(orders.max()))[orders - 1]
+        return np.asarray(np.abs(direct * self._gain_in_use(frequency)))
+
+    @property
+    def _field_levels(self) -> Real:
+        return reading(self._field[self._inside])
+
+    @property
+    def _antenna_output(self) -> Real:
+        """Equation 13 of Yang et al. (2024)."""
+        return self._field_levels - self._factor(self._harmonics[self._inside])
+
+    @property
+    def _alone(self) -> list[Series]:
+        if not len(amplitudes := np.abs(self._direct[self._inside])):
+            return []
+        tops = lobe_tops(amplitudes)
+        frequency = self._harmonics[self._inside][tops]
+        return [Series("without the chamber", frequency, reading(amplitudes[tops]), "other")]
+
+    @property
+    def _judged_band(self) -> tuple[float, float]:
+        known = self._measured.span if self._measured else self.band
+        return max(known[0], self.band[0]), min(known[1], self.band[1])
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        field, band = Harmonics(1 / self._pulse.period, self._field[:, None]), self._judged_band
+        return assess([field], band, self._limit.from_the_start_of(band[0]), FIELD)
+
+    @property
+    def _start(self) -> float:
+        """Whole periods in which the chamber's ringing from the start dies away."""
+        decay = self.design.correction.quality_factor / (
+            math.pi * self._pickup.conductor.resonance[0]
+        )
+        periods = math.ceil((_SETTLED_NEPERS * decay - self._pulse.bottom) / self._pulse.period)
+        return max(0, periods) * self._pulse.period
+
+
+def _origin(given: float | None) -> str:
+    return "given" if given else "estimated from the inductor's size"

@@ -1,0 +1,84 @@
+"""What every converter provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from netgen.arrays import Complex, Real
+from netgen.charts import Listing
+from netgen.drawings import Drawing
+from netgen.network.comparison import Comparison
+from netgen.network.study import Study
+from netgen.results import Value
+from netgen.signals.responses import Response
+from netgen.spice.run import Run
+from netgen.verdict import Remark
+
+DesignT = TypeVar("DesignT")
+
+# Of the nodes' voltages and of the currents that can drive its surroundings, each by its name.
+Signals = tuple[Mapping[str, Complex], Mapping[str, Complex]]
+
+
+@dataclass
+class Transients(Comparison):
+    """It also holds one settled period of those signals, from where their spectra count."""
+
+    voltages: Mapping[str, tuple[Real, Real]] = field(default_factory=dict)
+    currents: Mapping[str, tuple[Real, Real]] = field(default_factory=dict)
+
+
+class Converter(ABC, Generic[DesignT]):
+    """A linear system with sources. It solves its own waveforms.
+
+    Its bench gets each harmonic right up to `resolved` Hz. `loading` gives the capacitance that
+    its surroundings add to a node.
+    """
+
+    def __init__(
+        self,
+        design: DesignT,
+        source: str,
+        resolved: float = 0.0,
+        loading: Callable[[str], float] = lambda node: 0.0,
+    ) -> None:
+        self.design, self.source, self._resolved, self._loading = design, source, resolved, loading
+
+    @abstractmethod
+    def wire(self) -> Study:
+        """Return its linear system, and the curves of that."""
+
+    @abstractmethod
+    def bench(self, study: Study) -> Study:
+        """Return that study with the sources' waveforms, and a transient."""
+
+    @abstractmethod
+    def values(self) -> dict[str, Value]: ...
+
+    @abstractmethod
+    def assumptions(self) -> Iterator[str]: ...
+
+    @abstractmethod
+    def warnings(self) -> Iterator[str]: ...
+
+    @abstractmethod
+    def drawings(self) -> Iterator[Drawing]: ...
+
+    @abstractmethod
+    def compare(self, run: Run) -> Transients:
+        """Hold the transient against its own waveforms."""
+
+    def remarks(self) -> Iterator[Remark]:
+        """Yield what its own verdict would mislead without."""
+        yield from ()
+
+    def spectra(self) -> Iterator[Response]:
+        yield from ()
+
+    def listings(self) -> Iterator[Listing]:
+        yield from ()
+
+    def signals(self, count: int) -> Signals:
+        """Return their harmonics from 1 to `count`."""
+        return {}, {}

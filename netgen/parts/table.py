@@ -1,0 +1,65 @@
+"""The table of a design file that describes one part."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, ClassVar
+
+from netgen.files import fields
+from netgen.files.schema import Table
+from netgen.network.part import Band, Part, System
+
+if TYPE_CHECKING:
+    from netgen.parts.drawing.ladder import Item
+    from netgen.parts.magnetics.ferrites import Ferrites
+
+Placement = Annotated[str, fields.Choice(("series", "shunt"))]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a table stands. In a `system`, `nodes` counts those that it is joined to."""
+
+    source: str
+    ferrites: "Ferrites"
+    band: Band
+    key: str = ""
+    nodes: int = 0
+
+    def at(self, key: str, nodes: int = 0) -> "Place":
+        return replace(self, key=key, nodes=nodes)
+
+    def file(self, name: str) -> Path:
+        return Path(self.source).parent / name
+
+
+class PartTable(Table):
+    """A subclass in any module of `netgen.parts` is a part of a `system`, under its `TYPES`."""
+
+    TYPES: ClassVar[tuple[str, ...]] = ()
+
+    type: fields.Text
+    """What the part is."""
+    name: fields.Text = ""
+    """For the netlist's comments."""
+
+    @abstractmethod
+    def part(self, place: Place) -> Part | System: ...
+
+    @property
+    def is_shunt(self) -> bool:
+        """In a row of stages: whether it lies across the line."""
+        return "shunt" in (self.type, getattr(self, "placement", ""))
+
+    @property
+    def items(self) -> "list[Item]":
+        """What stands for it in a schematic."""
+        return [("Z", self.type.replace("_", " "))]
+
+    def real_forms(self) -> Iterator["PartTable"]:
+        """Yield it with the least inductance that real hardware has, if it lacks that."""
+        yield from ()
+
+    def label(self, key: str, *more: str) -> str:
+        return f"{key} ({', '.join([self.type, *more])}) {self.name}"
