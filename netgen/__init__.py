@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         schema,
         sweep,
     )
+    from netgen.api.systems import Part, System
     from netgen.errors import InputError, NetgenError, SimulatorError, ToleranceError
     from netgen.results import Check, Curve, Margin, Result, Trace, Value, Waveform
     from netgen.version import __version__
@@ -64,11 +65,13 @@ __all__ = [
     "Margin",
     "NetgenError",
     "Optimum",
+    "Part",
     "Result",
     "Ringing",
     "Scan",
     "SimulatorError",
     "Sweep",
+    "System",
     "ToleranceError",
     "Trace",
     "Value",
@@ -95,6 +98,7 @@ __all__ = [
 
 # Any other name is a function of `api`.
 _HOMES = {
+    "api.systems": ("Part", "System"),
     "errors": ("InputError", "NetgenError", "SimulatorError", "ToleranceError"),
     "version": ("__version__",),
     "results": ("Check", "Curve", "Margin", "Result", "Trace", "Value", "Waveform"),

@@ -23,7 +23,7 @@ from netgen.signals.compare import compare_strong_harmonics
 from netgen.signals.harmonics import lobe_tops, reading
 from netgen.signals.limits import Limit
 from netgen.signals.responses import Response
-from netgen.units import format_band
+from netgen.units import format_band, format_quantity
 from netgen.verdict import Doubt
 
 HARMONIC_TOLERANCE_DB = 1.0
@@ -314,3 +314,9 @@ def _needed(margins: list[Margin]) -> str:
     return (
         f"{over:.1f}" if over > 0 else "none" if all(m.covered for m in margins) else "not covered"
     )
+
+
+def outcome(margin: Margin) -> str:
+    side = "over" if margin.margin < 0 else "under"
+    at = format_quantity(margin.frequency, "Hz")
+    return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"

@@ -19,6 +19,7 @@ MAX_DESIGN_BYTES = 1_000_000
 _ROLES: dict[str, Role] = {"file": "spectrum", "table": "permeability", "limit": "table"}
 _ROLES |= {"antenna_factor": "factor", "gain": "factor"}
 _NAMED_TABLES = ("materials", "parts", "probe")
+_NAMED_IN_A_SYSTEM = ("part", "source", "load", "probe")
 
 
 def read_design(path: Path) -> dict[str, Any]:
@@ -41,7 +42,8 @@ def design_from(tables: Mapping[Any, Any], source: str) -> dict[str, Any]:
 def as_stored(value: Any, key: str, is_survey: bool) -> Any:
     """Return a copy with lists for tuples, and a file's name for a path or for data."""
     role = _ROLES.get(_lowered(key.rpartition(".")[2]))
-    if role and not isinstance(value, str | numbers.Real | None):
+    is_a_name = key.lower().rpartition(".")[0] in _NAMED_IN_A_SYSTEM and not is_survey
+    if role and not is_a_name and not isinstance(value, str | numbers.Real | None):
         return as_file(value, "capture" if is_survey and role == "spectrum" else role, key)
     if isinstance(value, Mapping):
         if not all(isinstance(name, str) for name in value):
@@ -98,15 +100,19 @@ def parse_value(text: str, key: str = "") -> object:
     return value
 
 
-def _in_lower_case(value: Any, key: str = "") -> Any:
+def _in_lower_case(value: Any, key: str = "", holds_names: bool = False) -> Any:
     """Keys and the words that choose a kind or a type; not the user's own names, nor units."""
     if isinstance(value, list):
         return [_in_lower_case(entry) for entry in value]
     if not isinstance(value, dict):
         return value.lower() if key in ("kind", "type") and isinstance(value, str) else value
-    if key in _NAMED_TABLES:
+    if key in (*_NAMED_TABLES, "weights") or holds_names:
         return {name: _in_lower_case(table) for name, table in value.items()}
-    lowered = {name.lower(): _in_lower_case(entry, name.lower()) for name, entry in value.items()}
+    is_system = any(name.lower() == "kind" and _lowered(x) == "system" for name, x in value.items())
+    named = _NAMED_IN_A_SYSTEM if is_system else ()
+    lowered = {
+        k.lower(): _in_lower_case(x, k.lower(), k.lower() in named) for k, x in value.items()
+    }
     if len(lowered) < len(value):
         twice = next(name for name in lowered if sum(x.lower() == name for x in value) > 1)
         raise ValueError(f"the key {twice} is given twice, in different letter case")

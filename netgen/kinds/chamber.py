@@ -94,8 +94,7 @@ class Chamber(Preset[Design]):
         return values | self._conductor.values()
 
     def assumptions(self) -> Iterator[str]:
-        yield "Each section is a uniform TEM line whose R, L, G and C do not depend on frequency."
-        yield "Absorbers and radiation are left out, so a real chamber's peak is far lower."
+        return self._conductor.assumptions()
 
     def warnings(self) -> Iterator[str]:
         resonance, quality = self._conductor.resonance

@@ -27,6 +27,7 @@ SchemaT = TypeVar("SchemaT", bound=Schema)
 
 class _OneConverter(Preset[SchemaT]):
     sort: ClassVar[type[Converter[Any]]]
+    switches_in_its_bench = True
 
     def wire(self) -> Study:
         design, self._around = self.design, None

@@ -32,6 +32,8 @@ class Preset(ABC, Generic[SchemaT]):
     schema: type[SchemaT]
     glyph = "box"  # its symbol, from `spice/glyphs.py`
     grounded: Collection[str] = ()  # while its ports are measured; else only its reference is
+    added_pins: tuple[str, ...] = ()  # its last pins, which the design did not list
+    switches_in_its_bench = False  # so that its subcircuit alone makes no noise
     metrics: Sequence[str] = ()  # what a sweep shows unless asked for others
 
     def __init__(self, design: SchemaT, source: str) -> None:

@@ -127,11 +127,13 @@ def refereed(
     return exact, checks
 
 
-def port_setup(system: System, ports: Sequence[tuple[str, str]], grounded: Iterable[str]) -> Setup:
+def port_setup(
+    system: System, ports: Sequence[tuple[str, str]], grounded: Iterable[str], name: str = "port"
+) -> Setup:
     ties = dict.fromkeys(grounded, GROUND)
     nodes = ((ties.get(a, a), ties.get(b, b)) for a, b in ports)
     sources = [
-        Source(f"port{k}", x, FIFTY_OHM, standing=float(k == 1)) for k, x in enumerate(nodes, 1)
+        Source(f"{name}{k}", x, FIFTY_OHM, standing=float(k == 1)) for k, x in enumerate(nodes, 1)
     ]
     return Setup(system, sources, ties, title="Each port has 50 ohm")
 

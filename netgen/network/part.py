@@ -35,6 +35,14 @@ class Ratio(NamedTuple):
 Stamp = Entries | Ratio
 
 
+class Definition(NamedTuple):
+    """A part's `network` that is a subcircuit of its own. Its template is given that one's name."""
+
+    label: str
+    pins: Sequence[str]
+    cards: Sequence[str]
+
+
 class Noted:
     """What there is to say of a part in a band. `key` is its place in the design."""
 
@@ -77,6 +85,11 @@ class Part(Noted, ABC):
     def ports(self) -> Sequence[tuple[int, int]]:
         """The two pins of each port. By default each pin makes one with the last."""
         return [(pin, len(self.pins) - 1) for pin in range(len(self.pins) - 1)]
+
+    @property
+    def conducting(self) -> Sequence[tuple[int, int]]:
+        """Pairs of pins between which any current can flow."""
+        return self.ports
 
     @property
     def joined_at_dc(self) -> Sequence[tuple[int, int]]:

@@ -1,14 +1,15 @@
 """The table of a design file that describes one part."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from netgen.files import fields
 from netgen.files.schema import Table
 from netgen.network.part import Band, Part, System
+from netgen.results import Value
 
 if TYPE_CHECKING:
     from netgen.parts.drawing.ladder import Item
@@ -38,6 +39,7 @@ class PartTable(Table):
     """A subclass in any module of `netgen.parts` is a part of a `system`, under its `TYPES`."""
 
     TYPES: ClassVar[tuple[str, ...]] = ()
+    OTHER_NODES: ClassVar[str] = ""  # a sentence, if it can take another number of nodes
 
     type: fields.Text
     """What the part is."""
@@ -56,6 +58,14 @@ class PartTable(Table):
     def items(self) -> "list[Item]":
         """What stands for it in a schematic."""
         return [("Z", self.type.replace("_", " "))]
+
+    def values(self) -> Mapping[str, Value]:
+        """Return what a system shows of it, beside the values of its part."""
+        return {}
+
+    def implied_nodes(self, name: str, part: Any) -> tuple[str, ...]:
+        """Return the nodes of its part's last pins, if a design does not list those."""
+        return ()
 
     def real_forms(self) -> Iterator["PartTable"]:
         """Yield it with the least inductance that real hardware has, if it lacks that."""

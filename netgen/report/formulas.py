@@ -22,7 +22,10 @@ def formula_of(kind: str, name: str) -> str:
     """
     first, last = name.partition(".")[0], name.rpartition(".")[2]
     sections = [_table().get(kind, {}), _table()["shared"]]
-    keys = (f"{first}.{last}", last)
+    keys = [f"{first}.{last}", last]
+    if kind == "system":  # its parts are those of every other kind
+        sections += _table().values()
+        keys[:0] = [f"section.{last}"] * (".section." in name)
     return next((own[key] for key in keys for own in sections if key in own), "")
 
 

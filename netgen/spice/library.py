@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from netgen.errors import InputError
 
+MAX_LIBRARY_BYTES = 20_000_000
+
 # Any other card can run a command, load a file or change the analysis.
 _ALLOWED_CARDS = (".subckt", ".ends", ".model", ".param", ".func")
 # Code models and compiled devices can start a program or load one.

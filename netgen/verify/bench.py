@@ -1,6 +1,6 @@
 """A study as a test bench: a copy of each set-up for each source that drives it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,7 @@ class _Copy:
 
     name: str
     setup: Setup
-    prefix: str
+    named: Callable[[str], str]
     nodes: Mapping[str, str]
     instances: Mapping[str, str]
     sources: Mapping[str, str]
@@ -61,7 +61,7 @@ class Bench:
     def step_terms(self) -> list[Term]:
         """The stepped source's own voltage, and then each port's."""
         step = self.study.step
-        nodes = (f"{step.source}_source", *step.ports) if step else ()
+        nodes = (f"{step.source} source", *step.ports) if step else ()
         return [Term("v", node, step.source) for node in nodes if step]
 
     def own_subcircuits(self, source: str) -> list[Subcircuit]:
@@ -109,16 +109,27 @@ class Bench:
 
         joints = [node for placed in setup.placed.values() for node in placed.nodes]
         joints += [node for source in setup.sources for node in source.nodes]
-        joints += [f"{source.name}_source" for source in setup.sources]
+        carded = [x for x in setup.sources if self._has_card(x, name, name == setup.copies[0])]
+        joints += [f"{x.name} source" for x in carded if not (x.is_current or x.impedance.is_short)]
         nodes = {GROUND: GROUND}
         for node in joints:
-            nodes[node] = nodes.get(node) or names.node("n" * own(node)[0].isdigit() + own(node))
+            wanted = own(node.replace(" ", "_"))
+            nodes[node] = nodes.get(node) or names.node("n" * wanted[0].isdigit() + wanted)
         instances = {
             key: names.element("X", own(key) if key else name if self._copies else "1")
             for key in setup.placed
         }
-        sources = {x.name: names.element("VI"[x.is_current], own(x.name)) for x in setup.sources}
-        return _Copy(name, setup, prefix, nodes, instances, sources)
+        sources = {x.name: names.element("VI"[x.is_current], own(x.name)) for x in carded}
+        return _Copy(name, setup, own, nodes, instances, sources)
+
+    def _has_card(self, source: Source, copy: str, is_first: bool) -> bool:
+        """One that neither drives nor is read is only its impedance."""
+        return bool(
+            (source.is_driven and source.name == copy)
+            or (is_first and (source.standing or source.waveform))
+            or Term("i", source.name, copy) in self._terms
+            or (source.impedance.is_short and not source.is_current)
+        )
 
     def _cards(self, copy: _Copy, name: str, renderer: Renderer, names: Names) -> dict[str, Any]:
         setup, nodes = copy.setup, copy.nodes
@@ -129,7 +140,7 @@ class Bench:
         ]
         whole = System(setup.placed, (GROUND,))
         links = [*dc_links(whole), *(x.nodes for x in setup.sources if _conducts(x))]
-        stranded = (x for x in islands(nodes_of(whole), links) if GROUND not in x)
+        stranded = (x for x in islands([*nodes, *nodes_of(whole)], links) if GROUND not in x)
         leaking = (next((nodes[x] for x in island if x in nodes), None) for island in stranded)
         return {
             "title": setup.title if copy.is_first else f"The same, with {copy.name} driving",
@@ -148,25 +159,23 @@ class Bench:
         standing, waveform = (source.standing, source.waveform) if copy.is_first else (0.0, None)
         if (step := self.study.step) and step.source == source.name == copy.name:
             waveform = [(0.0, 1.0), (step.edge, 0.0)]
-        is_needed = (
-            is_driving or standing or waveform or Term("i", source.name, copy.name) in self._terms
+        inner = (
+            copy.nodes.get(f"{source.name} source", plus) if source.name in copy.sources else plus
         )
-        is_needed = bool(is_needed or (load.is_short and not source.is_current))
-        is_behind = is_needed and not (source.is_current or load.is_short)
-        inner = copy.nodes[f"{source.name}_source"] if is_behind else plus
+        is_behind = inner != plus
         cards = ""
         if is_behind or not (load.is_open or load.is_short):
             part = Rlc(load, is_guarded=True)
             cards = renderer.cards(part.template, part, None, [inner, plus if is_behind else minus])
         return {
-            "name": copy.sources[source.name] if is_needed else "",
+            "name": copy.sources.get(source.name, ""),
             "nodes": (minus, inner) if source.is_current else (inner, minus),
             "dc": standing,
             "ac": is_driving,
             "pulse": waveform if isinstance(waveform, Trapezoid) else None,
             "corners": None if isinstance(waveform, Trapezoid) else waveform,
             "delay": source.delay,
-            "impedance": names.filled(cards, copy.sources[source.name][1:]),
+            "impedance": names.filled(cards, copy.named(source.name)),
         }
 
     def _spelt(self, term: Term) -> str:

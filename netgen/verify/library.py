@@ -1,11 +1,13 @@
 """A system as a subcircuit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from netgen.network.part import Part, System
+from netgen.network.part import Definition, Part, System, TwoPin
 from netgen.network.study import Study
-from netgen.network.topology import dc_links, islands, nodes_of
+from netgen.network.topology import Joined, dc_links, islands, nodes_of
+from netgen.parts.cables.line import Line
+from netgen.parts.lumped.rlc import Impedance, Rlc
 from netgen.results import Misfit
 from netgen.spice.render import Renderer
 from netgen.verify.names import node_names, plain
@@ -35,21 +37,49 @@ class Subcircuit:
         """Return what the macro `subcircuit` is given."""
         system = self.system
         nodes, names = node_names(system)
-        groups = []
+        groups, definitions, whole = [], [], "_".join(filter(None, (name, system.suffix)))
+        in_no_loop = set(_in_no_loop(system))
         for path, placed in system.walk():
             cards = ""
             if isinstance(part := placed.part, Part):
+                if path in in_no_loop and isinstance(part, Rlc | Impedance):
+                    part = replace(part, is_guarded=False)
                 joints = [nodes[node] for node in placed.nodes]
-                cards = renderer.cards(part.template, part, self.networks[path], joints)
+                if isinstance(network := self.networks[path], Definition):
+                    definitions.append(
+                        (f"{whole}_{names.element('', f'{plain(path)}_model')}", network)
+                    )
+                    network = definitions[-1][0]
+                cards = renderer.cards(part.template, part, network, joints)
             groups.append((placed.label, names.filled(cards, plain(path))))
         leaks = [(names.element("R", f"leak_{nodes[x]}"), nodes[x]) for x in _stranded(system)]
         return {
-            "name": "_".join(filter(None, (name, system.suffix))),
+            "name": whole,
+            "definitions": definitions,
             "pins": system.pins,
             "groups": groups,
             "leaks": leaks,
             "reference": system.reference,
         }
+
+
+def _in_no_loop(system: System) -> Iterator[str]:
+    """Yield the shorts at DC that need no trace of resistance, even with the pins joined."""
+    joined, flat = Joined([system.pins]), system.flat.items()
+    shorts = {
+        k: (x, nodes) for k, (x, nodes) in flat if isinstance(x, TwoPin) and not x.dc_resistance
+    }
+    for part, nodes in system.flat.values():
+        # Any other part may hold such a short, unless it is a line with resistance.
+        if not (
+            isinstance(part, TwoPin)
+            or (isinstance(part, Line) and part.element.medium.dc_resistance)
+        ):
+            for a, b in part.joined_at_dc:
+                joined.join(nodes[a], nodes[b])
+    for path in sorted(shorts, key=lambda k: bool(getattr(shorts[k][0], "is_guarded", False))):
+        if joined.join(*shorts[path][1]):
+            yield path
 
 
 def _stranded(system: System) -> Iterator[str]:

@@ -13,7 +13,7 @@ from netgen.frozen import Frozen
 from netgen.kinds.preset import Preset
 from netgen.results import Misfit, Result
 from netgen.spice.dialects import NGSPICE, Dialect, one_analysis_each
-from netgen.spice.library import count_elements, find_subcircuit
+from netgen.spice.library import MAX_LIBRARY_BYTES, count_elements, find_subcircuit
 from netgen.spice.placing import place
 from netgen.spice.render import Renderer
 from netgen.spice.symbols import TOOLS, symbol_files
@@ -21,8 +21,6 @@ from netgen.units import format_percent
 from netgen.verify.bench import Bench
 from netgen.verify.library import Subcircuit
 from netgen.workflows.load import Design, load
-
-MAX_LIBRARY_BYTES = 20_000_000
 
 
 @dataclass(frozen=True)

@@ -27,16 +27,16 @@ from netgen.files.touchstone import Scattering, is_touchstone, read_scattering
 from netgen.frozen import Frozen, read_only
 from netgen.results import Findings, Value
 from netgen.signals.measured import rms
+from netgen.spice.foreign import hookup
 from netgen.spice.foreign.reading import Subcircuit, read_library
+from netgen.spice.foreign.running import Bench
 from netgen.spice.foreign.unfolding import unfolded
+from netgen.spice.library import MAX_LIBRARY_BYTES
 from netgen.spice.render import Renderer
 from netgen.spice.text import comment, safe_name
 from netgen.units import format_band, format_percent, format_quantity
 from netgen.verdict import Doubt, Remark, joined
-from netgen.workflows.build import MAX_LIBRARY_BYTES
-from netgen.workflows.comparing import hookup
-from netgen.workflows.comparing.curves import Compared
-from netgen.workflows.comparing.running import Bench
+from netgen.workflows.compared_curves import Compared
 
 _DRAWN_POINTS, _MOST_POINTS = 150, 100_001
 # As for a chain: a reflection is judged as an error of the wave. Analysers end near -100 dB.

@@ -1,12 +1,16 @@
 """The files that a command may read, found before it clears its output folder."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
+from netgen.files.design import read_design
 from netgen.workflows.load import DesignLike, path_of, tables_of
+
+_MOST_DESIGNS = 200  # a design that names itself has endless spellings
 
 
 def files_named_by(design: DesignLike, *settings: object) -> Iterator[Path]:
@@ -17,7 +21,30 @@ def files_named_by(design: DesignLike, *settings: object) -> Iterator[Path]:
     yield (path := path_of(design))
     with contextlib.suppress(InputError):
         settings += (tables_of(design, None)[0],)
-    for text in _texts(settings):
+    yield from (named := list(_beside(path, settings)))
+    for inner in designs_within(named):
+        yield from _named_in(inner)
+
+
+def designs_within(paths: Iterable[Path]) -> list[Path]:
+    """Return the design files among these, and those that they name in turn."""
+    found: dict[str, Path] = {}
+    waiting = list(paths)
+    while waiting and len(found) < _MOST_DESIGNS:
+        path = waiting.pop()
+        if path.suffix.lower() == ".toml" and str(path) not in found and os.path.isfile(path):  # noqa: PTH113
+            found[str(path)] = path
+            waiting += _named_in(path)
+    return list(found.values())
+
+
+def _named_in(path: Path) -> Iterator[Path]:
+    with contextlib.suppress(InputError):
+        yield from _beside(path, read_design(path))
+
+
+def _beside(path: Path, value: object) -> Iterator[Path]:
+    for text in _texts(value):
         for part in {text, *text.split(",")}:
             yield path.parent / part.strip()
             yield path.parent / name_as_meant(part.strip(" "), path.parent)

@@ -16,9 +16,9 @@ from netgen.files.backslashes import name_as_meant
 from netgen.files.bare_numbers import unusual_numbers
 from netgen.files.design import design_from, read_design, with_overrides
 from netgen.files.fields import FileName
-from netgen.files.schema import Table, as_written, given_values, suggest, validate
+from netgen.files.schema import Table, given_values, validate
 from netgen.frozen import Frozen
-from netgen.kinds import KINDS, preset_class
+from netgen.kinds import class_of
 from netgen.kinds.preset import Preset
 from netgen.network import matrices as networks
 from netgen.results import Value
@@ -110,14 +110,6 @@ def tables_of(
     else:
         tables = design._tables if isinstance(design, Design) else read_design(path)
     return with_overrides(tables, overrides or {}, str(path)), path
-
-
-def class_of(tables: Mapping[str, Any], path: Path) -> type[Preset[Any]]:
-    kind = tables.get("kind")
-    if not isinstance(kind, str) or kind not in KINDS:
-        problem = "is missing" if kind is None else f"is {as_written(kind)}"
-        raise InputError(f"{path}: kind {problem}. {suggest(str(kind or ''), KINDS)}")
-    return preset_class(kind)
 
 
 def validated(tables: Mapping[str, Any], path: Path, in_si: frozenset[str] = frozenset()) -> Design:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from netgen.emission.conducted import outcome
 from netgen.kinds.conducted_emission.design import Design, path_of
 from netgen.parts.converters.noise import with_real_capacitor
 from netgen.parts.lumped.tables import MOUNTED, lacks_lead
@@ -29,7 +30,7 @@ def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iter
         text = (
             f"stray.ground ({design.stray.shown('ground')}) acts as an ideal short, which hides "
             f"the common mode: with a strap of {format_quantity(strap, 'H')} it is "
-            f"{_outcome(found)}. Give the strap's inductance."
+            f"{outcome(found)}. Give the strap's inductance."
         )
         if found.margin < 0 or ground.dc_resistance <= _A_PLAIN_SHORT:
             yield (Doubt if found.margin < 0 else Remark)(text)
@@ -40,7 +41,7 @@ def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iter
             f"Without inductance, {' and '.join(keys)} {'is' if len(keys) == 1 else 'are'} an "
             f"ideal short that hides the {mode}: with {format_quantity(MOUNTED, 'H')} in a "
             f"capacitor and {format_quantity(_STRAP, 'H')} in a stray path it is "
-            f"{_outcome(found)}. Give the inductance."
+            f"{outcome(found)}. Give the inductance."
         )
 
 
@@ -78,9 +79,3 @@ def _with_lead(load: Termination, inductance: float) -> Termination:
         is_short = load.resistance <= _LIKE_A_SHORT
         load = Termination(load.resistance) if is_short else replace(load, resistance=None)
     return replace(load, inductance=inductance, parallel=False)
-
-
-def _outcome(margin: Margin) -> str:
-    side = "over" if margin.margin < 0 else "under"
-    at = format_quantity(margin.frequency, "Hz")
-    return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"

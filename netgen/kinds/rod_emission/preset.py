@@ -62,6 +62,7 @@ class RodEmission(Preset[Design]):
     schema = Design
     metrics = ("margin",)
     glyph = "chamber"
+    switches_in_its_bench = True
 
     def wire(self) -> Study:
         design, source = self.design, self.source

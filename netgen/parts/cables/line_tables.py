@@ -112,6 +112,7 @@ class Coax(_Insulated):
 
 class TwoWire(_Insulated):
     TYPES = ("two_wire",)
+    OTHER_NODES = ' Two wires with a node at each end, above the plane, are the type "pair".'
 
     radius: fields.WireRadius
     """Of each wire."""

@@ -44,6 +44,7 @@ class LoadedLisn(System):
 
 class LisnTable(PartTable):
     TYPES = ("lisn",)
+    OTHER_NODES = " A third node, between those two, is its supply."
 
     standard: Standard
     """Its nodes are the line and the ground plane. One between those two is its supply."""

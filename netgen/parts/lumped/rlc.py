@@ -12,8 +12,8 @@ from netgen.physics.terminations import Termination
 class Rlc(TwoPin):
     """`added` is a resistance in series with it all.
 
-    If it `is_guarded` and a short at DC, its netlist gets a trace of resistance, so that a loop
-    of such parts has a solution.
+    If it `is_guarded`, and could close a loop of shorts at DC, its netlist gets a trace of
+    resistance.
     """
 
     load: Termination

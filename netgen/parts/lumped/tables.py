@@ -1,6 +1,7 @@
 """The keys of resistors, inductors and capacitors."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -15,6 +16,7 @@ from netgen.parts.lumped.rlc import Rlc, add_capacitor, in_series
 from netgen.parts.table import PartTable, Place, Placement
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.physics.terminations import Termination
+from netgen.results import Value
 
 # About the least that a chip capacitor has with its vias. Not even a feed-through has the second.
 MOUNTED, LEAST_REAL = 1e-9, 20e-12
@@ -27,6 +29,12 @@ def lacks_lead(inductance: float | None) -> bool:
 def solvable(load: Termination) -> Rlc:
     """A part that is a short at DC gets a trace of resistance, so that no loop is singular."""
     return Rlc(load, 0.0 if load.dc_resistance else SHORT_RESISTANCE)
+
+
+def _resonance(inductance: float, capacitance: float) -> Mapping[str, Value]:
+    if not (inductance and capacitance):
+        return {}
+    return {"self_resonance": Value(1 / (math.tau * (inductance * capacitance) ** 0.5), "Hz", "")}
 
 
 class Elements(PartTable):
@@ -58,7 +66,7 @@ class Elements(PartTable):
         return ladder.rlc(self.resistance, self.inductance, self.capacitance)
 
     def real_forms(self) -> Iterator[PartTable]:
-        if lacks_lead(self.inductance):
+        if lacks_lead(self.inductance) and (self.is_shunt or self.arrangement == "series"):
             beside = {"resistance": None} if self.arrangement == "parallel" else {}
             change = {"inductance": MOUNTED, **(beside if self.capacitance else {})}
             yield self.model_copy(update={**change, "arrangement": "series"})
@@ -101,6 +109,9 @@ class AnyCapacitor(Capacitor):
     esr: fields.StrayResistanceOrZero = 0.0
     placement: Placement | None = None  # type: ignore[assignment]
     """Not used, since the nodes say where it lies."""
+
+    def values(self) -> Mapping[str, Value]:
+        return _resonance(self.esl, self.capacitance)
 
 
 class Resistor(PartTable):
@@ -156,6 +167,9 @@ class Inductor(PartTable):
         if self.parallel_resistance:
             wiring.add("loss", in_series(self.parallel_resistance), "a", "b")
         return wiring.system("a", "b")
+
+    def values(self) -> Mapping[str, Value]:
+        return _resonance(self.inductance, self.capacitance)
 
     @property
     def items(self) -> list[ladder.Item]:

@@ -99,6 +99,7 @@ class CoreStage(WoundCore, PartTable):
     """A core, in series."""
 
     TYPES = ("core",)
+    OTHER_NODES = f" With two nodes for each of up to {MOST_WIRES} wires it is a common-mode choke."
 
     def part(self, place: Place) -> Part:
         own = choke(self, place.ferrites.add(place.key, self), bool(place.nodes))

@@ -13,6 +13,9 @@ from netgen.parts.table import PartTable, Place, Placement
 
 class Measured(PartTable):
     TYPES = ("measured",)
+    OTHER_NODES = (
+        " One impedance takes 2, and a network one for each port and one for their return."
+    )
 
     file: fields.File
     """A Touchstone file, or a table of impedance."""

@@ -15,9 +15,11 @@ from netgen.files.fields import Field, FileName, Words
 from netgen.files.schema import field_at
 from netgen.files.tables import MAX_TABLE_BYTES
 from netgen.files.text import read_bytes, served
+from netgen.kinds import class_of
 from netgen.workflows.exploring.axes import Axis, Range, in_si
 from netgen.workflows.exploring.metrics import Metric, Offer
-from netgen.workflows.load import EVERY_KEY, Design, DesignLike, class_of, tables_of, validated
+from netgen.workflows.inputs import designs_within
+from netgen.workflows.load import EVERY_KEY, Design, DesignLike, tables_of, validated
 
 Settings = Mapping[str, object]
 
@@ -88,7 +90,11 @@ class Subject:
         listed = (axis for axis in varied if isinstance(axis, Axis) and not axis.is_numeric)
         options = [{}, *({axis.key: value} for axis in listed for value in axis.values)]
         files = {}
-        for path in {path for each in options for path in self.file_keys(each).values()}:
+        paths = {path for each in options for path in self.file_keys(each).values()}
+        for inner in designs_within(paths):
+            with contextlib.suppress(InputError):
+                paths = paths | {inner, *Subject.of(inner, None).file_keys({}).values()}
+        for path in paths:
             with contextlib.suppress(InputError):
                 files[path.as_posix()] = read_bytes(path, MAX_TABLE_BYTES)
         return replace(self, files=files, lacking_units=self._lacking_units(varied))

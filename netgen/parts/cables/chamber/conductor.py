@@ -55,6 +55,10 @@ class Conductor:
             values |= {f"section.{index}.{name}": value for name, value in found.items()}
         return values
 
+    def assumptions(self) -> Iterator[str]:
+        yield "Each section is a uniform TEM line whose R, L, G and C do not depend on frequency."
+        yield "Absorbers and radiation are left out, so a real chamber's peak is far lower."
+
     def warnings(self) -> Iterator[str]:
         for index, section in enumerate(self.layout.section):
             if (speed := 1 / (section.slowness * SPEED_OF_LIGHT)) > 1.05:

@@ -11,9 +11,9 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.files.touchstone import REFERENCE, Scattering
 from netgen.spice.engine import ENGINE
+from netgen.spice.foreign.hookup import Hookup
 from netgen.spice.render import Renderer
 from netgen.spice.run import Run
-from netgen.workflows.comparing.hookup import Hookup
 
 # ngspice's time grows with the cube of the analyses in one run.
 _SWEEPS_AT_ONCE = 200

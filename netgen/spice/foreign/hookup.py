@@ -24,7 +24,12 @@ class Hookup:
 
 
 def choose(
-    library: Subcircuit, wanted: str, stems: Sequence[str], ports: int, source: str
+    library: Subcircuit,
+    wanted: str,
+    stems: Sequence[str],
+    ports: int,
+    source: str,
+    option: str = "--subcircuit",
 ) -> Subcircuit:
     """Return the one named; or the only one that nothing calls, that a file names, or that fits."""
     every = list(library.inner.values())
@@ -49,7 +54,7 @@ def choose(
     more = f", and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
     problem = f"no one subcircuit is named {as_written(wanted)}" if wanted else "it holds several"
     raise InputError(
-        f"{source}: {problem}{' subcircuits' * (not wanted)}. Choose one with --subcircuit: "
+        f"{source}: {problem}{' subcircuits' * (not wanted)}. Choose one with {option}: "
         f"{', '.join(names[:_MOST_LISTED])}{more}."
     )
 

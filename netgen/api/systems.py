@@ -1,0 +1,132 @@
+"""A system of parts, made in Python."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from typing import Any, Self
+
+from netgen.arguments import ArgumentError
+from netgen.errors import InputError
+from netgen.files.design import design_from
+from netgen.files.schema import as_written, suggest, validate
+
+
+class Part:
+    """A part of any `type` that a `system` design takes, with the same keys.
+
+    >>> Part("capacitor", capacitance="100 nF", esl=0.8e-9)
+    Part('capacitor', capacitance='100 nF', esl=8e-10)
+    """
+
+    def __init__(self, type: str, /, **keys: Any) -> None:
+        from netgen.kinds.system.design import PARTS
+
+        if not isinstance(type, str) or type.lower() not in PARTS.tables:
+            raise InputError(
+                f"A part's type is {as_written(type)}. {suggest(str(type), PARTS.tables)}"
+            )
+        self._table = design_from({"kind": "", **keys, "type": type}, f"the {type}")
+        del self._table["kind"]
+        validate(PARTS.tables[self._table["type"]], {**self._table, "nodes": []}, f"the {type}")
+
+    def __repr__(self) -> str:
+        keys = (f"{key}={value!r}" for key, value in self._table.items() if key != "type")
+        return f"Part({', '.join([repr(self._table['type']), *keys])})"
+
+
+class System(Mapping[str, Any]):
+    """Parts joined at nodes. It is the tables of a `system` design, so every function takes it.
+
+    `band` is its start and stop, and `keys` are any further keys of such a design. Each method
+    adds to it and returns it.
+    """
+
+    def __init__(
+        self,
+        name: str = "system",
+        pins: Sequence[str] | None = None,
+        band: Sequence[float | str] | None = None,
+        **keys: Any,
+    ) -> None:
+        if isinstance(pins, str) or isinstance(band, str) or (band is not None and len(band) != 2):
+            raise ArgumentError(
+                'pins is a list of nodes, and band a pair, as in ("1 MHz", "1 GHz").'
+            )
+        given = {
+            "kind": "system",
+            "name": name,
+            **({} if pins is None else {"pins": list(pins)}),
+            **keys,
+        }
+        self._tables = design_from(given, str(name))
+        if band is not None:
+            self._tables.setdefault("frequency", {}).update(start=band[0], stop=band[1])
+
+    def add(self, name: str, part: "Part | System", *nodes: str) -> Self:
+        """Join a part's pins to these nodes. Another system brings its parts, as NAME_PART."""
+        if isinstance(part, System):
+            return self._add_system(name, part, nodes)
+        if not isinstance(part, Part):
+            raise ArgumentError(
+                f"The part is of the type {type(part).__name__}. Allowed: a netgen.Part or System."
+            )
+        return self._put("part", name, {**part._table, "nodes": list(nodes)})
+
+    def source(
+        self, name: str, plus: str, minus: str = "ref", type: str = "voltage", **keys: Any
+    ) -> Self:
+        return self._put("source", name, {"type": type, "nodes": [plus, minus], **keys})
+
+    def load(self, name: str, impedance: Any, plus: str, minus: str = "ref") -> Self:
+        return self._put("load", name, {"nodes": [plus, minus], "impedance": impedance})
+
+    def probe(self, name: str, *nodes: str, **keys: Any) -> Self:
+        """Read the voltage of one or two nodes; or give `current` or `weights`."""
+        return self._put("probe", name, {**({"nodes": list(nodes)} if nodes else {}), **keys})
+
+    def to_toml(self) -> str:
+        """Return it as the text of a design file."""
+        import tomli_w
+
+        return tomli_w.dumps(design_from(self, self._tables["name"]))
+
+    def __getitem__(self, key: str) -> Any:
+        return self._tables[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def __repr__(self) -> str:
+        return f"<netgen.System {self._tables['name']}: {', '.join(self._tables.get('part', ()))}>"
+
+    def _put(self, key: str, name: str, table: dict[str, Any]) -> Self:
+        if name in (held := self._tables.setdefault(key, {})):
+            raise InputError(
+                f"{self._tables['name']} already has a {key} called {as_written(name)}."
+            )
+        held[name] = deepcopy(table)
+        return self
+
+    def _add_system(self, name: str, inner: "System", nodes: Sequence[str]) -> Self:
+        if len(pins := inner.get("pins", ())) != len(nodes) or not pins:
+            raise InputError(
+                f"{name} is given {len(nodes)} nodes, but {inner['name']} has the pins "
+                f"[{', '.join(pins)}]."
+            )
+        for key in ("source", "load"):
+            if inner.get(key):
+                raise InputError(
+                    f"{inner['name']} has a {key}, which belongs to a bench and cannot come along."
+                )
+        for material, table in inner.get("materials", {}).items():
+            if self._tables.setdefault("materials", {}).setdefault(material, table) != table:
+                raise InputError(
+                    f"Both systems have a material called {material}, and the two differ."
+                )
+        outer = {"open": "open", "ref": "ref", **dict(zip(pins, nodes, strict=True))}
+        for own, table in list(inner.get("part", {}).items()):
+            joined = [outer.get(node, f"{name}_{node}") for node in table["nodes"]]
+            self._put("part", f"{name}_{own}", {**table, "nodes": joined})
+        return self

@@ -1,0 +1,1 @@
+"""Any parts, joined at named nodes."""

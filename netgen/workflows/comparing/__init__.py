@@ -1,1 +1,0 @@
-"""Any subcircuit against a measurement."""
