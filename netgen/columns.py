@@ -174,6 +174,14 @@ class Column(NDArrayOperatorsMixin):
         self._split()
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *given: Any, **options: Any) -> Any:
+        if len(given) == 2 and method == "__call__" and not options and ufunc in _ARITHMETIC:
+            one, other = given  # the usual case, which needs no aligning
+            if isinstance(other, float | complex | int):
+                return Column(self.batch, self.keys, ufunc(self.data, other))
+            if isinstance(one, float | complex | int):
+                return Column(self.batch, self.keys, ufunc(one, self.data))
+            if type(one) is type(other) and (one.keys, one.shape) == (other.keys, other.shape):
+                return Column(self.batch, self.keys, ufunc(one.data, other.data))
         # A column never changes, so `x += y` gives x a new one.
         if isinstance(options.get("out", [None])[0], Column):
             del options["out"]
@@ -212,6 +220,7 @@ class Column(NDArrayOperatorsMixin):
         raise Split(self.places, self.keys)
 
 
+_ARITHMETIC = {np.add, np.subtract, np.multiply, np.true_divide}
 _ELEMENTWISE = {
     *(np.where, np.clip, np.real, np.imag, np.angle, np.sinc, np.nan_to_num),
     *(np.zeros_like, np.ones_like, np.linalg.solve, np.linalg.inv),

@@ -4,7 +4,6 @@ import numbers
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +62,7 @@ def with_overrides(
     tables: Mapping[str, Any], overrides: Mapping[str, object], source: str
 ) -> dict[str, Any]:
     """Return a copy of the tables with each dotted key of `overrides` set."""
-    changed = deepcopy(dict(tables))
+    changed: dict[str, Any] = _copied(dict(tables))
     for key, value in overrides.items():
         try:
             _assign(changed, key.split("."), as_stored(value, key, "kind" not in tables))
@@ -72,6 +71,13 @@ def with_overrides(
         except InputError as error:
             raise type(error)(f"{source}: {error}") from None
     return changed
+
+
+def _copied(value: Any) -> Any:
+    """Several times as quick as `deepcopy`, which every variant of a sweep would wait for."""
+    if isinstance(value, dict):
+        return {key: _copied(inner) for key, inner in value.items()}
+    return [_copied(inner) for inner in value] if isinstance(value, list) else value
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """The analytic route: what the probes of some set-ups read, from the parts' exact matrices."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class Analysis:
     def _solved(self, setup: Setup, terms: Sequence[Term]) -> dict[Term, Any]:
         blocks = [
             block
-            for name, (part, nodes) in System(setup.placed, ()).flat.items()
+            for name, (part, nodes) in setup.whole.flat.items()
             for block in _wired(name, self._stamp(part), part.ports, nodes)
         ]
         if self._frequency is None:
@@ -192,6 +192,7 @@ def _in_series(ratio: Ratio) -> Entries:
     return [[back, through], [through, back]]
 
 
+@lru_cache(maxsize=256)
 def _transformer(plus: Hashable, minus: Hashable, single: Hashable) -> Block:
     """An ideal one, which puts the voltage between two nodes on a third."""
     signs = [(x, sign) for x, sign in ((plus, 1), (minus, -1), (single, -1)) if x != GROUND]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -187,7 +187,8 @@ class System(Noted):
         outer = dict(zip(self.pins, nodes or self.pins, strict=True))
         for name, placed in self.parts.items():
             if path:
-                placed = replace(placed, nodes=tuple(outer.get(x, path + x) for x in placed.nodes))
+                own = tuple([outer.get(node) or path + node for node in placed.nodes])
+                placed = Placed(placed.part, own, placed.label, placed.key)
             yield path + name, placed
             if isinstance(placed.part, System):
                 yield from placed.part.walk(f"{path}{name}.", placed.nodes)

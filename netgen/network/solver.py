@@ -7,15 +7,19 @@ once for all.
 """
 
 import heapq
+import operator
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from netgen.arrays import Complex
 from netgen.columns import Column
-from netgen.network.matrices import Entries, entries_of, stacked
+from netgen.network.matrices import Entries, stacked
+from netgen.network.tape import Slot, Tape, listed
 
 # Below any rounding. It keeps the pivot of a resonance that nothing drives or loads from being 0.
 _ONE = 1 + 1e-18j
@@ -23,7 +27,11 @@ _ONE = 1 + 1e-18j
 _DENSE = 100
 _MOST_PINS_AT_A_NODE = 4
 
+_FOLDED = (0.0, 1.0)
+_FIXED = frozenset[str]()
+
 Rows = dict[int, dict[int, Any]]
+Kind = float | frozenset[str]  # an entry's value if that is folded, or else the keys that vary it
 
 
 class Block(NamedTuple):
@@ -40,35 +48,61 @@ def solve(
 
     Each of those is a node with a single port on it.
     """
+    values, pattern = [], []
+    for entries, nodes in blocks:
+        own = [[_kind_of(x) for x in row] for row in entries]
+        values += [x for row in entries for x in row if type(x) is not float or x not in _FOLDED]
+        pattern.append((tuple(map(tuple, own)), nodes))
+    found = iter(_recorded(tuple(pattern), tuple(inputs), tuple(outputs)).play(values))
+    return [[next(found) for _ in inputs] for _ in outputs]
+
+
+def _kind_of(entry: Any) -> Kind:
+    if type(entry) is float and entry in _FOLDED:
+        return entry
+    return entry.keys if isinstance(entry, Column) else _FIXED
+
+
+@lru_cache(maxsize=64)
+def _recorded(
+    pattern: tuple[tuple[tuple[tuple[Kind, ...], ...], tuple[Hashable, ...]], ...],
+    inputs: tuple[Hashable, ...],
+    outputs: tuple[Hashable, ...],
+) -> Tape:
+    """The order of the work depends only on the wiring, and on which keys vary which entries."""
+    keys: dict[Slot, frozenset[str]] = {}
+
+    def entry(kind: Kind) -> Any:
+        if isinstance(kind, float):
+            return kind
+        keys[slot := Slot()] = kind
+        return slot
+
+    blocks = [Block([[entry(x) for x in row] for row in rows], nodes) for rows, nodes in pattern]
     rows, incident, leaving = _equations(blocks, {*inputs, *outputs})
     wanted = {-1 - k: {leaving[node]: 1.0} for k, node in enumerate(outputs)}
     given = [incident[node] for node in inputs]
-    rows |= {wave: {} for wave in incident.values() if wave not in given}
-    ranks = _ranks(rows)
+    rows |= {wave: {} for wave in sorted(incident.values()) if wave not in given}
+    ranks = _ranks(rows, keys)
     rows |= wanted
-    pattern = tuple((wave, *row) for wave, row in rows.items())
-    for group, users in _schedule(pattern, ranks):
-        if not users:
-            for wave in group:
-                del rows[wave]
-        elif len(group) == 1:
+    for group, users in _schedule({wave: set(row) for wave, row in rows.items()}, ranks):
+        if len(group) == 1:
             _substitute(rows, group[0], users)
         else:
             _substitute_together(rows, group, users)
-    return [[rows[wave].get(source, 0.0) for source in given] for wave in wanted]
+    return Tape.of(list(keys), [rows[wave].get(x, 0.0) for wave in wanted for x in given])
 
 
-def _ranks(rows: Rows) -> tuple[int, ...]:
+def _ranks(rows: Rows, keys: Mapping[Slot, frozenset[str]]) -> dict[int, int]:
     """Return each wave's turn: first what no key changes, and last what the most keys do."""
-    keys = dict.fromkeys(rows, frozenset[str]())
+    touched = dict.fromkeys(rows, _FIXED)
     for wave, row in rows.items():
         for other, weight in row.items():
-            if isinstance(weight, Column):
-                for either in {wave, other} & keys.keys():
-                    keys[either] |= weight.keys
-    counts = Counter(keys.values())
+            for either in {wave, other} & touched.keys():
+                touched[either] |= keys.get(weight, _FIXED)
+    counts = Counter(touched.values())
     turns = sorted(counts, key=lambda own: (len(own), -counts[own], sorted(own)))
-    return tuple(map(turns.index, keys.values()))
+    return {wave: turns.index(own) for wave, own in touched.items()}
 
 
 def _equations(
@@ -104,30 +138,31 @@ def _join(rows: Rows, pins: Sequence[tuple[int, int]]) -> None:
         rows[into] = {out: share - (out == own) for _, out in pins if out != own or share != 1}
 
 
-@lru_cache(maxsize=64)
 def _schedule(
-    pattern: tuple[tuple[int, ...], ...], ranks: tuple[int, ...]
+    rows: dict[int, set[int]], rank: Mapping[int, int]
 ) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """Return the groups of waves in order, each with the rows that hold it then.
-
-    The outputs' rows come last, and have no rank.
-    """
-    rows = {wave: set(row) for wave, *row in pattern}
-    rank = dict(zip(rows, ranks, strict=False))
+    """Return the groups of waves in order, each with the rows that hold it then."""
     users: dict[int, set[int]] = {}
     for wave, row in rows.items():
         for other in row:
             users.setdefault(other, set()).add(wave)
 
     def cost(wave: int) -> tuple[int, int, int]:
-        return rank[wave], len(rows[wave] - {wave}) * len(users.get(wave, set()) - {wave}), wave
+        """The products that it takes, and the entries that it adds for later ones."""
+        row, fed = rows[wave] - {wave}, users.get(wave, set()) - {wave}
+        products = len(row) * len(fed)
+        added = sum(len(row - rows[x]) for x in fed) if products < _DENSE else products
+        return rank[wave], products + 4 * (added - len(row) - len(fed)), wave
 
     steps, queue = [], sorted(map(cost, rank))
     while queue:
-        if (entry := heapq.heappop(queue))[2] not in rows or entry != cost(wave := entry[2]):
+        if (wave := (entry := heapq.heappop(queue))[2]) not in rows:
+            continue
+        if (now := cost(wave)) > entry:
+            heapq.heappush(queue, now)
             continue
         group = {wave}
-        if entry[1] >= _DENSE:
+        if len(rows[wave]) * len(users.get(wave, ())) >= _DENSE:
             group |= {x for x in rows[wave] & users[wave] if rank[x] == rank[wave]}
         feeding = set().union(*(rows.pop(x) for x in group)) - group
         fed = set().union(*(users.pop(x, ()) for x in group)) - group
@@ -144,36 +179,40 @@ def _schedule(
 def _substitute(rows: Rows, wave: int, users: Sequence[int]) -> None:
     row = rows.pop(wave)
     shares = [rows[user].pop(wave) for user in users]
-    if (loop := row.pop(wave, None)) is not None and row:
+    if (loop := row.pop(wave, None)) is not None:
         gain = 1 / (_ONE - loop)
         if len(shares) < len(row):
-            shares = [_times(gain, share) for share in shares]
+            shares = [gain * share for share in shares]
         else:
-            row = {other: _times(gain, weight) for other, weight in row.items()}
+            row = {other: gain * weight for other, weight in row.items()}
     for user, share in zip(users, shares, strict=True):
-        target = rows[user]
         for other, weight in row.items():
-            term = _times(share, weight)
-            target[other] = target[other] + term if other in target else term
-
-
-def _times(one: Any, other: Any) -> Any:
-    if type(one) is float and one == 1:
-        return other
-    return one if type(other) is float and other == 1 else one * other
+            _add(rows[user], other, share * weight)
 
 
 def _substitute_together(rows: Rows, group: Sequence[int], users: Sequence[int]) -> None:
     own = [rows.pop(wave) for wave in group]
     others = sorted(set().union(*own) - set(group))
-    shares = stacked([[rows[user].pop(wave, 0.0) for wave in group] for user in users])
-    if not others:
-        return
+    shares = _matrix([[rows[user].pop(wave, 0.0) for wave in group] for user in users])
     loops, fed = (
-        stacked([[row.get(x, 0.0) for x in waves] for row in own]) for waves in (group, others)
+        _matrix([[row.get(x, 0.0) for x in waves] for row in own]) for waves in (group, others)
     )
-    terms = shares @ np.linalg.solve(_ONE * np.eye(len(group)) - loops, fed)
-    for user, row in zip(users, entries_of(terms), strict=True):
-        target = rows[user]
-        for other, term in zip(others, row, strict=True):
-            target[other] = target[other] + term if other in target else term
+    terms = Slot(operator.matmul, shares, Slot(_closed, loops, fed))
+    for (i, user), (j, other) in product(enumerate(users), enumerate(others)):
+        _add(rows[user], other, Slot(operator.getitem, terms, (..., i, j)))
+
+
+def _matrix(entries: Entries) -> Slot:
+    return Slot(_stacked, listed([listed(row) for row in entries]), None)
+
+
+def _stacked(entries: Entries, _: None) -> Complex:
+    return stacked(entries)
+
+
+def _closed(loops: Complex, fed: Complex) -> Any:
+    return np.linalg.solve(_ONE * np.eye(loops.shape[-1]) - loops, fed)
+
+
+def _add(row: dict[int, Any], wave: int, term: Any) -> None:
+    row[wave] = row[wave] + term if wave in row else term

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from netgen.arrays import Real
@@ -77,6 +78,10 @@ class Setup:
         ties = self.ties if is_grounded else {self.system.reference: GROUND, **self.ties}
         nodes = tuple(ties.get(pin, pin) for pin in self.system.pins)
         return {"": Placed(self.system, nodes), **self.outside}
+
+    @cached_property
+    def whole(self) -> System:
+        return System(self.placed, (GROUND,))
 
 
 class Term(NamedTuple):

@@ -138,7 +138,7 @@ class Bench:
             for key, placed in setup.placed.items()
             if isinstance(placed.part, System)
         ]
-        whole = System(setup.placed, (GROUND,))
+        whole = setup.whole
         links = [*dc_links(whole), *(x.nodes for x in setup.sources if _conducts(x))]
         stranded = (x for x in islands([*nodes, *nodes_of(whole)], links) if GROUND not in x)
         leaking = (next((nodes[x] for x in island if x in nodes), None) for island in stranded)

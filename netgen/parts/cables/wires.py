@@ -1,13 +1,13 @@
 """Several wires side by side above a ground plane, with cores around them all."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
 
-from netgen.arrays import Complex, Real
+from netgen.arrays import Complex, Real, remembered
 from netgen.files.schema import ConflictError
 from netgen.network.matrices import PORT_RESISTANCE, Entries, entries_of
 from netgen.network.part import Band, Part, Stamp, System, Wiring
@@ -56,8 +56,7 @@ class Stretch(Part):
         return self.as_built(self.element.matrix(frequency))
 
     def stamp(self, frequency: Real) -> Stamp:
-        back, through = map(entries_of, self.element.by_modes(frequency, PORT_RESISTANCE))
-        return _symmetric(back, through)
+        return _by_modes(self.element)(frequency)
 
     def at_dc(self) -> Stamp:
         ohms = [metal.dc_resistance * self.element.length for metal in self.element.wires.metals]
@@ -70,6 +69,11 @@ class Stretch(Part):
 
     def as_built(self, matrix: Complex) -> Entries:
         return entries_of(multiconductor.scattering(matrix, PORT_RESISTANCE))
+
+
+@lru_cache(maxsize=16)  # from one variant of a design to the next, most wires stay as they are
+def _by_modes(line: CoupledLine) -> Callable[[Real], Entries]:
+    return remembered(lambda x: _symmetric(*map(entries_of, line.by_modes(x, PORT_RESISTANCE))))
 
 
 def _symmetric(back: Entries, through: Entries) -> Entries:

@@ -193,6 +193,8 @@ def _split(text: str) -> list[str]:
 def in_si(entry: Any, quantity: Quantity | None) -> object:
     """What is no number of this unit stays as it is, and its variants say what is wrong."""
     entry = entry.item() if isinstance(entry, np.generic) else entry
+    if quantity and type(entry) is float and math.isfinite(entry):
+        return entry
     if quantity and type(entry) in (str, int, float):
         try:
             return quantity.read(str(entry))

@@ -38,7 +38,7 @@ from netgen.workflows.exploring.subject import Settings, Subject
 from netgen.workflows.load import Design
 
 # Variants at a time. Larger arrays fall out of the processor's cache.
-_BATCH = 256
+_BATCH = 500
 _MOST_POINTS_KEPT = 1000
 
 
