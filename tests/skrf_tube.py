@@ -24,7 +24,7 @@ def swept(positions, loads, renormalized=False):
         values = {"R": z.real, "L": z.imag / band.w, "G": y.real, "C": y.imag / band.w}
         return skrf.media.DistributedCircuit(band, z0_port=50 if renormalized else None, **values)
 
-    air, core = medium(section.bare), medium(section.through(circuit._ferrites.cores["ferrite.0"]))
+    air, core = medium(section.bare), medium(section.through(circuit.ferrites.cores["ferrite.0"]))
     ports = skrf.media.DefinedGammaZ0(band, z0=50)
     waves = {"s_def": "power" if renormalized else "traveling"}
     end, inside = ports.shunt_capacitor(1.5e-12, **waves), core.line(0.013, "m", **waves)

@@ -18,6 +18,11 @@ LAYERS = [
     "report",
     "workflows",
     "kinds",
+    "verify",
+    "emission",
+    "parts",
+    "catalogue",
+    "network",
     "spice",
     "files",
     "synthesis",
@@ -73,17 +78,69 @@ def test_build_loads_nothing_that_only_a_check_needs():
     assert not {"skrf", "matplotlib", "PySpice"} & set(run.stdout.split())
 
 
+def imports(path, package=ROOT):
+    """Yield the full name of all that a file imports, at its top or inside a function."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = path.relative_to(package).parts[: -node.level] if node.level else ()
+            yield from (".".join(filter(None, (*above, node.module, x.name))) for x in node.names)
+
+
+def files_of(name):
+    """Of a package or a module below netgen."""
+    path = ROOT.joinpath("netgen", *name.split("."))
+    found = sorted(path.rglob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
+    assert found
+    return found
+
+
+def reached(path, package):
+    """Return the names, one level below this package, that a file imports from."""
+    inside = (x.removeprefix(f"{package}.") for x in imports(path) if x.startswith(f"{package}."))
+    return {name.split(".")[0] for name in inside}
+
+
+def test_every_form_of_import_is_seen(tmp_path):
+    (path := tmp_path / "netgen" / "a" / "b.py").parent.mkdir(parents=True)
+    path.write_text("import netgen.c as x\nfrom . import d\ndef f():\n from ..e import g\n")
+    assert list(imports(path, tmp_path)) == ["netgen.c", "netgen.a.d", "netgen.e.g"]
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     above = set(LAYERS[: LAYERS.index(layer)])
-    files = [*(ROOT / "netgen").glob(f"{layer}/**/*.py"), *(ROOT / "netgen").glob(f"{layer}.py")]
-    assert files
-    for path in files:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                names = {f"{node.module}.{alias.name}" for alias in node.names}
-                assert not {n.split(".")[1] for n in names if n.startswith("netgen.")} & above, path
-                assert layer == "spice" or not node.module.startswith("PySpice"), path
+    for path in files_of(layer):
+        assert not reached(path, "netgen") & above, path
+        assert layer == "spice" or not any(x.startswith("PySpice") for x in imports(path)), path
+
+
+def test_every_folder_is_a_layer():
+    """Units are below them all."""
+    folders = {path.parent.name for path in (ROOT / "netgen").glob("*/__init__.py")}
+    assert folders == {*LAYERS, "units"}
+    assert not any(reached(path, "netgen") & set(LAYERS) for path in files_of("units"))
+
+
+def test_no_kind_imports_another():
+    folder = ROOT / "netgen" / "kinds"
+    kinds = {x.relative_to(folder).parts[0].removesuffix(".py") for x in folder.rglob("*.py")}
+    kinds -= {"preset", "__init__"}
+    assert {"chain", "chamber", "converters", "fit"} <= kinds
+    for kind in kinds:
+        for path in files_of(f"kinds.{kind}"):
+            assert reached(path, "netgen.kinds") <= {kind, "preset"}, path
+
+
+@pytest.mark.parametrize("name", ["kinds/chain.j2", "spice/coupled.j2", "spice/surroundings.j2"])
+@pytest.mark.parametrize("beside", [[], ["spice/notice.j2"]])
+def test_an_override_of_a_template_that_is_gone_is_refused_by_name(tmp_path, name, beside):
+    for path in (tmp_path / each for each in (name, *beside)):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("* mine")
+    with pytest.raises(netgen.InputError, match=f"no longer has the template {name}"):
+        netgen.build(example("chain"), templates=tmp_path)
 
 
 def test_a_result_can_come_back_from_another_process():

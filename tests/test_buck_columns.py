@@ -59,8 +59,8 @@ def test_variants_stay_in_one_batch(key, overrides):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_search_finds_the_highest_of_all_samples(seed):
-    circuit = load(KIND, draw(KIND, seed))._circuit
-    loop, pulse = circuit._loop, circuit._pulse
+    buck = load(KIND, draw(KIND, seed))._circuit._converter
+    loop, pulse = buck._loop, buck._pulse
     spans = [np.linspace(0, 2 * math.tau / abs(pole), 1001) for pole in loop.poles]
     time = np.add.outer(pulse.corners, np.concatenate(spans)).ravel()
     *outputs, drive = loop.transfer

@@ -54,7 +54,8 @@ def test_peaks_against_ngspice_inside_the_package_too():
     cards = ["V1 d 0 PULSE(0 12 0 3n 5n 1 2)", "X1 d sw 0 buck_ringing", ".tran 5p 30n 0 5p"]
     tran, found = simulate(built(KIND), *cards).tran(30e-9), values(built(KIND))
     assert found["peak_voltage"] == approx(tran["sw"].max(), rel=1e-4)
-    assert found["peak_die_voltage"] == approx(tran["x1.nllow"].max(), rel=1e-4)
+    package = tran["x1.low_1"] - tran["x1.low_2"]
+    assert found["peak_die_voltage"] == approx((tran["sw"] - package).max(), rel=1e-4)
     assert found["peak_ringing_current"] == approx(tran.current("v1").max(), rel=1e-4)
 
 

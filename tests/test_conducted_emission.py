@@ -121,7 +121,7 @@ def test_the_network_is_that_of_the_library():
     cards += [f"R{k} n{k} 0 50" for k in range(1, 5)]
     for row in (0, 200, 400):
         at = network.f[row]
-        ac = simulate(result, *cards, f".ac lin 1 {at} {at}").ac_linear()
+        ac = simulate(result, *cards, f".ac lin 1 {at} {at}").ac(at, at)
         waves = np.array([ac[pin][0] for pin in pins]) - [1, 0, 0, 0, 0]
         assert waves == approx(network.s[row, :, 0], abs=5e-3)
 

@@ -91,7 +91,7 @@ def test_the_raw_files_hold_the_simulation(tmp_path):
     )
     assert -1 / ac.get_wave("i(vdrive)") == approx(result.curves["z_loop"].spice)
     assert tran.get_wave("v(sw)").max() == approx(result.values["peak_voltage"].value, rel=0.01)
-    assert op.get_trace("v(dc)").data[0] == approx(1e-6 * 0.0105)
+    assert op.get_trace("v(dc_drive)").data[0] == approx(1e-6 * 0.0105)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from support import ROOT, example
 
 import netgen
 from netgen.files import captures
+from netgen.network import budget
 
 CHAMBER, TUBE = example("chamber"), example("ferrite_on_tube")
 MEGABYTES, CPU_SECONDS = 1000, 60
@@ -177,17 +178,17 @@ netgen.build(sys.argv[1], {"section.0.length": 1}, output="a")
 
 def test_two_runs_into_one_folder_leave_one_runs_files(monkeypatch):
     netgen.build(CHAMBER, output="alone")
-    model = type(netgen.load(CHAMBER)._circuit).model
+    synthesized = budget.synthesized
     with start(CHAMBER, program=("-c", SLOW_TO_WRITE)) as other:
 
-        def overtaken(circuit):
+        def overtaken(*arguments):
             while not Path("writing").exists() and other.poll() is None:
                 time.sleep(0.01)
-            return model(circuit)
+            return synthesized(*arguments)
 
-        monkeypatch.setattr("netgen.kinds.chamber.circuit.Chamber.model", overtaken)
+        monkeypatch.setattr(budget, "synthesized", overtaken)
         netgen.build(CHAMBER, output="a")
-        assert other.communicate()[1] == ""
+        assert Path("writing").exists() and other.communicate()[1] == ""
     assert contents("a") == contents("alone")
 
 

@@ -13,15 +13,15 @@ import netgen
 @pytest.mark.parametrize(
     ("kind", "element", "factor", "curve"),
     [
-        ("ferrite_on_tube", "Lt1s1", 1.05, "z_in"),
+        ("ferrite_on_tube", "Ltube1_3", 1.05, "z_in"),
         ("ferrite_on_tube", "Cout", 1.1, "s21"),
-        ("ferrite_choke", "Lws_1", 1.05, "z_core"),
-        ("coupled_wires", "Ct1n1_1", 1.05, "near2"),
-        ("chain", "Cs1s_2", 1.05, "s21"),
+        ("ferrite_choke", "Lcore_2", 1.05, "z_core"),
+        ("coupled_wires", "Ccable_bare1_4", 1.05, "near2"),
+        ("chain", "Cstage1", 1.05, "s21"),
         ("multiphase_buck", "Lhigh1", 1.05, "z_loop"),
-        ("chamber", "Lt1s0", 1.02, "z_transfer"),
-        ("buck_ringing", "Coss", 1.05, "z_loop"),
-        ("buck_ringing", "Ross", 1.2, "v_sw"),
+        ("chamber", "Lline1_1", 1.02, "z_transfer"),
+        ("buck_ringing", "Clow", 1.05, "z_loop"),
+        ("buck_ringing", "Rlow", 1.2, "v_sw"),
         ("flyback", "Lp", 1.05, "z_primary"),
         ("flyback", "Ls", 1.5, "i_secondary"),
         ("half_bridge", "Cinsulator1", 1.5, "v_heatsink1"),
@@ -64,9 +64,9 @@ def test_an_unaltered_library_passes_renamed_and_as_windows_saves_it(tmp_path):
     [
         ("ferrite_on_tube", "Cout out", "Rgain out ref -150\nCout out", "step energy growth"),
         ("chamber", ".ends", "Cextra end ref 0.5e-12\n.ends", "resonance frequency"),
-        ("buck_ringing", "rhigh 8e-03", "rhigh 8.1e-03", "dc resistance"),
+        ("buck_ringing", "high_1 8e-03", "high_1 8.1e-03", "dc resistance"),
         ("buck_ringing", "ref 1.2e-09", "ref 1.24e-09", "ringing frequency"),
-        ("flyback", "nrs 1.5e-02", "nrs 1.5e-01", "output voltage"),
+        ("flyback", "n2 1.5e-02", "n2 1.5e-01", "output voltage"),
     ],
 )
 def test_each_other_check_can_fail(tmp_path, kind, old, new, check):

@@ -26,7 +26,7 @@ def eight_bits(values, random, noise):
 def write_survey(folder, kind):
     """Each event has its own jitter, and one in each capture has another phase's edge in it."""
     design = load(kind, {"converter.switching_frequency": 6e5, "converter.output_voltage": 0.8})
-    model, layout = netgen.build(design), design._circuit._layout
+    model, layout = netgen.build(design), design._circuit._converter.layout
     tran = ENGINE.simulate(model.bench, {model.library_file: model.library}, 120).tran(1 / 6e5)
     period, random = 1 / 6e5, np.random.default_rng(5)
     even = np.arange(0, period, STEP / 8)
@@ -92,7 +92,7 @@ def test_two_boards_are_recovered_and_compared(tmp_path_factory, cli):
             assert values[f"{prefix}phase.{index}.localization_coefficient"] == approx(
                 expected, rel=0.05
             )
-    expected = first._circuit._spread.currents[list(PHASES)]
+    expected = first._circuit._converter._spread.currents[list(PHASES)]
     strong = expected > 0.02 * expected.sum(axis=1, keepdims=True)
     assert np.array(result["currents"])[strong] == approx(expected[strong], rel=0.08)
     assert Path("out/report.html").read_text(encoding="utf-8").count("<svg") == 2

@@ -202,6 +202,17 @@ def test_an_edit_is_kept_in_a_copy_of_such_a_folder_too(cli):
     assert cli("build", PART, "-o", "build")[0] == 0 and set(kept().values()) == edits
 
 
+@pytest.mark.parametrize(
+    ("old", "new"), [("R2 port2", "R2 mine"), ("i(Vload)", "i(Vmine)"), ("v(back2)\n", "v(x)\n")]
+)
+def test_an_edit_that_changes_only_a_name_is_kept(cli, old, new):
+    bench = Path(released("build"), "part.cir")
+    bench.write_text(edited := bench.read_text().replace(old, new))
+    os.utime(bench, (0, 0))
+    assert cli("build", PART, "-o", "build")[0] == 0
+    assert list(kept().values()) == [edited.encode()]
+
+
 def test_that_releases_netlists_are_known_without_its_result(cli):
     Path(released("build"), "result.json").unlink()
     assert cli("build", PART, "-o", "build")[0] == 0 and not kept()

@@ -32,8 +32,17 @@ def test_portable_text_and_passive_elements(kind, seed):
     for line in (result.library + result.bench).splitlines():
         assert line.isascii() and 0 < len(line) <= 80 and line == line.strip()
         assert not set(line) & set(";${")
-    cards = [line.split() for line in result.library.splitlines() if line[0] not in "*.+"]
-    assert len({card[0].lower() for card in cards}) == len(cards) == result.elements
+    subcircuits = [
+        [line.split() for line in text.splitlines()[1:] if line[0] not in "*.+"]
+        for text in result.library.split("\n.subckt ")[1:]
+    ]
+    assert sum(map(len, subcircuits)) == result.elements
+    for cards in subcircuits:
+        assert_passive(kind, cards)
+
+
+def assert_passive(kind, cards):
+    assert len({card[0].lower() for card in cards}) == len(cards)
     coils = {card[0]: k for k, card in enumerate(card for card in cards if card[0][0] == "L")}
     couplings = np.eye(len(coils))
     # Buffers, sums and ideal transformers are the only parts beyond R, L, C and K.
@@ -45,7 +54,7 @@ def test_portable_text_and_passive_elements(kind, seed):
             couplings[coils[a], coils[b]] = couplings[coils[b], coils[a]] = float(value)
         else:
             assert float(value) > 0
-    assert np.linalg.eigvalsh(couplings).min() > 0
+    assert (np.linalg.eigvalsh(couplings) > 0).all()
 
 
 @pytest.mark.parametrize("kind", EXAMPLES)

@@ -15,7 +15,11 @@ import netgen
 from netgen.catalogue.lisns import LISNS
 from netgen.files.placements import LENGTH_UNITS
 from netgen.files.traces import read_trace
+from netgen.network.analysis import Analysis
+from netgen.network.study import Setup, current, volts
 from netgen.parts.converters.flyback import rig
+from netgen.parts.lumped.lisn import LisnTable
+from netgen.parts.table import Place
 from netgen.physics import constants, winding
 from netgen.physics.preferred import SERIES, preferred_values
 from netgen.signals.harmonics import reading
@@ -96,7 +100,10 @@ def test_each_lisns_impedance_and_divider_in_closed_form(name):
     # CISPR's networks have the supply shorted, and the military one has it open.
     back = shunt if name == "mil-std-461" else parallel(shunt, s * feed) if feed else 0
     assert LISNS.keys() == NETWORKS.keys()
-    assert LISNS[name].impedance(frequency) == approx(parallel(s * choke + back, tap), rel=1e-9)
+    part = LisnTable(type="lisn", standard=name).part(Place("", None, (1e3, 108e6), nodes=2))
+    setup = Setup(part, [current("line", "line")])
+    (impedance,) = Analysis([setup], frequency).read([volts("line").by("line")])
+    assert impedance == approx(parallel(s * choke + back, tap), rel=1e-9)
     assert LISNS[name].divider(frequency) == approx(50 / tap, rel=1e-9)
 
 

@@ -101,7 +101,8 @@ class Part(Noted, ABC):
         return self._remembered(frequency)
 
     def at_dc(self) -> Stamp:
-        return [[np.real(x) for x in row] for row in self.scattering(np.array([1e-6]))]
+        slow = np.array([1e-6])
+        return [[np.real(x + 0 * slow)[0] for x in row] for row in self.scattering(slow)]
 
     def as_built(self, matrix: Complex) -> Stamp:
         """Return its stamp if `fitted` had this chain matrix."""

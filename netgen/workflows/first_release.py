@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ _REWORDED = re.compile(
     r"|^\* (Assumptions|Warnings):\n(\*   .*\n)*"
 )
 _VALUE = re.compile(r"(?<=[\s=(])[-+.]?\d[\w.+-]*")
+_VECTOR = re.compile(r"\b[vi][mp]?\((\w+)\)")
 _CARDS = re.compile(
     r"[a-z+]|\.(subckt|ends?|inc(lude)?|op(tions)?|ac|tran|save|print|probe|meas(ure)?|model|ic)\b",
     re.I,
@@ -74,6 +76,8 @@ def is_unedited(old: Path, new: str, library: str) -> bool | None:
     known = _words(f"{new} {library} {_text(Path(__file__).with_name('first_release_words.txt'))}")
     if "netgen 0.1.0" not in text or _words(comments) - known or not all(map(_CARDS.match, cards)):
         return False
+    if _has_a_loose_end(cards):
+        return False
     own, others = _values(cards), _values(fresh)
     if old.suffix == ".cir":  # a bench may now hold a source or a load more often
         lost = [x for x in own if not np.isclose(x, others, rtol=1e-3, atol=0).any()]
@@ -90,6 +94,15 @@ def is_unedited(old: Path, new: str, library: str) -> bool | None:
 def _parted(netlist: str) -> tuple[str, list[str]]:
     lines = netlist.splitlines()
     return " ".join(x for x in lines if x[:1] == "*"), [x for x in lines if x[:1] != "*"]
+
+
+def _has_a_loose_end(cards: Sequence[str]) -> bool:
+    """Whether a node or a source is used that nothing else has, as after a change of its name."""
+    rows = [card.lower().split() for card in cards if card.strip()]
+    counts = Counter(word for row in rows for word in row)
+    nodes = {node for row in rows if row[0][0] in "rlcvi" for node in row[1:3]}
+    read = set(_VECTOR.findall(" ".join(cards).lower()))
+    return any(counts[node] < 2 for node in nodes - read - {"0"}) or not read <= counts.keys()
 
 
 def _words(text: str) -> set[str]:
