@@ -7,6 +7,7 @@ from netgen.emission.conducted import outcome
 from netgen.kinds.system.design import Design
 from netgen.kinds.system.included import Included
 from netgen.kinds.system.wiring import Wired
+from netgen.network.topology import islands, nodes_of
 from netgen.parts.lumped.tables import MOUNTED, lacks_lead
 from netgen.results import Margin
 from netgen.units import format_quantity
@@ -27,6 +28,7 @@ def doubts_of_a_pass(
                     f"part.{path} is joined to {wired.reference} by an ideal short, which "
                     "hides the common mode. Put the inductance of the real strap between them."
                 )
+    yield from _unheard(wired)
     for path, placed in wired.system.walk():
         if isinstance(placed.part, Included) and placed.part.preset.switches_in_its_bench:
             yield Doubt(
@@ -52,3 +54,15 @@ def doubts_of_a_pass(
             f"({', '.join(keys[:_MOST_NAMED])}{more}): with {format_quantity(MOUNTED, 'H')} "
             f"in each it is {outcome(found)}. Give the inductance."
         )
+
+
+def _unheard(wired: Wired) -> Iterator[Doubt]:
+    links = [[x for x in nodes if x != wired.reference] for _, nodes in wired.system.flat.values()]
+    ports = {f"{path}.port" for path in wired.lisns}
+    for island in islands(nodes_of(wired.system), filter(None, links)) if ports else ():
+        for path, placed in wired.noises.items():
+            if placed.nodes[0] in island and ports.isdisjoint(island):
+                yield Doubt(
+                    f"No part leads from part.{path} to a LISN, so its noise is not in this "
+                    "verdict. Check the names of the nodes between them."
+                )

@@ -176,10 +176,16 @@ class AnySystem(Preset[Design]):
         ]
         own = [Spectrum(*probe) for probe in wired.probes()]
         if not (ports or own):
-            raise InputError(
-                f"{self.source}: something drives the system, but nothing is read. Add a "
-                "[probe.NAME] or a LISN."
-            )
+            if self._limit:
+                raise InputError(
+                    f"{self.source}: limit is given, but nothing is read. Add a LISN or a "
+                    "[probe.NAME]."
+                )
+            own = [
+                Spectrum(f"v_{x}", f"Voltage of {x}", "V", wired.voltage(x))
+                for x in wired.system.pins
+                if x != wired.reference
+            ]
         for name in {x.name.lower() for x in ports} & {x.name.lower() for x in own}:
             raise InputError(
                 f"{self.source}: probe.{name} has the name of a LISN, whose port is read already."

@@ -19,6 +19,7 @@ from netgen.verify.names import plain
 
 UNUSED = "open"
 MAX_PORTS = 32
+_JOIN_IT = "Join a part to it, such as its stray capacitance."
 
 
 class Wired:
@@ -31,6 +32,7 @@ class Wired:
             for key in ("source", "load")
             for name, x in getattr(design, key).items()
         }
+        self._at_ends = [node for table in self._ends.values() for node in table.nodes]
         self._given = {name: list(table.value_at("nodes")) for name, table in design.part.items()}
         self._named = {node for nodes in self._given.values() for node in nodes}
         self._sensed: dict[str, str] = {}
@@ -179,15 +181,14 @@ class Wired:
         return wanted
 
     def _own_pins(self) -> tuple[str, ...]:
-        touched = [node for table in self._ends.values() for node in table.nodes]
         if (given := self._design.pins) is None:
-            if not (touched or self.noises):
+            if not (self._at_ends or self.noises):
                 raise self._fault(
                     "pins is missing. It takes the nodes that the subcircuit leads out, as in "
                     '["in", "out", "ref"].'
                 )
             own = dict.fromkeys(
-                [*touched, *(node for x in self.noises.values() for node in x.nodes[:3])]
+                [*self._at_ends, *(node for x in self.noises.values() for node in x.nodes[:3])]
             )
             return *(node for node in own if node != REFERENCE), REFERENCE
         for pin in (pin for pin, count in Counter(given).items() if count > 1 or pin == UNUSED):
@@ -216,6 +217,8 @@ class Wired:
     def _require_joined(self) -> None:
         self._require_used_twice()
         self._require_no_short()
+        if self._design.limit:
+            self._require_converters_joined()
         links: list[tuple[str, ...]] = [
             (nodes[a], nodes[b])
             for part, nodes in self.system.flat.values()
@@ -264,18 +267,25 @@ class Wired:
         }
         # A converter in another design has its partners there.
         inner = {node for path, x in self.noises.items() if "." in path for node in x.nodes}
-        needed = {node for x in self.noises.values() for node in x.nodes} - inner
-        fine = {UNUSED, *inner, *(node for x in self._ends.values() for node in x.nodes)}
-        fine |= ({*read, *(pins if self._design.pins else ())} - needed) | {self.reference}
+        fine = {UNUSED, self.reference, *inner, *read, *self._at_ends}
+        fine |= {*(pins if self._design.pins else ())}
         for node, (user, *others) in users.items():
             if not others and node not in fine:
                 hint = suggest(node, [x for x in users if x != node]).partition("Allowed")[0]
                 advice = (
-                    "Join a part to it, such as its stray capacitance."
-                    if node in needed
+                    _JOIN_IT
+                    if any(node in x.nodes for x in self.noises.values())
                     else f'Join it, add it to pins, or write "{UNUSED}" in its place.'
                 )
                 raise self._fault(f"The node {node} is used only once, by {user}. {hint}{advice}")
+
+    def _require_converters_joined(self) -> None:
+        """A loose pin would keep its share of the noise out of the verdict."""
+        for path, placed in self.noises.items():
+            others = (x for k, (_, x) in self.system.flat.items() if not k.startswith(f"{path}."))
+            used = {self.reference, *self._at_ends, *(node for nodes in others for node in nodes)}
+            for node in (node for node in placed.nodes if node not in used):
+                raise self._fault(f"The node {node} is used only once, by part.{path}. {_JOIN_IT}")
 
     def _require_no_short(self) -> None:
         for path, placed in self.noises.items():
