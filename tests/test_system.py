@@ -74,7 +74,7 @@ def parallel(*impedances):
             lambda s: parallel(200, s * 1e-6),
         ),
     ],
-    ids=repr,
+    ids=lambda x: "" if callable(x) else repr(x),
 )
 def test_a_lumped_part_with_its_parasitics(part, impedance):
     result = agreed(two_port().add("x", part, "in", "out"))
