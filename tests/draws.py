@@ -493,6 +493,41 @@ def conducted_emission(dice):
     }
 
 
+def system(dice):
+    """The example's product with other parts in it."""
+    pair = {"length": dice.log(0.2, 2), "spacing": dice.log(2e-3, 4e-3)}
+    return {
+        "part.Cswitch.capacitance": dice.log(1e-13, 2e-11),
+        "part.Cboard.capacitance": dice.log(2e-12, 1e-8),
+        "part.L1.inductance": dice.log(3e-7, 1e-4),
+        "part.C1.capacitance": dice.log(1e-8, 1e-4),
+        "part.choke.material": dice.choice(BUILT_IN),
+        "part.choke.turns": dice.randint(1, 12),
+        "part.buck.converter.switching_frequency": dice.log(3e5, 3e6),
+        "part.harness.ferrite.0.material": dice.choice(BUILT_IN),
+    } | {f"part.harness.{key}": value for key, value in pair.items()}
+
+
+def mesh(dice):
+    """A ring of nodes with chords across it, so that no node is used only once."""
+    nodes = ["in", "out", *(f"n{k}" for k in range(dice.randint(1, 6)))]
+    dice.shuffle(nodes)
+    links = list(zip(nodes, nodes[1:] + nodes[:1], strict=True))
+    links += [dice.sample([*nodes, "ref"], 2) for _ in range(dice.randint(0, 4))]
+    parts = {}
+    for index, ends in enumerate([*links, (dice.choice(nodes), "ref")]):
+        tables = iter(lambda: stage(dice), None)
+        part = next(x for x in tables if "ref" not in ends or x["type"] in ("series", "core"))
+        part.pop("placement", None)
+        is_line = "length" in part and part["type"] != "core"
+        parts[f"p{index}"] = part | {"nodes": [*ends, *["ref"] * is_line]}
+    if dice.random() < 0.4:
+        windings = [{"inductance": dice.log(1e-8, 1e-4), "resistance": 0.1} for _ in "ab"]
+        parts["T1"] = {"type": "coupled_inductors", "coupling": dice.uniform(-0.99, 0.99)}
+        parts["T1"] |= {"winding": windings, "nodes": [*nodes[:3], "ref"]}
+    return {"frequency": dice.sweep(1e7, 3e8), "part": parts}
+
+
 def mains_flyback(dice):
     converter = snubbed_flyback(dice)
     converter["rectifier"] = {"forward_voltage": converter.pop("rectifier.forward_voltage")}
@@ -528,13 +563,15 @@ DRAWS = {
         rod_emission,
         conducted_emission,
         mains_flyback,
+        system,
+        mesh,
     )
 }
 
 
 def kind_of(name):
     """The example that a draw starts from."""
-    return name.removeprefix("surrounded_")
+    return "shared_via" if name == "mesh" else name.removeprefix("surrounded_")
 
 
 def draw(kind, seed):

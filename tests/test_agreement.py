@@ -22,6 +22,8 @@ SEEDS = {
     "surrounded_buck_ringing": 3,
     "rod_emission": 4,
     "conducted_emission": 6,
+    "system": 2,
+    "mesh": 10,
 }
 ONCE_FAILED = [
     ("flyback", 151),

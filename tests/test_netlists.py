@@ -46,7 +46,7 @@ def assert_passive(kind, cards):
     coils = {card[0]: k for k, card in enumerate(card for card in cards if card[0][0] == "L")}
     couplings = np.eye(len(coils))
     # Buffers, sums and ideal transformers are the only parts beyond R, L, C and K.
-    ideal = "EFV" if kind in ("half_bridge", "rod_emission", "conducted_emission") else ""
+    ideal = "EFV" if kind in ("half_bridge", "rod_emission", "conducted_emission", "system") else ""
     for name, a, b, value in (card for card in cards if card[0][0] not in ideal):
         assert name[0] in "RLCK" and a != b and not {a, b} & {"0", "gnd"}
         assert NUMBER.fullmatch(value)

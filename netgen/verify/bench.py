@@ -11,6 +11,7 @@ from netgen.network.topology import dc_links, islands, nodes_of
 from netgen.parts.lumped.rlc import Rlc
 from netgen.physics.lines import OPEN_RESISTANCE
 from netgen.signals.trapezoid import Trapezoid
+from netgen.spice.dialects import NGSPICE
 from netgen.spice.render import Renderer
 from netgen.verify.library import Subcircuit
 from netgen.verify.names import Names, node_names
@@ -75,7 +76,10 @@ class Bench:
         """Return what `spice/bench.j2` is given, around the subcircuit of this name."""
         study, names = self.study, self._names.copy()
         terms = [term for curve in study.checked[:2] for x in curve.probes for term in x.terms]
-        printed = dict.fromkeys(x for x in terms or self._terms[:2] if "." not in self.vector(x))
+        reaches_in = renderer.dialect == NGSPICE  # the others spell a subcircuit's nodes otherwise
+        printed = dict.fromkeys(
+            x for x in terms or self._terms[:2] if reaches_in or "." not in self.vector(x)
+        )
         if not any(term.sort == "v" for term in printed):  # some simulators print no currents
             first = next(iter(self._copies.values()))
             printed[Term("v", max(first.setup.sources[0].nodes), first.name)] = None
@@ -140,6 +144,7 @@ class Bench:
         ]
         whole = setup.whole
         links = [*dc_links(whole), *(x.nodes for x in setup.sources if _conducts(x))]
+        links += ((f"{x.name} source", x.nodes[1]) for x in setup.sources)
         stranded = (x for x in islands([*nodes, *nodes_of(whole)], links) if GROUND not in x)
         leaking = (next((nodes[x] for x in island if x in nodes), None) for island in stranded)
         return {

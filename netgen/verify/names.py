@@ -28,8 +28,8 @@ class Names:
         return _unique(wanted, self._nodes)
 
     def element(self, letter: str, part: str) -> str:
-        """A part that is named as on a schematic, such as C1, keeps that name."""
-        is_whole = re.fullmatch(rf"(?i){letter}\d.*", part)
+        """A part that is named as on a schematic, such as C1 or Cboard, keeps that name."""
+        is_whole = letter and re.match(rf"(?i:{letter})\d|{letter}[a-z_]", part)
         return _unique(letter + part[len(letter) :] if is_whole else letter + part, self._elements)
 
     def filled(self, cards: str, part: str) -> str:
