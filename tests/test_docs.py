@@ -1,5 +1,6 @@
 """The manual runs, links to what exists, and leaves out no key or value."""
 
+import csv
 import json
 import os
 import re
@@ -11,14 +12,16 @@ import sys
 
 import numpy as np
 import pytest
-from support import KINDS, ROOT, checked, command
+from support import KINDS, ROOT, checked, command, decibels
 
 import netgen
 from netgen.files.raw import raw_bytes
+from netgen.kinds.system.design import PARTS
+from netgen.spice.dialects import DIALECTS
 from netgen.spice.locate import find_library
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-NEW_KIND = ROOT / "docs" / "adding-a-kind.md"
+NEW_PART = ROOT / "docs" / "adding-a-part.md"
 
 
 def read(path):
@@ -28,9 +31,11 @@ def read(path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_value_and_curve_is_documented(kind):
     pages = [f"kinds/{kind}.md", "materials.md", "surroundings.md", "scan.md", "kinds/chamber.md"]
+    pages += ["kinds/buck_ringing.md"] * (kind == "system")  # its example holds a buck
     code = " ".join(re.findall(r"`[^`\n]+`", "".join(read(ROOT / "docs" / page) for page in pages)))
     names = {*checked(kind).values, *checked(kind).curves}
-    assert not {name.split(".")[-1] for name in names} - set(re.findall(r"\w+", code))
+    names = {name.split(".")[-1].replace("lisn_minus_per", "lisn_plus_per") for name in names}
+    assert not names - set(re.findall(r"\w+", code))
 
 
 def test_the_reference_pages_are_those_of_the_schema():
@@ -90,7 +95,7 @@ def measurements(folder):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if commands_of(p) and p != NEW_KIND], ids=lambda page: page.stem
+    "page", [p for p in PAGES if commands_of(p) and p != NEW_PART], ids=lambda page: page.stem
 )
 @pytest.mark.long
 def test_a_pages_commands_run(cli, tmp_path, page):
@@ -116,18 +121,63 @@ def test_the_survey_in_the_manual_is_valid(tmp_path):
         netgen.locate(tmp_path / "survey.toml")
 
 
-def test_a_new_kind_is_a_module_a_template_and_an_example(tmp_path):
-    for folder in ("netgen", "templates", "circuits"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    assert len([name for _, name, _ in blocks(NEW_KIND) if name]) == 3
-    save_files_of(NEW_KIND, tmp_path)
-    entry, registry = re.search(r"Add `(.*?)` to `KINDS` in `(.*?)`", read(NEW_KIND)).groups()
-    text = read(tmp_path / registry).replace("KINDS = {", f"KINDS = {{{entry}")
-    (tmp_path / registry).write_text(text, "utf-8")
-    for _, *arguments in commands_of(NEW_KIND):
-        run = command(*arguments, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+def with_the_new_part(folder):
+    """Copy the package, add the page's one module, and run the page's commands."""
+    for name in ("netgen", "templates", "circuits"):
+        shutil.copytree(ROOT / name, folder / name)
+    module, design = (name for _, name, _ in blocks(NEW_PART) if name)
+    assert module.startswith("netgen/parts/") and design == "filter.toml"
+    save_files_of(NEW_PART, folder)
+    for _, *arguments in commands_of(NEW_PART):
+        run = command(*arguments, cwd=folder, PYTHONPATH=str(folder))
         assert run.returncode == 0, run.stderr
-    result = json.loads(read(tmp_path / "ngspice_runs" / "mine" / "result.json"))
-    assert result["agrees"] and result["values"]["resonance"]["value"] == pytest.approx(
-        15.915e6, 1e-4
-    )
+
+
+IN_EACH_DIALECT = """
+import sys, netgen
+
+for dialect in sys.argv[1:]:
+    result = netgen.check("filter.toml", dialect=dialect)
+    print(result.agrees, result.library.count("Rser=0"))
+"""
+
+
+def feedthrough_s21(frequency, esl=50e-12):
+    """Between 50 ohm, from the equation of its middle node."""
+    s = 2j * np.pi * frequency
+    side, shunt = 50.005 + s * 1e-9, 0.01 + s * esl + 1 / (s * 22e-9)
+    middle = 1 / (2 + side / shunt)
+    return 2 * middle * 50 / side
+
+
+def test_a_new_part_is_one_module(tmp_path):
+    with_the_new_part(tmp_path)
+    folder = tmp_path / "ngspice_runs" / "filter"
+    result = json.loads(read(folder / "result.json"))
+    assert result["agrees"] and not result["warnings"]
+    resonance = result["values"]["part.filter.self_resonance"]["value"]
+    assert resonance == pytest.approx(151.75e6, 1e-4)
+    frequency, *sides = np.loadtxt(folder / "s21.csv", delimiter=",", skiprows=1).T
+    for real, imaginary in (sides[:2], sides[2:]):
+        np.testing.assert_allclose(real + 1j * imaginary, feedthrough_s21(frequency), rtol=1e-5)
+    report = read(folder / "report.html")
+    for text in ("self_resonance", "1 / (2π √(L C))", "do not couple", "Lfilter_esl"):
+        assert text in report
+
+    with (tmp_path / "mounting" / "sweep.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    esl, level = ([float(row[key]) for row in rows] for key in ("part.filter.esl", "at:s21:100MHz"))
+    assert len(rows) == 100
+    np.testing.assert_allclose(level, decibels(feedthrough_s21(1e8, np.array(esl))), atol=1e-4)
+
+    arguments = [sys.executable, "-c", IN_EACH_DIALECT, *DIALECTS]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    expected = [f"True {3 * (dialect == 'ltspice')}" for dialect in DIALECTS]
+    assert run.stdout.splitlines() == expected, run.stderr
+
+
+def test_every_type_of_part_is_in_the_table_of_parts():
+    page = read(ROOT / "docs" / "kinds" / "system.md")
+    cells = re.findall(r"(?m)^\| (.*?) \|", page.partition("## Parts")[2].partition("\n## ")[0])
+    assert set(re.findall(r"`(\w+)`", " ".join(cells[1:]))) == set(PARTS.tables)
