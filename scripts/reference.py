@@ -14,6 +14,9 @@ FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 _WORTH_A_LINK = 12  # keys; a smaller table is repeated
 _LOAD = "a [load](../design-files.md#loads)"
 _METAL = "a [metal](../design-files.md#metals)"
+_PART = "part.NAME"
+# A converter has these in its schema, but refuses them where it is a part of a system.
+_REFUSED_IN_A_PART = ("heatsink", "current_loop", "antenna", "victim")
 Json = dict[str, Any]
 
 
@@ -40,10 +43,18 @@ class Reference:
         elif isinstance(named := entry.get("additionalProperties"), dict):
             yield from self._sections(kind, f"{path}.NAME", f"[{path}.NAME]", named, note)
         elif "type" in entry.get("required", ()):
-            cases = _cases(entry, "type")
+            cases, tables = _cases(entry, "type"), {}
             for table in {table["$ref"]: table for table in cases.values()}.values():
                 sorts = " or ".join(f'"{sort}"' for sort in cases if cases[sort] == table)
-                yield from self._sections(kind, path, f"{heading} type = {sorts}", table, note)
+                tables[f"{heading} type = {sorts}"] = table
+            if path == _PART:
+                own = {x: next(k for k in tables if f'"{x}"' in k) for x in sorted(cases)}
+                links = ", ".join(f"[`{x}`](#{_anchor(own[x])})" for x in own)
+                nodes = f"Each type has [its own nodes](../kinds/{kind}.md#parts)."
+                yield from (f"## `{heading}`", f"{note} {nodes}", f"Types: {links}.")
+                note = ""
+            for title, table in tables.items():
+                yield from self._sections(kind, path, title, table, note)
                 note = ""
         else:
             name = entry.get("allOf", [entry])[0]["$ref"].rpartition("/")[2]
@@ -51,12 +62,15 @@ class Reference:
 
     def _table(self, kind: str, path: str, heading: str, name: str, note: str) -> Iterator[str]:
         table = self._schema["definitions"][name]
-        yield from filter(None, (heading and f"## `{heading}`", note))
+        level = "###" if path.startswith(f"{_PART}.") else "##"  # it belongs to the type above it
+        yield from filter(None, (heading and f"{level} `{heading}`", note))
         if name in self._written:
             yield f"As in {self._written[name]}."
             return
         rows, inner = ["| Key | Meaning | Takes | Default |", "|---|---|---|---|"], []
         for key, entry in table["properties"].items():
+            if path == _PART and key in _REFUSED_IN_A_PART:
+                continue
             is_required, text = key in table["required"], entry.get("description", "")
             if "title" not in entry:
                 own, text = (
@@ -77,9 +91,12 @@ class Reference:
                 rows.append(f"| {' | '.join(cells)} |")
         sections = ["\n".join(rows)] * (len(rows) > 2) + inner
         if heading and sum(section.count("\n| `") for section in sections) > _WORTH_A_LINK:
-            anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
-            self._written[name] = f"[`{heading}` of `{kind}`]({kind}.md#{anchor})"
+            self._written[name] = f"[`{heading}` of `{kind}`]({kind}.md#{_anchor(heading)})"
         yield from sections
+
+
+def _anchor(heading: str) -> str:
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 def _cases(choice: Json, key: str) -> dict[str, Json]:
