@@ -358,6 +358,40 @@ def test_a_pass_that_rests_on_an_ideal_capacitor_is_doubted():
     assert result.complies is None and any("(part.R1, part.C1)" in x for x in result.doubts)
 
 
+def test_an_ideal_capacitor_in_another_design_is_doubted_too(tmp_path):
+    inner = two_port().add("R1", Part("resistor", resistance=50, inductance="1 nH"), "in", "out")
+    (tmp_path / "inner.toml").write_text(
+        inner.add("C1", capacitor("100 uF"), "out", "ref").to_toml()
+    )
+    system = System("s", limit="cispr25-voltage-5").add("lisn", LISN, "out", "ref")
+    system.add("filter", Part("design", file=str(tmp_path / "inner.toml")), "in", "out", "ref")
+    result = netgen.check(system.source("clock", "in", frequency=1e6, amplitude=1, rise_time=1e-9))
+    assert result.complies is None and any("(part.filter.C1)" in x for x in result.doubts)
+
+
+@pytest.mark.parametrize(
+    "strap", [{"type": "resistor", "resistance": 1e-6}, {"type": "inductor", "inductance": 1e-12}]
+)
+def test_a_pass_that_rests_on_a_strap_without_inductance_is_doubted(strap):
+    def design(strap):
+        part = strap | {"nodes": ["board", "ref"]}
+        return netgen.load(
+            example("system"), {"part.strap": part, "part.Cswitch.capacitance": 1e-11}
+        )
+
+    assert design({"type": "inductor", "inductance": 50e-9}).values["margin"].value < 0
+    assert design(strap).values["margin"].value > 0
+    assert any("part.strap acts as an ideal short" in text for text in design(strap).warnings)
+
+
+def test_a_library_that_lacks_a_probed_node_is_refused_by_name(tmp_path):
+    system = divider().add("R9", resistor(9), "out", "tap").add("R8", resistor(9), "tap", "ref")
+    library = netgen.build(system.source("drive", "in").probe("v", "tap")).library
+    (tmp_path / "other.lib").write_text(library.replace("tap", "tip"))
+    with pytest.raises(netgen.InputError, match="no node tap"):
+        netgen.check(system, netlist=tmp_path / "other.lib")
+
+
 def test_a_wrong_element_fails_the_check(tmp_path):
     (tmp_path / "wrong.lib").write_text(scaled(checked("shared_via").library, "Lvia", 1.1))
     assert not netgen.check(example("shared_via"), netlist=tmp_path / "wrong.lib").agrees

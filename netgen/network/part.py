@@ -173,11 +173,13 @@ class System(Noted):
     """Parts joined at nodes. It can be placed in another system, as a part can.
 
     With a `suffix` it is the subcircuit NAME_suffix, when it stands in a bench by itself.
+    Then `note` stands above it in the netlist.
     """
 
     parts: Mapping[str, Placed]
     pins: tuple[str, ...]
     suffix: str = field(default="", kw_only=True)
+    note: str = field(default="", kw_only=True)
 
     @property
     def reference(self) -> str:
@@ -242,8 +244,8 @@ class Wiring:
             self.add(name, part, *(at, far, REFERENCE)[: len(part.pins)], label=label, key=key)
             at = at if is_shunt else far
 
-    def system(self, *pins: str, suffix: str = "") -> System:
-        return System(self.parts, pins, suffix=suffix)
+    def system(self, *pins: str, suffix: str = "", note: str = "") -> System:
+        return System(self.parts, pins, suffix=suffix, note=note)
 
 
 class Stage(NamedTuple):

@@ -68,7 +68,7 @@ class PartTable(Table):
         return ()
 
     def real_forms(self) -> Iterator["PartTable"]:
-        """Yield it with the least inductance that real hardware has, if it lacks that."""
+        """As a stage across a line: yield it with the least real inductance, if it lacks that."""
         yield from ()
 
     def label(self, key: str, *more: str) -> str:

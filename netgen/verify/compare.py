@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from netgen.arrays import Real
+from netgen.errors import InputError
 from netgen.network.analysis import Analysis, refereed
 from netgen.network.comparison import DC_TOLERANCE, Comparison
 from netgen.network.study import Probe, Setup, Study, Term, Transfer
@@ -83,4 +84,9 @@ class Simulated:
 
     def _value(self, plot: Plot, term: Term) -> Any:
         name = self._bench.vector(term).lower()
+        if "." in name and name not in plot.vectors:  # only a library of the user's can lack it
+            raise InputError(
+                f"The library has no node {name.rpartition('.')[2]} in its subcircuit, but the "
+                "check reads that one. Keep the name that netgen gave it."
+            )
         return plot.current(name) if term.sort == "i" else plot[name]

@@ -55,6 +55,7 @@ class Subcircuit:
         leaks = [(names.element("R", f"leak_{nodes[x]}"), nodes[x]) for x in _stranded(system)]
         return {
             "name": whole,
+            "note": system.note,
             "definitions": definitions,
             "pins": system.pins,
             "groups": groups,

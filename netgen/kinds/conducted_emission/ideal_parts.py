@@ -1,30 +1,25 @@
 """Shorts and capacitors without inductance, which hide noise that real ones let through."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from netgen.emission.conducted import outcome
 from netgen.kinds.conducted_emission.design import Design, path_of
 from netgen.parts.converters.noise import with_real_capacitor
-from netgen.parts.lumped.tables import MOUNTED, lacks_lead
+from netgen.parts.lumped.mounting import MOUNTED, STRAPS, is_ideal_short, lacks_lead, with_lead
 from netgen.physics.terminations import Termination
 from netgen.results import Margin
 from netgen.units import format_quantity
 from netgen.verdict import Doubt, Remark
 
-# About the least that a strap or a part with leads has.
-_STRAP = 5e-9
-# As long as CISPR 25 holds a board above its plane.
-_LONG_STRAP = 50e-9
-_LIKE_A_SHORT, _A_PLAIN_SHORT = 10.0, 0.1
-_SURELY_A_PART = 200e-12
+_STRAP = STRAPS[0]
+_A_PLAIN_SHORT = 0.1
 
 
 def ideal_part_doubts(design: Design, worst: Callable[[Design], Margin]) -> Iterator[Remark]:
     """`worst` gives the least margin of a variant of the design."""
-    if _is_ideal_short(ground := design.stray.ground):
-        for strap in (_STRAP, _LONG_STRAP):
-            found = worst(_with_strays(design, {"ground": _with_lead(ground, strap)}))
+    if is_ideal_short(ground := design.stray.ground):
+        for strap in STRAPS:
+            found = worst(_with_strays(design, {"ground": with_lead(ground, strap)}))
             if found.margin < 0:
                 break
         text = (
@@ -49,9 +44,9 @@ def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
     """Also return the keys that changed, each with whether it carries the common mode."""
     stray, strays = design.stray, {}
     if not stray.y_capacitor.is_open and lacks_lead(stray.y_capacitor.inductance):
-        strays["y_capacitor"] = _with_lead(stray.y_capacitor, _STRAP)
-    if _is_ideal_short(stray.secondary):
-        strays["secondary"] = _with_lead(stray.secondary, _STRAP)
+        strays["y_capacitor"] = with_lead(stray.y_capacitor, _STRAP)
+    if is_ideal_short(stray.secondary):
+        strays["secondary"] = with_lead(stray.secondary, _STRAP)
     keys, stages = {f"stray.{key}": True for key in strays}, list(design.stage)
     for index, stage in enumerate(design.stage):
         for real in stage.real_forms() if stage.is_shunt else ():
@@ -65,17 +60,3 @@ def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
 
 def _with_strays(design: Design, loads: dict[str, Termination]) -> Design:
     return design.model_copy(update={"stray": design.stray.model_copy(update=loads)})
-
-
-def _is_ideal_short(load: Termination) -> bool:
-    """A bond or a capacitor, and not a stray capacitance, with less than any lead's inductance."""
-    is_capacitor = (load.capacitance or 0.0) >= _SURELY_A_PART
-    return (load.dc_resistance <= _LIKE_A_SHORT or is_capacitor) and lacks_lead(load.inductance)
-
-
-def _with_lead(load: Termination, inductance: float) -> Termination:
-    """Of a resistor and a capacitor side by side, only the one that carries the noise stays."""
-    if load.parallel and load.resistance and load.capacitance:
-        is_short = load.resistance <= _LIKE_A_SHORT
-        load = Termination(load.resistance) if is_short else replace(load, resistance=None)
-    return replace(load, inductance=inductance, parallel=False)

@@ -50,7 +50,7 @@ class Setup:
         given = [x for x, value in zip(at_port, self.port, strict=True) if value]
         inside = list(self._inside(lumped, empty)) or [Stage("short", in_series())]
         wiring.row("in", "ref", [*given, *inside])
-        return wiring.system("in", "ref", suffix="fixture")
+        return wiring.system("in", "ref", suffix="fixture", note="The core in its test fixture")
 
     @property
     def port(self) -> tuple[float, float]:

@@ -28,7 +28,10 @@ _TAKEN = ("scan", "sweep", "trials", "peak", "quasi_peak", "average")
 @cache
 def _joined(table: type[PartTable]) -> type[PartTable]:
     nodes = Field(description='One for each of its pins, in order. "open" leaves a pin unused.')
-    return create_model(f"Joined{table.__name__}", __base__=table, nodes=(Nodes, nodes))
+    name = Field("", description="For the netlist's comments.")
+    return create_model(
+        f"Joined{table.__name__}", __base__=table, nodes=(Nodes, nodes), name=(fields.Text, name)
+    )
 
 
 PARTS = Variants(**{k: _joined(x) for k, x in {**part_tables(), "design": IncludedDesign}.items()})
@@ -104,7 +107,7 @@ class ProbeTable(Table):
     nodes: AnyNodes | None = None
     """The voltage of a node against the ground plane, or of the first of two against the second."""
     current: fields.Text | None = None
-    """A part, load or source: the current into its first pin, or out of a source's."""
+    """A part, load or voltage source: the current into its first pin, or out of a source's."""
     weights: Weights | None = None
     """A sum of the voltages of nodes, each times its weight."""
 

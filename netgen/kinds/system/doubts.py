@@ -1,33 +1,33 @@
 """What in a system's description could make a pass untrue of the hardware."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from netgen.emission.conducted import outcome
-from netgen.kinds.system.design import Design
 from netgen.kinds.system.included import Included
 from netgen.kinds.system.wiring import Wired
+from netgen.network.part import GROUND, Placed, System
+from netgen.network.study import Setup
 from netgen.network.topology import islands, nodes_of
-from netgen.parts.lumped.tables import MOUNTED, lacks_lead
+from netgen.parts.lumped.mounting import MOUNTED, STRAPS, is_ideal_short, lacks_lead, with_lead
+from netgen.parts.lumped.rlc import Rlc
+from netgen.physics.terminations import Termination
 from netgen.results import Margin
 from netgen.units import format_quantity
 from netgen.verdict import Doubt
 
 _MOST_NAMED = 6
+# A lead changes nothing beside this many times its own impedance.
+_UNFELT = 100
+
+Worst = Callable[[Setup], Margin]
 
 
-def doubts_of_a_pass(
-    design: Design, wired: Wired, worst: Callable[[Design], Margin]
-) -> Iterator[Doubt]:
-    """`worst` gives the least margin of a variant of the design."""
-    shorts = [set(x.nodes) for x in design.load.values() if x.impedance.is_short]
-    for path, placed in wired.noises.items():
-        for node in placed.nodes[:2]:
-            if node == wired.reference or {node, wired.reference} in shorts:
-                yield Doubt(
-                    f"part.{path} is joined to {wired.reference} by an ideal short, which "
-                    "hides the common mode. Put the inductance of the real strap between them."
-                )
+def doubts_of_a_pass(wired: Wired, stop: float, worst: Worst) -> Iterator[Doubt]:
+    """`worst` gives the least margin with other parts, and `stop` is the band's end."""
+    yield from _ideal_straps(wired, worst)
     yield from _unheard(wired)
     for path, placed in wired.system.walk():
         if isinstance(placed.part, Included) and placed.part.preset.switches_in_its_bench:
@@ -35,25 +35,75 @@ def doubts_of_a_pass(
                 f"Of part.{path} only the subcircuit is used, so its switching is not in this "
                 'verdict. A part of the type "buck" or "flyback" brings its noise along.'
             )
-    parts = {name: real for name, table in design.part.items() for real in table.real_forms()}
-    loads = {
-        name: table.model_copy(update={"impedance": replace(table.impedance, inductance=MOUNTED)})
-        for name, table in design.load.items()
-        if not table.impedance.parallel and lacks_lead(table.impedance.inductance)
-    }
-    if not (parts or loads):
-        return
-    found = worst(
-        design.model_copy(update={"part": design.part | parts, "load": design.load | loads})
-    )
-    if found.margin < 0:
-        keys = [*(f"part.{name}" for name in parts), *(f"load.{name}" for name in loads)]
-        more = f" and {len(keys) - _MOST_NAMED} more" * (len(keys) > _MOST_NAMED)
+    keys = [key for key, (load, _) in _plain_parts(wired).items() if _needs_lead(load, stop)]
+    if keys and (found := worst(_with_leads(wired, keys, MOUNTED))).margin < 0:
         yield Doubt(
-            "The pass rests on parts without inductance "
-            f"({', '.join(keys[:_MOST_NAMED])}{more}): with {format_quantity(MOUNTED, 'H')} "
-            f"in each it is {outcome(found)}. Give the inductance."
+            f"The pass rests on parts without inductance ({_listed(keys)}): with "
+            f"{format_quantity(MOUNTED, 'H')} in each it is {outcome(found)}. Give the inductance."
         )
+
+
+def _ideal_straps(wired: Wired, worst: Worst) -> Iterator[Doubt]:
+    for path, placed in wired.noises.items():
+        ends = [{node, wired.reference} for node in placed.nodes[:2]]
+        straps = {key: x for key, (x, nodes) in _plain_parts(wired).items() if set(nodes) in ends}
+        if {wired.reference} in ends or any(x.is_short for x in straps.values()):
+            yield Doubt(
+                f"part.{path} is joined to {wired.reference} by an ideal short, which "
+                "hides the common mode. Put the inductance of the real strap between them."
+            )
+            continue
+        keys = [key for key, load in straps.items() if is_ideal_short(load)]
+        for strap in STRAPS if keys else ():
+            if (found := worst(_with_leads(wired, keys, strap))).margin < 0:
+                yield Doubt(
+                    f"Without inductance, {_listed(keys)} acts as an ideal short, which hides the "
+                    f"common mode of part.{path}: with a strap of {format_quantity(strap, 'H')} "
+                    f"it is {outcome(found)}. Give the strap's inductance."
+                )
+                break
+
+
+def _plain_parts(wired: Wired) -> dict[str, tuple[Termination, tuple[str, ...]]]:
+    """The loads and the parts of R, L and C, in other design files too; but no parasitics."""
+    lisns = tuple(f"{path}." for path in wired.lisns)
+    parts = {
+        f"part.{path}": (x.part.load, x.nodes)
+        for path, x in wired.system.walk()
+        if isinstance(x.part, Rlc) and x.label and not path.startswith(lisns)
+    }
+    return parts | {
+        f"load.{x.name}": (
+            x.impedance,
+            tuple(wired.reference if n == GROUND else n for n in x.nodes),
+        )
+        for x in wired.setup.sources
+        if not x.is_driven
+    }
+
+
+def _needs_lead(load: Termination, stop: float) -> bool:
+    if load.is_open or not lacks_lead(load.inductance):
+        return False
+    return bool(abs(load.impedance(np.array([stop]))[0]) < _UNFELT * 2 * np.pi * stop * MOUNTED)
+
+
+def _with_leads(wired: Wired, keys: Collection[str], lead: float) -> Setup:
+    parts = {}
+    for path, (part, nodes) in wired.system.flat.items():
+        if isinstance(part, Rlc) and f"part.{path}" in keys:
+            part = replace(part, load=with_lead(part.load, lead))
+        parts[path] = Placed(part, nodes)
+    sources = [
+        replace(x, impedance=with_lead(x.impedance, lead)) if f"load.{x.name}" in keys else x
+        for x in wired.setup.sources
+    ]
+    return Setup(System(parts, wired.system.pins), sources)
+
+
+def _listed(keys: list[str]) -> str:
+    more = f" and {len(keys) - _MOST_NAMED} more" * (len(keys) > _MOST_NAMED)
+    return ", ".join(keys[:_MOST_NAMED]) + more
 
 
 def _unheard(wired: Wired) -> Iterator[Doubt]:

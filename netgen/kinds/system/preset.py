@@ -111,9 +111,7 @@ class AnySystem(Preset[Design]):
             yield from emission.warnings()
             if emission.assessment.is_under:
                 yield from doubts_of_a_pass(
-                    self.design,
-                    self._wired,
-                    lambda x: emission.worst_in([Wired(x, self.place).setup]),
+                    self._wired, self.band[1], lambda x: emission.worst_in([x])
                 )
         yield from super().warnings()
 

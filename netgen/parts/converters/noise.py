@@ -16,8 +16,8 @@ from netgen.parts.converters.buck import converter as buck
 from netgen.parts.converters.buck.design import InputCapacitor
 from netgen.parts.converters.flyback import converter as flyback
 from netgen.parts.drawing.ladder import Item, said
+from netgen.parts.lumped.mounting import MOUNTED, lacks_lead
 from netgen.parts.lumped.rlc import add_capacitor, in_series
-from netgen.parts.lumped.tables import MOUNTED, lacks_lead
 from netgen.parts.table import PartTable, Place
 from netgen.results import Value
 
@@ -92,7 +92,8 @@ class NoiseSource(System):
     def own_bench(self, suffix: str) -> Study:
         """Return the study whose transient gives both sources."""
         study = self.converter.wire()
-        system = replace(study.system, suffix=suffix)
+        note = "The converter, for the bench that gives its two noise sources"
+        system = replace(study.system, suffix=suffix, note=note)
         setups = [replace(setup, system=system) for setup in study.setups]
         return self.converter.bench(replace(study, system=system, setups=setups))
 
@@ -151,10 +152,6 @@ class _ConverterTable(PartTable):
     def part(self, place: Place) -> System:
         assert isinstance(self, Buck | Flyback)
         return NoiseSource.of(self, f"{place.source}: {place.key}", place.band[1])
-
-    def real_forms(self) -> Iterator[PartTable]:
-        assert isinstance(self, Buck | Flyback)
-        return with_real_capacitor(self)
 
     @property
     def items(self) -> list[Item]:

@@ -11,6 +11,12 @@ from netgen.parts.lumped.rlc import Rlc, add_capacitor, in_series
 from netgen.physics import pickup
 from netgen.physics.terminations import Termination
 
+_NOTE = (
+    "What lies around the converter. Join each NAME_node pin to that node, and lead each current "
+    "from its loop pin to its back pin. They load nothing, since the converter's model already "
+    "holds their capacitance and inductance."
+)
+
 
 def surroundings_system(
     design: Surrounded,
@@ -19,10 +25,6 @@ def surroundings_system(
     drivers: Sequence[str],
     nodes: Sequence[str],
 ) -> System:
-    """Each heatsink follows the pin of its driver, and each current passes from loop to back.
-
-    They load nothing, since the converter's model already holds their capacitance and inductance.
-    """
     wiring, ports = Wiring(), []
     for k, (key, sink, driver) in enumerate(
         zip(design.heatsinks, heatsinks, drivers, strict=True), start=1
@@ -55,6 +57,7 @@ def surroundings_system(
         *["received"] * bool(receiver),
         "ref",
         suffix="surroundings",
+        note=_NOTE,
     )
 
 

@@ -18,18 +18,18 @@ Standard = Annotated[str, fields.Choice(tuple(LISNS))]
 
 @cache
 def lisn_network(lisn: Lisn) -> System:
-    """Its port takes the receiver's 50 ohm."""
     wiring, back = Wiring(), "back" if lisn.feed else "supply"
     if lisn.feed:
         wiring.add("feed", in_series(inductance=lisn.feed), "supply", back, label="From the supply")
     shunt = in_series(lisn.damping, capacitance=lisn.capacitance)
-    wiring.add("back", shunt, back, "ref", label=f"A LISN of {lisn.title}: its supply's side")
+    wiring.add("back", shunt, back, "ref", label="On the supply's side")
     line = replace(in_series(inductance=lisn.inductance), is_guarded=True)
     wiring.add("line", line, back, "line", label="To the product")
     wiring.add(
         "port", in_series(capacitance=lisn.coupling), "line", "port", label="To the receiver"
     )
-    return wiring.system("supply", "line", "port", "ref", suffix="lisn")
+    note = f"One LISN of {lisn.title}. Its port takes the receiver's 50 ohm."
+    return wiring.system("supply", "line", "port", "ref", suffix="lisn", note=note)
 
 
 @dataclass(frozen=True, eq=False)

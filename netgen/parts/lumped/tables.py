@@ -12,18 +12,12 @@ from netgen.files.schema import ConflictError
 from netgen.network.part import Part, System, Wiring
 from netgen.parts.drawing import ladder
 from netgen.parts.lumped.loads import ARRANGEMENT
+from netgen.parts.lumped.mounting import MOUNTED, lacks_lead
 from netgen.parts.lumped.rlc import Rlc, add_capacitor, in_series
 from netgen.parts.table import PartTable, Place, Placement
 from netgen.physics.lines import SHORT_RESISTANCE
 from netgen.physics.terminations import Termination
 from netgen.results import Value
-
-# About the least that a chip capacitor has with its vias. Not even a feed-through has the second.
-MOUNTED, LEAST_REAL = 1e-9, 20e-12
-
-
-def lacks_lead(inductance: float | None) -> bool:
-    return (inductance or 0.0) < LEAST_REAL
 
 
 def solvable(load: Termination) -> Rlc:
@@ -137,10 +131,6 @@ class Resistor(PartTable):
     @property
     def items(self) -> list[ladder.Item]:
         return ladder.rlc(self.resistance)
-
-    def real_forms(self) -> Iterator[PartTable]:
-        if lacks_lead(self.inductance):
-            yield self.model_copy(update={"inductance": MOUNTED})
 
 
 class Inductor(PartTable):
