@@ -30,6 +30,11 @@ _SURELY_OVER_DB = 3.0
 _PROMINENCE_DB = 10.0
 
 
+def moved_lines(limit: Limit, span: tuple[float, float], rate: float, tolerance: float) -> Real:
+    """Return every frequency at which `harmonic_doubts` may ask for a line."""
+    return _moves(limit, *map(float, (*span, rate, tolerance)))[2]
+
+
 def harmonic_doubts(
     limit: Limit, span: tuple[float, float], rate: float, tolerance: float, lines: Lines
 ) -> Iterator[Doubt]:
@@ -92,7 +97,7 @@ def _strictest(limit: Limit) -> list[Segment]:
     return list({(segment.start, segment.stop): segment for segment in by_level}.values())
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _moves(
     limit: Limit, lowest: float, highest: float, rate: float, tolerance: float
 ) -> tuple[list[Segment], Rows, Real, Real]:

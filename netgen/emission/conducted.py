@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, reduce
+from operator import add
+from typing import cast
 
 import numpy as np
 
 from netgen.arrays import Complex, Real, Rows
 from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing, Series
-from netgen.emission.band_edges import harmonic_doubts
+from netgen.columns import each, each_text, rows_of
+from netgen.emission.band_edges import harmonic_doubts, moved_lines
 from netgen.emission.compliance import Assessment, Harmonics, assess, null_warnings
 from netgen.errors import InputError
 from netgen.files import fields
@@ -65,7 +68,7 @@ class Noise:
     harmonics: Callable[[float, int], Sequence[Complex]]
 
     def lines(self, stop: float) -> Real:
-        return self.rate * np.arange(1, int(stop / self.rate + 1e-9) + 1)
+        return each(_multiples, self.rate, stop)
 
     def require_lines(self, sweep: Sweep, source: str) -> None:
         if not 3 <= (count := sweep.stop / self.rate) <= _MOST_HARMONICS:
@@ -75,26 +78,17 @@ class Noise:
                 f"{whose}. Allowed: 3 to {_MOST_HARMONICS}."
             )
 
-    def at(
-        self,
-        setups: Sequence[Setup],
-        probes: Sequence[Probe],
-        frequency: Real,
-        amplitudes: Sequence[Complex],
-    ) -> Complex:
-        """Return a row for each frequency, and a column for each probe."""
-        return self.summed(Analysis(setups, frequency).read(self.driving(probes)), amplitudes)
+    def read(self, paths: Complex, lines: Real) -> Complex:
+        """Return a row for each of these harmonics, and a column for each probe."""
+        found = _summed(paths, self.harmonics(self.rate, len(paths)))
+        return each(lambda x, own: x[: len(own)], found, lines)
+
+    def paths(self, setups: Sequence[Setup], probes: Sequence[Probe], frequency: Real) -> Complex:
+        """Return a column for each source at each probe, and at least a row for each frequency."""
+        return np.stack(Analysis(setups, _filled(frequency)).read(self.driving(probes)), axis=-1)
 
     def driving(self, probes: Sequence[Probe]) -> list[Probe]:
         return [probe.by(source) for probe in probes for source in self.sources]
-
-    def summed(self, transfers: Sequence[Complex], amplitudes: Sequence[Complex]) -> Complex:
-        each = iter(transfers)
-        sums = [
-            sum(next(each) * x for x in amplitudes)
-            for _ in range(len(transfers) // len(amplitudes))
-        ]
-        return np.stack(sums, axis=-1)
 
 
 @dataclass(frozen=True)
@@ -123,38 +117,35 @@ class Emission:
 
     @cached_property
     def assessment(self) -> Assessment:
-        return self._assess(self._read)
+        return each(_assess, self._rates, self._read, self.band, self.limit)
 
     @property
     def watched(self) -> list[Probe]:
         return [
-            x for noise in self.noises for x in noise.driving([each.probe for each in self.spectra])
+            x for noise in self.noises for x in noise.driving([one.probe for one in self.spectra])
         ]
 
     def worst_in(self, setups: Sequence[Setup]) -> Margin:
         """Return the least margin with other parts between the same sources and probes."""
-        worst = replace(self, setups=setups).assessment.worst
-        assert worst
-        return worst
+        return cast(Margin, replace(self, setups=setups).assessment.worst)
 
     def values(self) -> dict[str, Value]:
-        values = self.assessment.values() if self.judged else {}
-        for name, margins in self._margins.items():
-            needed = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+        values = each(Assessment.values, self.assessment) if self.judged else {}
+        for name, found in self._assessments.items():
             key = "attenuation_needed" if name == "ports" else f"{name}_mode_attenuation_needed"
-            values[key] = Value(max(0.0, needed), "dB", "in the worst band")
+            needed = each(lambda x: _most_over(x.margins), found)
+            values[key] = Value(needed, "dB", "in the worst band")
         return values
 
     def responses(self) -> Iterator[Response]:
         if self.judged:
-            yield from self.assessment.responses(self._title, min(x.rate for x in self.noises))
+            given = self.assessment, self._title, self._rates
+            yield from each(lambda x, title, rates: tuple(x.responses(title, min(rates))), *given)
         for noise in self.noises:
             lines = noise.lines(self.band[1])
-            probes, amplitudes = (
-                [x.probe for x in self.spectra],
-                noise.harmonics(noise.rate, len(lines)),
-            )
-            yield from self._spectra(noise, noise.at(self.setups, probes, lines, amplitudes))
+            paths = noise.paths(self.setups, [x.probe for x in self.spectra], lines)
+            found = noise.read(paths, lines)
+            yield from each(_responses, self.spectra, self._whose(noise), lines, found)
 
     def assumptions(self) -> Iterator[str]:
         if len(self.noises) > 1:
@@ -175,10 +166,12 @@ class Emission:
                 f'The limit {limit.name} is measured with lisn = "{limit.lisn}", not with {other}.'
             )
         for noise, read in zip(self.noises, self._read, strict=True):
-            yield from null_warnings(self._lines(noise), np.abs(read).max(axis=1), self.assessment)
+            yield from each_text(_nulls, self._lines(noise), read, self.assessment)
             if self.assessment.is_under:
-                spread = noise.rate, self.tolerance
-                yield from harmonic_doubts(limit, self.band, *spread, partial(self._moved, noise))
+                spread = limit, self.band, noise.rate, self.tolerance
+                if each(len, places := each(moved_lines, *spread)):
+                    paths = self._paths(noise, places)
+                    yield from each_text(_moved, noise, places, paths, spread)
 
     def listings(self) -> Iterator[Listing]:
         if not self.limit:
@@ -187,7 +180,8 @@ class Emission:
         rows = []
         for band in dict.fromkeys((m.start, m.stop) for m in self.assessment.margins):
             cells = (
-                [m for m in own if (m.start, m.stop) == band] for own in self._margins.values()
+                [m for m in own.margins if (m.start, m.stop) == band]
+                for own in self._assessments.values()
             )
             rows.append((format_band(band, 3), *map(_needed, cells)))
         modes = (
@@ -220,18 +214,17 @@ class Emission:
                 for name, x in zip(names, probes, strict=True)
             ]
             transfers, disagreements = refereed(self.setups, lines, curves)
-            exact = noise.summed(transfers, noise.harmonics(noise.rate, len(lines)))
-            found = noise.summed(simulated(lines, probes), spice)
+            exact = noise.read(np.stack(transfers, axis=-1), lines)
+            found = _summed(np.stack(simulated(lines, probes), axis=-1), spice)
             comparison.checks += disagreements
-            for each, response, values in zip(
-                self.spectra, self._spectra(noise, exact), found.T, strict=True
-            ):
+            responses = _responses(self.spectra, self._whose(noise), lines, exact)
+            for one, response, values in zip(self.spectra, responses, found.T, strict=True):
                 # Of a mode that symmetry cancels, rounding alone is left.
-                alike = [x.unit == each.unit for x in self.spectra]
+                alike = [x.unit == one.unit for x in self.spectra]
                 least = (
                     np.abs(exact[:, alike]).max()
                     * 10 ** (-HARMONIC_RANGE_DB / 20)
-                    * (len(each.probe.weights) > 1)
+                    * (len(one.probe.weights) > 1)
                 )
                 pair = response.against(values)
                 comparison.add(
@@ -239,11 +232,8 @@ class Emission:
                 )
         return comparison
 
-    def _spectra(self, noise: Noise, found: Complex) -> Iterator[Response]:
-        whose = f" from {noise.name}" * (len(self.noises) > 1)
-        for each, values in zip(self.spectra, found.T, strict=True):
-            name, lines = each.name + whose.replace(" ", "_"), noise.lines(self.band[1])
-            yield Response(name, each.title + whose, each.unit, lines, values, True)
+    def _whose(self, noise: Noise) -> str:
+        return f" from {noise.name}" * (len(self.noises) > 1)
 
     @property
     def _title(self) -> str:
@@ -262,38 +252,33 @@ class Emission:
     def _modes(self) -> Mapping[str, tuple[float, float]]:
         return _MODES if self.lisn and len(self.judged) == 2 else {}
 
-    def _lines(self, noise: Noise) -> Real:
-        return noise.rate * np.arange(1, int((self.band[1] + _BEYOND_THE_BAND) / noise.rate) + 1)
+    @property
+    def _rates(self) -> list[float]:
+        return [noise.rate for noise in self.noises]
 
-    def _received(self, noise: Noise, frequency: Real, amplitudes: Sequence[Complex]) -> Complex:
-        ports = noise.at(self.setups, self.judged, frequency, amplitudes)
+    def _lines(self, noise: Noise) -> Real:
+        return noise.lines(self.band[1] + _BEYOND_THE_BAND)
+
+    def _paths(self, noise: Noise, frequency: Real) -> Complex:
+        paths = noise.paths(self.setups, self.judged, frequency)
         if self.lisn and self._is_at_equipment:  # it adds back the coupling capacitor's loss
-            return np.asarray(ports / LISNS[self.lisn].divider(frequency)[:, None])
-        return ports
+            return paths / each(LISNS[self.lisn].divider, _filled(frequency))[:, None]
+        return paths
 
     @cached_property
     def _read(self) -> list[Complex]:
         lines = ((noise, self._lines(noise)) for noise in self.noises)
-        return [self._received(x, own, x.harmonics(x.rate, len(own))) for x, own in lines]
-
-    def _moved(self, noise: Noise, rate: float, orders: Rows, frequency: Real) -> Real:
-        amplitudes = [x[orders - 1] for x in noise.harmonics(rate, int(orders.max()))]
-        sizes: Real = np.abs(self._received(noise, frequency, amplitudes)).max(axis=1)
-        return sizes
-
-    def _assess(self, read: Sequence[Complex]) -> Assessment:
-        spectra = [Harmonics(noise.rate, x) for noise, x in zip(self.noises, read, strict=True)]
-        return assess(spectra, self.band, self.limit)
+        return [noise.read(self._paths(noise, own), own) for noise, own in lines]
 
     @cached_property
-    def _margins(self) -> dict[str, tuple[Margin, ...]]:
+    def _assessments(self) -> dict[str, Assessment]:
         if not self.limit:
             return {}
-        modes = {
-            mode: self._assess([x @ np.array(weights)[:, None] for x in self._read])
-            for mode, weights in self._modes.items()
-        }
-        return {name: each.margins for name, each in ({"ports": self.assessment} | modes).items()}
+        found = {"ports": self.assessment}
+        for mode, weights in self._modes.items():
+            read = [each(np.matmul, x, np.array(weights)[:, None]) for x in self._read]
+            found[mode] = each(_assess, self._rates, read, self.band, self.limit)
+        return found
 
     @property
     def _mode_lines(self) -> list[Series]:
@@ -309,14 +294,73 @@ class Emission:
         return series
 
 
+def _multiples(rate: float, stop: float) -> Real:
+    return rate * np.arange(1, int(stop / rate + 1e-9) + 1)
+
+
+def _filled(frequency: Real) -> Real:
+    """Variants may differ in their number of lines. Filled up, they are solved together."""
+    return each(np.resize, frequency, rows_of(each(len, frequency)).max())
+
+
+def _summed(paths: Complex, amplitudes: Sequence[Complex]) -> Complex:
+    """Return a row for each harmonic, and a column for each probe."""
+    return reduce(
+        add, (paths[:, k :: len(amplitudes)] * x[:, None] for k, x in enumerate(amplitudes))
+    )
+
+
+def _responses(
+    spectra: Sequence[Spectrum], whose: str, lines: Real, found: Complex
+) -> tuple[Response, ...]:
+    return tuple(
+        Response(x.name + whose.replace(" ", "_"), x.title + whose, x.unit, lines, values, True)
+        for x, values in zip(spectra, found.T, strict=True)
+    )
+
+
+def _assess(
+    rates: Sequence[float], read: Sequence[Complex], band: tuple[float, float], limit: Limit | None
+) -> Assessment:
+    return assess(list(map(Harmonics, rates, read)), band, limit)
+
+
+def _nulls(lines: Real, read: Complex, found: Assessment) -> Iterator[str]:
+    return null_warnings(lines, np.abs(read).max(axis=1), found)
+
+
+def _moved(
+    noise: Noise,
+    places: Real,
+    paths: Complex,
+    spread: tuple[Limit, tuple[float, float], float, float],
+) -> Iterator[Doubt]:
+    rising = places.argsort()
+
+    def lines(rate: float, orders: Rows, frequency: Real) -> Real:
+        amplitudes = [x[orders - 1] for x in noise.harmonics(rate, int(orders.max()))]
+        rows = rising[places.searchsorted(frequency, sorter=rising)]
+        return np.asarray(np.abs(_summed(paths[rows], amplitudes)).max(axis=1))
+
+    return harmonic_doubts(*spread, lines)
+
+
+def _most_over(margins: Sequence[Margin]) -> float:
+    return max([0.0, *(-margin.margin for margin in margins if margin.is_read)])
+
+
 def _needed(margins: list[Margin]) -> str:
-    over = max((-margin.margin for margin in margins if margin.is_read), default=0.0)
+    over = _most_over(margins)
     return (
         f"{over:.1f}" if over > 0 else "none" if all(m.covered for m in margins) else "not covered"
     )
 
 
 def outcome(margin: Margin) -> str:
+    return f"{each(_outcome, margin)}"
+
+
+def _outcome(margin: Margin) -> str:
     side = "over" if margin.margin < 0 else "under"
     at = format_quantity(margin.frequency, "Hz")
     return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import comb
 
 from netgen.arrays import Real, Rows
+from netgen.columns import number
 from netgen.physics.constants import EPS0, MU0
 
 # Bare metal must keep this share of its radius clear, for the series to converge.
@@ -103,7 +104,7 @@ def crowding(wires: Sequence[Wire]) -> tuple[Real, Real]:
 
 def common_mode(matrix: Real) -> float:
     """Return the inductance or elastance of all wires joined."""
-    return float(1 / np.linalg.inv(matrix).sum())
+    return number(1 / np.linalg.inv(matrix).sum())
 
 
 def enclosing_centre(wires: Sequence[Wire]) -> complex:

@@ -3,20 +3,21 @@
 A chain matrix takes the voltages, then the currents, at the far end to those at the near end.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import expm
 
 from netgen.arrays import Complex, Real, laplace, remembered
+from netgen.columns import array, each, elementwise, number
 from netgen.physics import bundle, conductors
 from netgen.physics.constants import EPS0, MU0
 from netgen.physics.core import Core
 from netgen.physics.cross_sections import WireOverPlane
-from netgen.physics.lines import Medium, chain_matrix
+from netgen.physics.lines import Medium
 
 _SCALE = 100.0  # ohm: brings Z and Y to a like size for the exponential
 
@@ -62,32 +63,25 @@ class Wires:
 
     @classmethod
     def above_plane(cls, wires: Sequence[bundle.Wire], conductivities: Sequence[float]) -> "Wires":
-        # Rounded, so that wires in like places share a fit.
-        proximity, relaxed = bundle.crowding(wires)
-        crowding = proximity.round(2).tolist(), relaxed.round(9).tolist()
+        inductance, capacitance, *crowding = each(_solved, tuple(wires))
         metals = list(map(Metal, (wire.radius for wire in wires), conductivities, *crowding))
-        return cls(bundle.inductance(wires), np.linalg.inv(bundle.elastance(wires)), metals)
+        return cls(inductance, capacitance, metals)
 
     def equivalent_radius(self, height: float) -> float:
         """Return the radius of one wire at this height with the common mode's inductance."""
-        return height / math.cosh(2 * math.pi * bundle.common_mode(self.inductance) / MU0)
+        return number(height / np.cosh(2 * np.pi * bundle.common_mode(self.inductance) / MU0))
 
     def through(self, core: Core, height: float) -> "Wires":
         """Return the cross-section inside a core whose axis is at this height (Maekawa et al.)."""
-        wire = WireOverPlane(min(self.equivalent_radius(height), core.inner), height)
+        wire = WireOverPlane(np.minimum(self.equivalent_radius(height), core.inner), height)
         bare, elastance = bundle.common_mode(self.inductance), np.linalg.inv(self.capacitance)
 
         def change(frequency: Real) -> Complex:
-            return np.asarray(
-                1 / wire.capacitance_in(core, frequency) - wire.inductance / (MU0 * EPS0)
-            )
+            return 1 / wire.capacitance_in(core, frequency) - wire.inductance / (MU0 * EPS0)
 
         whole = bundle.common_mode(elastance)
-        most = min(-float(change(np.array([1e-3]))[0].real), 0.9 * whole)
+        most = number(np.minimum(-change(np.array([1e-3]))[0].real, 0.9 * whole))
         beyond_screen = most + 0.02 * (whole - most)
-        # A core cannot leave a negative capacitance between two wires: it adds what would lack.
-        screened = np.linalg.inv(elastance - beyond_screen)
-        lacking = np.maximum(screened - np.diag(np.diag(screened)), 0)
         medium = Medium(
             lambda f: laplace(f) * (wire.inductance_in(core, f) - wire.inductance + bare),
             lambda f: laplace(f) / (whole + change(f)),
@@ -95,17 +89,16 @@ class Wires:
         return replace(
             self,
             inductance=self.inductance - bare,
-            capacitance=screened - lacking + np.diag(lacking.sum(axis=1)),
+            capacitance=each(_capacitance, elastance - beyond_screen),
             common=CommonMode(medium, lambda f: laplace(f) / (beyond_screen + change(f))),
         )
 
     def impedance(self, frequency: Real) -> Complex:
         distinct = {metal: metal.impedance(frequency) for metal in set(self.metals)}
-        own = np.column_stack([distinct[metal] for metal in self.metals])
-        z = laplace(frequency)[:, None, None] * self.inductance + own[:, None] * np.eye(len(own.T))
-        return np.asarray(
-            z + self.common.medium.impedance(frequency)[:, None, None] if self.common else z
-        )
+        own = np.stack([distinct[metal] for metal in self.metals], axis=-1)
+        z: Complex = laplace(frequency)[:, None, None] * self.inductance
+        z = z + own[:, None] * np.eye(len(self.metals))
+        return z + self.common.medium.impedance(frequency)[:, None, None] if self.common else z
 
     def admittance(self, frequency: Real) -> Complex:
         to_plane = self.common.to_plane(frequency) if self.common else None
@@ -114,7 +107,8 @@ class Wires:
     @cached_property
     def slowness(self) -> float:
         """Of the slowest mode, in s/m, leaving out the metal and any core's common mode."""
-        return math.sqrt(np.linalg.eigvals(self.inductance @ self.capacitance).real.max())
+        squares = elementwise(np.linalg.eigvals, self.inductance @ self.capacitance)
+        return number(np.sqrt(squares.real.max()))
 
     @cached_property
     def modes(self) -> Callable[[Real], tuple[Complex, Complex, Complex]]:
@@ -122,25 +116,64 @@ class Wires:
 
         def at(frequency: Real) -> tuple[Complex, Complex, Complex]:
             z, y = self.impedance(frequency), self.admittance(frequency)
-            squares, voltages = _eigen(z @ y)
+            squares, voltages = elementwise(_eigen, elementwise(_product, z, y))
             gamma = np.sqrt(-squares) * 1j  # the root of a wave that travels forwards
-            return gamma, voltages, y @ voltages / gamma[:, None]
+            return gamma, voltages, elementwise(_product, y, voltages) / gamma[:, None]
 
         return remembered(at)
 
 
+def _solved(wires: Sequence[bundle.Wire]) -> tuple[Real, Real, Any, Any]:
+    proximity, relaxed = bundle.crowding(wires)
+    # Rounded, so that wires in like places share a fit.
+    crowding = tuple(proximity.round(2).tolist()), tuple(relaxed.round(9).tolist())
+    return bundle.inductance(wires), np.linalg.inv(bundle.elastance(wires)), *crowding
+
+
+def _capacitance(elastance: Real) -> Real:
+    """A core cannot leave a negative capacitance between two wires: it adds what would lack."""
+    screened = np.linalg.inv(elastance)
+    lacking = np.maximum(screened - np.diag(np.diag(screened)), 0)
+    return np.asarray(screened - lacking + np.diag(lacking.sum(axis=1)))
+
+
+# These three are written out for a pair of wires, since LAPACK is slow on each tiny matrix.
 def _eigen(matrix: Complex) -> tuple[Complex, Complex]:
-    """Written out for a pair of wires, since LAPACK is slow on each tiny matrix."""
     if matrix.shape[-1] != 2:
         return np.linalg.eig(matrix)
-    (a, b), (c, d) = matrix.transpose(1, 2, 0)
+    a, b, c, d = _corners(matrix)
     half = (a - d) / 2
     root = np.sqrt(half**2 + b * c)
     root = np.where((root * half.conj()).real < 0, -root, root)
     share = 1 / np.where(half + root == 0, np.inf, half + root)
-    return (a + d)[:, None] / 2 + root[:, None] * [1, -1], chain_matrix(
-        1.0, -b * share, c * share, 1.0
-    )
+    squares = np.stack([(a + d) / 2 + root, (a + d) / 2 - root], axis=-1)
+    return squares, _square(1.0, -b * share, c * share, 1.0)
+
+
+def _product(left: Complex, right: Complex) -> Complex:
+    if left.shape[-1] != 2:
+        return left @ right
+    (a, b, c, d), (e, f, g, h) = _corners(left), _corners(right)
+    return _square(a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+
+
+def _quotient(top: Complex, bottom: Complex) -> Complex:
+    """Return `top` times the inverse of `bottom`."""
+    if top.shape[-1] != 2:
+        return np.linalg.solve(bottom.mT, top.mT).mT
+    a, b, c, d = _corners(bottom)
+    share = 1 / (a * d - b * c)
+    return _product(top, _square(d * share, -b * share, -c * share, a * share))
+
+
+def _corners(matrix: Complex) -> list[Complex]:
+    return [matrix[..., i, j] for i in (0, 1) for j in (0, 1)]
+
+
+def _square(*corners: Any) -> Complex:
+    """Each corner's values stay together in memory, which is where they are fastest."""
+    whole = np.stack(np.broadcast_arrays(*corners))
+    return np.moveaxis(whole.reshape(2, 2, *whole.shape[1:]), (0, 1), (-2, -1))
 
 
 @dataclass(frozen=True)
@@ -159,22 +192,23 @@ class CoupledLine:
     def by_modes(self, frequency: Real, reference: float) -> tuple[Complex, Complex]:
         """Return the S matrix's blocks from an end back to itself, and through to the other."""
         gamma, voltages, currents = self.wires.modes(frequency)
-        going, coming = ((voltages + k * reference * currents).mT for k in (1, -1))
-        passed = np.exp(gamma * -self.length)[:, :, None]
+        going, coming = (voltages + k * reference * currents for k in (1, -1))
+        passed = np.exp(gamma * -self.length)[:, None]
         far_going, far_coming = passed * going, passed * coming
-        even = np.linalg.solve(going + far_coming, coming + far_going).mT
-        odd = np.linalg.solve(going - far_coming, coming - far_going).mT
+        even = elementwise(_quotient, coming + far_going, going + far_coming)
+        odd = elementwise(_quotient, coming - far_going, going - far_coming)
         return (even + odd) / 2, (even - odd) / 2
 
 
 def screened_admittance(s: Complex, capacitance: Real, to_plane: Complex | None) -> Complex:
     """Return the wires' admittance matrix, where their capacitances may end on a screen."""
-    direct = s[:, None, None] * capacitance
+    direct: Complex = s[:, None, None] * capacitance
     if to_plane is None:
-        return np.asarray(direct)
+        return direct
     to_screen = capacitance.sum(axis=1)
     floating = s**2 / (s * to_screen.sum() + to_plane)
-    return np.asarray(direct - floating[:, None, None] * np.outer(to_screen, to_screen))
+    screened: Complex = direct - floating[:, None, None] * (to_screen[:, None] * to_screen)
+    return screened
 
 
 def scattering(matrix: Complex, reference: float) -> Complex:

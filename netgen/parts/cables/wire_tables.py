@@ -51,7 +51,7 @@ class Wire(Table):
     def shape(self) -> bundle.Wire:
         cover = self.insulation
         outer = self.radius + (cover.thickness if cover else 0.0)
-        centre = complex(self.offset, self.height)
+        centre = self.offset + 1j * self.height
         return bundle.Wire(centre, self.radius, outer, cover.permittivity if cover else 1.0)
 
 
@@ -129,6 +129,6 @@ class Pair(PartTable):
     @property
     def _bundle(self) -> Bundle:
         cover = self.radius + self.insulation, self.permittivity if self.insulation else 1.0
-        centres = (complex(side * self.spacing / 2, self.height) for side in (-1, 1))
+        centres = (side * self.spacing / 2 + 1j * self.height for side in (-1, 1))
         shapes = tuple(bundle.Wire(centre, self.radius, *cover) for centre in centres)
         return Bundle(shapes, (self.metal,) * 2, self.length, self.ferrite, ["height"] * 2)

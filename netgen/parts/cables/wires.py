@@ -1,5 +1,6 @@
 """Several wires side by side above a ground plane, with cores around them all."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -8,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from netgen.arrays import Complex, Real, remembered
+from netgen.columns import each
 from netgen.files.schema import ConflictError
 from netgen.network.matrices import PORT_RESISTANCE, Entries, entries_of
 from netgen.network.part import Band, Part, Stamp, System, Wiring
@@ -98,13 +100,12 @@ class Bundle:
     def axis(self, core: OffsetCore) -> complex:
         """Return where a core's axis lies: as given, or else in the middle of the wires."""
         middle = self.middle
-        return complex(
-            middle.real if core.offset is None else core.offset, core.height or middle.imag
-        )
+        offset = middle.real if core.offset is None else core.offset
+        return offset + 1j * (core.height or middle.imag)
 
     @cached_property
     def middle(self) -> complex:
-        return bundle.enclosing_centre(self.shapes)
+        return each(bundle.enclosing_centre, self.shapes)
 
     def require_room(self, length_text: str) -> None:
         if not 2 <= len(self.shapes) <= MAX_WIRES:
@@ -165,8 +166,8 @@ class Cable(System):
     def values(self, band: Band) -> Mapping[str, Value]:
         own, wires = self.bundle, self.bundle.wires
         matrices = wires.inductance, np.linalg.inv(wires.capacitance)
-        common = np.sqrt(np.prod([bundle.common_mode(matrix) for matrix in matrices]))
-        paired = np.sqrt(np.prod([m[0, 0] + m[1, 1] - 2 * m[0, 1] for m in matrices]))
+        common = np.sqrt(math.prod(map(bundle.common_mode, matrices)))
+        paired = np.sqrt(math.prod(m[0, 0] + m[1, 1] - 2 * m[0, 1] for m in matrices))
         return {
             "common_mode_impedance": Value(common, "ohm", "all wires against the plane"),
             "differential_mode_impedance": Value(paired, "ohm", "between wires 1 and 2"),

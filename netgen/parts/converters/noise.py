@@ -1,6 +1,6 @@
 """A converter as its supply sees it: a part that draws a current, and moves its switch node."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -8,6 +8,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from netgen.arrays import Complex
+from netgen.columns import each, each_text
 from netgen.files import fields
 from netgen.files.schema import ConflictError
 from netgen.network.part import Band, System, Wiring
@@ -79,7 +80,7 @@ class NoiseSource(System):
 
     @cached_property
     def converter(self) -> buck.Buck | flyback.Flyback:
-        return self._switching_at(self.rate)
+        return _converter(self.design, self.rate, self.source, self.highest)
 
     def sources(self, prefix: str, nodes: tuple[str, ...]) -> list[Source]:
         plus, minus, switch = nodes[:3]
@@ -87,7 +88,8 @@ class NoiseSource(System):
 
     def harmonics(self, rate: float, count: int) -> tuple[Complex, ...]:
         """Return those of each source, if it switched at this rate."""
-        return _harmonics(self._switching_at(rate), count)
+        given = self.design, rate, self.source, self.highest, count
+        return each(_harmonics, *given) if isinstance(self.design, Flyback) else _harmonics(*given)
 
     def own_bench(self, suffix: str) -> Study:
         """Return the study whose transient gives both sources."""
@@ -97,10 +99,16 @@ class NoiseSource(System):
         return self.converter.bench(replace(study, system=system, setups=setups))
 
     def values(self, band: Band) -> Mapping[str, Value]:
+        if isinstance(self.design, Flyback):  # whose steady state takes no columns
+            return each(lambda x: x.converter.values(), self)
         return self.converter.values()
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:
-        return (f"{key}: {warning}" for warning in _warnings(self.converter))
+        if isinstance(self.design, Flyback):
+            texts: Iterable[str] = each_text(lambda x: _warnings(x.converter), self)
+        else:
+            texts = self.converter.warnings()
+        return (f"{key}: {text}" for text in texts)
 
     def assumptions(self) -> Iterator[str]:
         yield (
@@ -113,12 +121,9 @@ class NoiseSource(System):
                 "once, so above 1 / (pi t), for a real turn-on time t, this is an upper bound."
             )
 
-    def _switching_at(self, rate: float) -> buck.Buck | flyback.Flyback:
-        return _converter(self.design, rate, self.source, self.highest)
-
 
 # From one variant of a filter to the next, the converter stays as it is.
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _converter(
     design: Buck | Flyback, rate: float, source: str, highest: float
 ) -> buck.Buck | flyback.Flyback:
@@ -132,8 +137,10 @@ def _converter(
 
 
 @lru_cache(maxsize=16)
-def _harmonics(converter: buck.Buck | flyback.Flyback, count: int) -> tuple[Complex, ...]:
-    return converter.noise(count)
+def _harmonics(
+    design: Buck | Flyback, rate: float, source: str, highest: float, count: int
+) -> tuple[Complex, ...]:
+    return _converter(design, rate, source, highest).noise(count)
 
 
 @lru_cache(maxsize=16)

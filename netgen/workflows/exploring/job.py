@@ -14,10 +14,11 @@ import numpy as np
 
 import netgen
 from netgen.arrays import Real, Rows
-from netgen.columns import Batch, Column, Split, in_each_row
+from netgen.columns import Batch, Column, Split, each, in_each_row
 from netgen.errors import InputError, NetgenError
 from netgen.files.fields import Count
 from netgen.resources import resource_folder
+from netgen.results import Margin
 from netgen.signals.harmonics import lobe_tops
 from netgen.signals.responses import Response
 from netgen.spice.render import Renderer
@@ -108,7 +109,7 @@ class Job:
             settings |= {key: batch.column(key) for key in varied}
             try:
                 with batch, np.errstate(all="ignore"), self.subject.variant(settings) as design:
-                    self._analyse(design, found, places, task.drawn, batch.filled)
+                    self._analyse(design, found, places, task.drawn, batch.joined)
             except Exception as error:  # whatever it is, each variant then says so by itself
                 split = error if isinstance(error, Split) else Split(places, frozenset(varied))
                 order = np.argsort(
@@ -151,7 +152,7 @@ class Job:
     ) -> None:
         try:
             with np.errstate(all="ignore"), self.subject.variant(settings) as design:
-                self._analyse(design, found, places, drawn, str)
+                self._analyse(design, found, places, drawn, " ".join)
                 if self.timeout is not None:
                     self._simulate(design, self.timeout, found, places)
         except Exception as error:  # one variant must not end the others
@@ -166,14 +167,13 @@ class Job:
         found: Outcomes,
         places: Rows,
         drawn: frozenset[int],
-        filled: Callable[[str], str | list[str]],
+        joined: Callable[[Sequence[str]], str | list[str]],
     ) -> None:
         values, warnings, circuit = design.values, design.warnings, design._circuit
         for name, value in values.items():
             found.put(name, value.unit, places, in_each_row(value.value))
         if margins := circuit.margins():
-            gaps = {(margin.start, margin.stop) for margin in margins if not margin.covered}
-            found.put(UNCOVERED, "", places, len(gaps))
+            found.put(UNCOVERED, "", places, in_each_row(each(_gaps, margins)))
         low, high = circuit.band
         marks = [mark for metric in self.metrics for mark in metric.marks if low < mark < high]
         kept = {k: row for k, row in enumerate(found.rows[places].tolist()) if row in drawn}
@@ -181,14 +181,13 @@ class Job:
         for response in circuit.responses(np.union1d(circuit.sweep.grid, marks), wanted):
             for metric in self.metrics:
                 if metric.curve == response.name and metric.lies_within((low, high), response):
-                    found.put(metric.name, metric.unit, places, in_each_row(metric.of(response)))
+                    own = each(metric.of, response) if response.is_spectrum else metric.of(response)
+                    found.put(metric.name, metric.unit, places, in_each_row(own))
             for k, row in kept.items() if response.name in self.curves else ():
                 found.curves.setdefault(row, {})[response.name] = _outline(response, k)
         found.mark(places, OK, "")
-        found.texts["warnings"][places] = filled(" ".join(warnings))
-        found.texts["doubts"][places] = filled(
-            " ".join(x for x in warnings if isinstance(x, Doubt))
-        )
+        found.texts["warnings"][places] = joined(warnings)
+        found.texts["doubts"][places] = joined([x for x in warnings if isinstance(x, Doubt)])
 
     def _simulate(self, design: Design, timeout: float, found: Outcomes, places: Rows) -> None:
         result = check(design, build(design, Renderer()), timeout)
@@ -198,6 +197,10 @@ class Job:
         found.put(WORST_CHECK, "%", places, 100 * shares.max())
         if failures := [f"{one}." for one in result.checks if not one.passed]:
             found.mark(places, DISAGREES, " ".join(failures))
+
+
+def _gaps(margins: Sequence[Margin]) -> int:
+    return len({(margin.start, margin.stop) for margin in margins if not margin.covered})
 
 
 def _outline(response: Response, row: int) -> Real:

@@ -19,7 +19,9 @@ from netgen.workflows.exploring.workers import Cluster, Processes, Workers, proc
 
 Progress = Callable[[int, int], None]
 MAX_JOBS = 256
-_TASK_SECONDS = 0.25
+_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.25, 2.0
+# Variants that are run together share a fixed cost, which should be this small a part of a task.
+_FIXED_SHARE = 1 / 20
 _MOST_ROWS_PER_TASK = 4000
 # About what a further process takes to start.
 _WORTH_A_PROCESS_SECONDS = 2.0
@@ -56,6 +58,7 @@ class Runner:
         self._workers: Workers | None = None
         self._running: dict[Future[Outcomes], tuple[Task, int]] = {}
         self._seconds_per_row, self._last_size = _TASK_SECONDS, 0
+        self._quickest = math.inf
 
     @classmethod
     @contextlib.contextmanager
@@ -101,7 +104,9 @@ class Runner:
 
     def _size(self, left: int, sharing: int) -> int:
         """A task is short, so that little is lost and the workers end together."""
-        timely = _TASK_SECONDS / self._seconds_per_row
+        fixed = 0.0 if self._job.timeout else self._quickest
+        seconds = min(max(_TASK_SECONDS, fixed / _FIXED_SHARE), _LONGEST_TASK_SECONDS)
+        timely = seconds / self._seconds_per_row
         fair = left / (2 * sharing) if sharing > 1 else left
         return max(1, math.floor(min(timely, fair, 8 * self._last_size, _MOST_ROWS_PER_TASK)))
 
@@ -137,6 +142,7 @@ class Runner:
         self._done += len(part.rows)
         if part.seconds:
             self._seconds_per_row, self._last_size = part.seconds / len(part.rows), len(part.rows)
+            self._quickest = min(self._quickest, part.seconds)
         self._report()
 
     def _report(self) -> None:
