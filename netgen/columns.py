@@ -4,29 +4,24 @@ A sweep puts a `Column` in place of each number that it varies, and runs the des
 code once. NumPy's functions then work on all variants at a time. Wherever the variants would part
 ways, as at an `if` that is true of only some, or where only a plain number will do, `Split` is
 raised, and the sweep runs each share by itself. So all code gives the right result, and code that
-keeps to NumPy gives it fast. A step that cannot keep to it goes through `each`, so that only this
-step is taken one variant at a time.
+keeps to NumPy gives it fast. A step that cannot keep to it goes through `one_by_one.each`, so that
+only this step is taken one variant at a time.
 """
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import fields, is_dataclass, replace
-from functools import partial, partialmethod
-from itertools import zip_longest
-from operator import itemgetter
-from types import MethodType
-from typing import Any, NoReturn, TypeVar
+from functools import partialmethod
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-ResultT = TypeVar("ResultT")
-
 RUNNING = ContextVar("whether a batch is running", default=False)
 
 _MOST_VALUES = 8_000_000
-_MARK, _UNSAID = re.compile("\0([0-9]+)\0"), "\0"
+_MARK = re.compile("\0([0-9]+)\0")
+UNSAID = "\0"  # in a column of texts: this variant has none
 
 
 class Split(Exception):  # no error, so no name of one
@@ -85,7 +80,7 @@ class Batch:
         if not _MARK.search(line := " ".join(texts)):
             return line
         rows = zip(*map(self._filled, texts), strict=True)
-        return [" ".join(x for x in row if _UNSAID not in x) for row in rows]
+        return [" ".join(x for x in row if UNSAID not in x) for row in rows]
 
     def _filled(self, text: str) -> Any:
         pieces: list[Any] = _MARK.split(text)
@@ -126,7 +121,7 @@ class Column(NDArrayOperatorsMixin):
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and self.data.dtype == object:
-            return _gathered(self.batch, self.keys, [getattr(x, name) for x in self.data])
+            return gathered(self.batch, self.keys, [getattr(x, name) for x in self.data])
         if name in ("real", "imag", "mT"):
             return self._like(getattr(self.data, name))
         if name in ("conj", "astype", "round", "copy"):
@@ -251,7 +246,7 @@ def _is_numeric(value: object) -> bool:
     return isinstance(value, Column | np.ndarray | np.generic | int | float | complex)
 
 
-def _aligned(given: Iterable[Any]) -> tuple[Batch, frozenset[str], list[Any]]:
+def aligned(given: Iterable[Any]) -> tuple[Batch, frozenset[str], list[Any]]:
     """Return the keys of all columns among these, and each column's data with a row for each."""
     columns = [value for value in given if isinstance(value, Column)]
     batch, keys = columns[0].batch, frozenset().union(*(column.keys for column in columns))
@@ -278,7 +273,7 @@ def elementwise(function: Callable[..., Any], *given: Any) -> Any:
     """Call a function of arrays that broadcasts over any leading axes."""
     if not any(isinstance(value, Column) for value in given):
         return function(*given)
-    (batch, keys, arrays), rank = _aligned(given), max(map(_rank, given))
+    (batch, keys, arrays), rank = aligned(given), max(map(_rank, given))
     for place, value in enumerate(given):
         if isinstance(value, Column) and value.ndim < rank:
             arrays[place] = arrays[place][:, *[None] * (rank - value.ndim)]
@@ -293,7 +288,7 @@ def by_rows(function: Callable[..., Any], *given: Any) -> Any:
     if not any(isinstance(value, Column) for value in given):
         found = function(*(np.asarray(value)[None] for value in given))
         return tuple(each[0] for each in found) if isinstance(found, tuple) else found[0]
-    batch, keys, arrays = _aligned(given)
+    batch, keys, arrays = aligned(given)
     count = len(batch.groups(keys)[0])
     rows = (
         own if isinstance(value, Column) else np.broadcast_to(own, (count, *np.shape(own)))
@@ -302,69 +297,16 @@ def by_rows(function: Callable[..., Any], *given: Any) -> Any:
     return _wrapped(batch, keys, function(*rows))
 
 
-def each(function: Callable[..., ResultT], *given: Any) -> ResultT:
-    """Call a function of plain values for each distinct variant of what it is given.
-
-    The columns may lie deep in that, but the function must hold none itself. Results that are no
-    numbers, or arrays of unlike sizes, make a column of objects: it offers only their attributes.
-    """
-    columns: list[Column] = []
-    if not (RUNNING.get() and (made := _maker(given, columns))):
-        return function(*given)
-    batch, keys, arrays = _aligned(columns)
-    rows = zip(*(x.tolist() if x.ndim == 1 else x for x in arrays), strict=True)
-    found: ResultT = _gathered(batch, keys, [function(*made(row)) for row in rows])
-    return found
-
-
-def each_text(function: Callable[..., Iterable[str]], *given: Any) -> Iterator[str]:
-    """The same for warnings. Variants stay together even where only some of them have one."""
-    found: Any = each(lambda *x: list(function(*x)), *given)
-    if not isinstance(found, Column):
-        yield from found
-        return
-    for texts in zip_longest(*found.data):
-        for sort in dict.fromkeys(type(x) for x in texts if x):
-            own = np.array([x if type(x) is sort else _UNSAID for x in texts], object)
-            yield sort(str(found._like(own)))
-
-
-def _maker(value: Any, columns: list[Column]) -> Callable[[Sequence[Any]], Any] | None:
-    """List the columns in a value, and return what builds it with a row of theirs in place."""
-    build: Callable[[dict[Any, Any]], Any]
-    if isinstance(value, Column):
-        columns.append(value)
-        return itemgetter(len(columns) - 1)
-    if type(value) in (tuple, list):
-        own = dict[Any, Any](enumerate(value))
-        build = lambda new: type(value)((own | new).values())
-    elif isinstance(value, dict):
-        own, build = value, value.__or__
-    elif isinstance(value, MethodType):
-        own, build = {0: value.__self__}, lambda new: MethodType(value.__func__, new[0])
-    elif isinstance(value, partial):
-        own, build = {0: value.args}, lambda new: partial(value.func, *new[0], **value.keywords)
-    elif hasattr(type(value), "model_copy"):  # a table of the design
-        own, build = dict(value), lambda new: value.model_copy(update=new)
-    elif is_dataclass(value) and not isinstance(value, type):
-        own = {x.name: getattr(value, x.name) for x in fields(value)}
-        build = lambda new: replace(value, **new)
-    else:
-        return None
-    makers = {key: made for key, x in own.items() if (made := _maker(x, columns))}
-    return (lambda row: build({key: x(row) for key, x in makers.items()})) if makers else None
-
-
-def _gathered(batch: Batch, keys: frozenset[str], rows: Sequence[Any]) -> Any:
-    """Return one value for these results. Tuples and dicts stay such, with a column in each place."""
+def gathered(batch: Batch, keys: frozenset[str], rows: Sequence[Any]) -> Any:
+    """Return one value for these results. A tuple or dict gets a column in each place."""
     first = rows[0]
     if type(first) in (tuple, dict):
         forms = [repr(list(x)) if type(x) is dict else str(len(x)) for x in rows]
         if len(set(forms)) > 1:
             raise Split(np.array(forms)[batch.groups(keys)[1]])
         if type(first) is dict:
-            return {key: _gathered(batch, keys, [x[key] for x in rows]) for key in first}
-        return tuple(_gathered(batch, keys, own) for own in zip(*rows, strict=True))
+            return {key: gathered(batch, keys, [x[key] for x in rows]) for key in first}
+        return tuple(gathered(batch, keys, own) for own in zip(*rows, strict=True))
     if isinstance(first, str) and rows.count(first) == len(rows):
         return first
     if all(map(_is_numeric, rows)) and len({getattr(x, "shape", ()) for x in rows}) == 1:

@@ -11,7 +11,7 @@ import numpy as np
 from netgen.arrays import Complex, Real, Rows
 from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing, Series
-from netgen.columns import each, each_text, rows_of
+from netgen.columns import rows_of
 from netgen.emission.band_edges import harmonic_doubts, moved_lines
 from netgen.emission.compliance import Assessment, Harmonics, assess, null_warnings
 from netgen.errors import InputError
@@ -21,6 +21,7 @@ from netgen.network.analysis import Analysis, refereed
 from netgen.network.comparison import Comparison
 from netgen.network.frequencies import Points, Sweep
 from netgen.network.study import Probe, Setup, Transfer
+from netgen.one_by_one import each, each_text
 from netgen.results import Margin, Value
 from netgen.signals.compare import compare_strong_harmonics
 from netgen.signals.harmonics import lobe_tops, reading
@@ -81,7 +82,7 @@ class Noise:
     def read(self, paths: Complex, lines: Real) -> Complex:
         """Return a row for each of these harmonics, and a column for each probe."""
         found = _summed(paths, self.harmonics(self.rate, len(paths)))
-        return each(lambda x, own: x[: len(own)], found, lines)
+        return each(_first_rows, found, lines)
 
     def paths(self, setups: Sequence[Setup], probes: Sequence[Probe], frequency: Real) -> Complex:
         """Return a column for each source at each probe, and at least a row for each frequency."""
@@ -301,6 +302,10 @@ def _multiples(rate: float, stop: float) -> Real:
 def _filled(frequency: Real) -> Real:
     """Variants may differ in their number of lines. Filled up, they are solved together."""
     return each(np.resize, frequency, rows_of(each(len, frequency)).max())
+
+
+def _first_rows(found: Complex, lines: Real) -> Complex:
+    return found[: len(lines)]
 
 
 def _summed(paths: Complex, amplitudes: Sequence[Complex]) -> Complex:

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import expm
 
 from netgen.arrays import Complex, Real, laplace, remembered
-from netgen.columns import array, each, elementwise, number
+from netgen.columns import elementwise, number
+from netgen.one_by_one import each
 from netgen.physics import bundle, conductors
 from netgen.physics.constants import EPS0, MU0
 from netgen.physics.core import Core

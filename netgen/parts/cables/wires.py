@@ -9,10 +9,10 @@ from itertools import combinations
 import numpy as np
 
 from netgen.arrays import Complex, Real, remembered
-from netgen.columns import each
 from netgen.files.schema import ConflictError
 from netgen.network.matrices import PORT_RESISTANCE, Entries, entries_of
 from netgen.network.part import Band, Part, Stamp, System, Wiring
+from netgen.one_by_one import each
 from netgen.parts.cables.line import stretches
 from netgen.parts.magnetics.cores import TOUCHING, OffsetCore, require_in_a_row
 from netgen.parts.strains import radiating_height

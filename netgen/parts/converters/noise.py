@@ -8,11 +8,11 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from netgen.arrays import Complex
-from netgen.columns import each, each_text
 from netgen.files import fields
 from netgen.files.schema import ConflictError
 from netgen.network.part import Band, System, Wiring
 from netgen.network.study import Source, Study, current
+from netgen.one_by_one import each, each_text
 from netgen.parts.converters.buck import converter as buck
 from netgen.parts.converters.buck.design import InputCapacitor
 from netgen.parts.converters.flyback import converter as flyback
@@ -101,7 +101,7 @@ class NoiseSource(System):
 
     def values(self, band: Band) -> Mapping[str, Value]:
         if isinstance(self.design, Flyback):  # whose steady state takes no columns
-            return each(lambda x: x.converter.values(), self)
+            return dict(each(lambda x: x.converter.values(), self))
         return self.converter.values()
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:

@@ -14,9 +14,10 @@ import numpy as np
 
 import netgen
 from netgen.arrays import Real, Rows
-from netgen.columns import Batch, Column, Split, each, in_each_row
+from netgen.columns import Batch, Column, Split, in_each_row
 from netgen.errors import InputError, NetgenError
 from netgen.files.fields import Count
+from netgen.one_by_one import each
 from netgen.resources import resource_folder
 from netgen.results import Margin
 from netgen.signals.harmonics import lobe_tops
