@@ -17,6 +17,8 @@ from netgen.files.text import read_text
 MAX_DESIGN_BYTES = 1_000_000
 _ROLES: dict[str, Role] = {"file": "spectrum", "table": "permeability", "limit": "table"}
 _ROLES |= {"antenna_factor": "factor", "gain": "factor"}
+_ELEMENT_UNITS = {"inductance": r"(h|henry|henrys|henries)$", "capacitance": r"(f|farads?)$"}
+_ELEMENTS = [[key] for key in ("resistance", *_ELEMENT_UNITS)]
 _NAMED_TABLES = ("materials", "parts", "probe")
 _NAMED_IN_A_SYSTEM = ("part", "source", "load", "probe")
 
@@ -125,6 +127,17 @@ def _in_lower_case(value: Any, key: str = "", holds_names: bool = False) -> Any:
     return lowered
 
 
+def as_elements(load: object) -> dict[str, object]:
+    """Return the table that a load of one word or value stands for.
+
+    >>> as_elements("10 pF"), as_elements(50), as_elements("short")
+    ({'capacitance': '10 pF'}, {'resistance': 50}, {})
+    """
+    text = str(load).strip().lower()
+    named = (key for key, unit in _ELEMENT_UNITS.items() if re.search(unit, text))
+    return {} if text in ("open", "short") else {next(named, "resistance"): load}
+
+
 def _assign(tables: dict[str, Any], keys: list[str], value: object) -> None:
     holder: Any = tables
     for depth, key in enumerate(keys):
@@ -146,6 +159,8 @@ def _assign(tables: dict[str, Any], keys: list[str], value: object) -> None:
             raise LookupError(f"{parent} is a value, not a table")
         if last:
             holder[slot] = value
+        elif keys[depth + 1 :] in _ELEMENTS and not isinstance(holder[slot], dict | list):
+            holder[slot] = as_elements(holder[slot])
         holder = holder[slot]
 
 

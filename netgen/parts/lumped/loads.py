@@ -1,9 +1,9 @@
 """The keys that hold a load or a source's impedance."""
 
-import re
 from typing import Annotated, Any, get_args
 
 from netgen.files import fields
+from netgen.files.design import as_elements
 from netgen.files.schema import suggest
 from netgen.physics.terminations import OPEN, SHORT, Termination
 
@@ -12,7 +12,6 @@ _ELEMENTS: dict[str, fields.Quantity] = {
     "inductance": get_args(fields.Inductance)[1],
     "capacitance": get_args(fields.Capacitance)[1],
 }
-_UNITS = {"inductance": r"(?i)(h|henry|henrys|henries)$", "capacitance": r"(?i)(f|farads?)$"}
 ARRANGEMENT = fields.Choice(("series", "parallel"))
 _NAMED = {"open": OPEN, "short": SHORT}
 
@@ -34,8 +33,7 @@ class LoadField(fields.Field):
         if isinstance(value, str) and value.strip().lower() in _NAMED:
             return _NAMED[value.strip().lower()]
         if not isinstance(value, dict):
-            named = (key for key, unit in _UNITS.items() if re.search(unit, str(value).strip()))
-            value = {next(named, "resistance"): value}
+            value = as_elements(value)
         numbers = {}
         for key in value.keys() - {"arrangement"}:
             if key not in _ELEMENTS:

@@ -115,9 +115,12 @@ def parse_axis(key: str, given: object, field: Field | None) -> Axis | Range:
         if not entries or any(isinstance(entry, str) and not entry for entry in entries):
             raise ValueError("a value is missing")
     except ValueError as error:
+        is_load = field and "capacitance" in field.parts()
         raise InputError(
             f"--vary {key} is {as_written(given)}: {error}. Write A,B,C or START:STOP:COUNT, with "
             "units, and :log after it for equal ratios."
+            + f" For farads or henries, vary {key}.capacitance or {key}.inductance."
+            * bool(is_load)
         ) from None
     values = [in_si(entry, quantity) for entry in entries]
     return Axis(key, quantity.unit if quantity else "", values, _lacks_unit(entries, quantity))
