@@ -124,13 +124,14 @@ def test_every_folder_is_a_layer():
 
 
 def test_no_kind_imports_another():
+    """A system looks up the kind of another design file by its name, as a command does."""
     folder = ROOT / "netgen" / "kinds"
     kinds = {x.relative_to(folder).parts[0].removesuffix(".py") for x in folder.rglob("*.py")}
     kinds -= {"preset", "__init__"}
     assert {"chain", "chamber", "converters", "fit"} <= kinds
     for kind in kinds:
         for path in files_of(f"kinds.{kind}"):
-            assert reached(path, "netgen.kinds") <= {kind, "preset"}, path
+            assert reached(path, "netgen.kinds") <= {kind, "preset", "class_of"}, path
 
 
 @pytest.mark.parametrize("name", ["kinds/chain.j2", "spice/coupled.j2", "spice/surroundings.j2"])

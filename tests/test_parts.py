@@ -37,6 +37,7 @@ from netgen.parts.lumped.coupled import CoupledInductors
 from netgen.parts.lumped.lisn import lisn_network
 from netgen.parts.lumped.rlc import Impedance, Rlc
 from netgen.parts.magnetics.choke import CommonMode
+from netgen.parts.measured.subcircuit import MakersModel
 from netgen.parts.measured.table import Measured
 from netgen.parts.registry import part_tables
 from netgen.parts.table import Place
@@ -104,7 +105,7 @@ def choke():
     material = {"relaxation": [{"susceptibility": 800, "corner": 3e7}]}
     tables = {"stage": [{"type": "core", "field": "uniform", **ring}]}
     preset = load("chain", tables | {"materials": {"own": material}})._circuit
-    henries = mu_0 * 0.02 * np.log(9 / 4) / (2 * np.pi)
+    henries = 1.25663706212e-6 * 0.02 * np.log(9 / 4) / (2 * np.pi)  # mu0 of CODATA 2018
     part = preset.design.stage[0].part(preset.place)
     return two_pin(
         part, lambda f: laplace(f) * henries * (1 + 800 / (1 + laplace(f) / 3e7)), FITTED
@@ -197,6 +198,13 @@ def tee(f):
     return matrix([[rlc(f, 5, 3e-7) + across, across], [across, 20 + across]])
 
 
+def makers_model():
+    """The same tee as a maker would write it. Between its samples, netgen takes a spline."""
+    cards = ".subckt tee a b", "R1 a c 5", "L1 c m 300n", "R2 b m 20", "R3 m 0 200", "C1 m 0 100p"
+    part = MakersModel(Path("tee.lib"), "\n".join([*cards, ".ends"]), "", (1e5, 1e8))
+    return Case(part, against_the_last(2), impedances(tee), matrix_within=1e-8)
+
+
 def plane():
     """Against the cavity's modes. The netlist's finite elements are good to about 1 %."""
     preset = load("multiphase_buck")._circuit
@@ -255,9 +263,11 @@ CASES = {
     "stretch of 3": lambda: stretch(3),
     "fitted two-pin": lambda: measured(lambda f: matrix([[bead(f)]]), 2, dc_resistance=0.2),
     "measured network": lambda: measured(tee, 3),
+    "maker's model": makers_model,
     "supply plane": plane,
     **{f"lisn {name}": lambda name=name: lisn(name) for name in NETWORKS},
 }
+WITHOUT_DC = "supply plane", "maker's model"
 RETURNS = ["grounded", "lifted"]
 
 
@@ -351,9 +361,9 @@ def test_the_exact_matrix(name, return_pin, route):
 
 
 @pytest.mark.parametrize("return_pin", RETURNS)
-@pytest.mark.parametrize("name", [name for name in CASES if name != "supply plane"])
+@pytest.mark.parametrize("name", [name for name in CASES if name not in WITHOUT_DC])
 def test_the_matrix_at_dc(name, return_pin):
-    """An open is 1e12 ohm there. The supply plane says that it has no such matrix."""
+    """An open is 1e12 ohm there. Two parts say that they have no such matrix."""
     case = case_of(name)
     ohms = resistors(case, return_pin == "lifted")
     setup, probes = set_up(system_of(name), ohms)
@@ -376,13 +386,22 @@ def test_every_sort_of_part_has_a_case():
     assert shipped == {type(case_of(name).part) for name in CASES} - {System}
 
 
-WITHOUT_SYNTHESIS = """
+WITHOUT_SYNTHESIS = '''
 import json, sys
+from importlib.machinery import ModuleSpec
+
+class Blocked:
+    """A system imports every part, so the names must exist. None of them can be used."""
+    def __init__(self, *_, **__):
+        raise ImportError("netgen.synthesis")
 
 class Blocker:
     def find_spec(self, name, *_):
-        if name.startswith("netgen.synthesis"):
-            raise ImportError(name)
+        return ModuleSpec(name, self, is_package=True) if "netgen.synthesis" in name else None
+    def create_module(self, spec):
+        return None
+    def exec_module(self, module):
+        module.__getattr__ = lambda name: Blocked if name[0] != "_" else getattr(object, "no")
 
 sys.meta_path.insert(0, Blocker())
 import netgen, numpy as np
@@ -397,7 +416,7 @@ for path in sys.argv[1:]:
         print(json.dumps(all(np.isfinite(x).all() for x in found)))
     except ImportError as error:
         print(json.dumps(str(error)))
-"""
+'''
 
 
 def test_the_analytic_route_needs_no_synthesis():

@@ -66,6 +66,12 @@ def _filter() -> list[Stroke]:
     ]
 
 
+def _network() -> list[Stroke]:
+    blocks = [box(x - 0.5 - 0.3j, x + 0.5 + 0.3j) for x in (-0.9 + 0.8j, 0.9 + 0.8j)]
+    wires = [[-0.4 + 0.8j, 0.4 + 0.8j], [0.8j, 0.3j], [-0.7j, -1.1j], [-1.4 - 1.1j, 1.4 - 1.1j]]
+    return [*blocks, box(-0.3 - 0.7j, 0.3 + 0.3j), *wires]
+
+
 def _ringing() -> list[Stroke]:
     time = np.linspace(0, 2.6, 53)
     swing = 0.2 - 1.2 * np.exp(-1.1 * time) * np.cos(8 * time)
@@ -84,6 +90,7 @@ OPEN: dict[str, Callable[[Sequence[float], float], list[Stroke]]] = {
 # These stand in a frame.
 FRAMED: dict[str, Callable[[], list[Stroke]]] = {
     "box": list,
+    "network": _network,
     "filter": _filter,
     "lisn": _filter,
     "ringing": _ringing,

@@ -40,6 +40,7 @@ _UNITS = {("V", False): "", ("V", True): "ohm", ("A", False): "A/V", ("A", True)
 class AnySystem(Preset[Design]):
     title = "a system of parts"
     schema = Design
+    glyph = "network"
 
     def wire(self) -> Study:
         self._wired = wired = Wired(self.design, self.place)

@@ -34,7 +34,7 @@ _PLAIN_ELEMENTS = "rlckv"
 
 
 class MakersModel(Part):
-    """Each of its pins is a port against the ground, which is its last pin."""
+    """Each of its pins is a port against the ground, which is its last pin and the model's node 0."""
 
     template = "subcircuit.j2"
     is_plain = False
@@ -49,12 +49,12 @@ class MakersModel(Part):
         edges = low * 2.0 ** np.arange(math.ceil(math.log2((band[1] + _BEYOND_THE_BAND) / low)))
         self._octaves = [np.linspace(x, 2 * x, _PER_OCTAVE, endpoint=False) for x in edges]
         self._flat, self._inner_pins = unfolded(
-            self._model, {}, np.concatenate(self._octaves), str(path)
+            self._model, {}, np.concatenate(self._octaves), str(path), REFERENCE
         )
 
     @property
     def conducting(self) -> Sequence[tuple[int, int]]:
-        uses_ground = any("0" in card.split()[1:3] for card in self._flat.cards)
+        uses_ground = any(REFERENCE in card.split()[1:3] for card in self._flat.cards)
         return [(0, k) for k in range(1, len(self.pins) - (not uses_ground))]
 
     def scattering(self, frequency: Real) -> Entries:
@@ -63,7 +63,9 @@ class MakersModel(Part):
 
     def network(self, band: Band) -> tuple[object, Misfit]:
         return Definition(
-            f"{self._model.name} of {self._path.name}", self._inner_pins, self._flat.cards
+            f"{self._model.name} of {self._path.name}",
+            [*self._inner_pins, REFERENCE],
+            self._flat.cards,
         ), Misfit()
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:
@@ -91,7 +93,12 @@ class MakersModel(Part):
 
     @cached_property
     def _characterised(self) -> tuple[Real, Complex]:
-        cards = [f".subckt given {' '.join(self._inner_pins)}", *self._flat.cards, ".ends given\n"]
+        cards = [
+            f".subckt given {' '.join(self._inner_pins)}",
+            *self._flat.cards,
+            f"vref {REFERENCE} 0 DC 0",
+            ".ends given\n",
+        ]
         ports = tuple(f"p{k + 1}" for k in range(len(self._inner_pins)))
         wiring, library = hookup.Hookup(ports, ports, ""), "\n".join(["* given", *cards])
         try:

@@ -14,6 +14,7 @@ class Flat:
     """`frequency` is the sweep for which it is written, and at which a Laplace source is exact."""
 
     frequency: Real
+    ground: str = "0"  # what the model's node 0 becomes
     cards: list[str] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)
     _names: dict[tuple[str, str], str] = field(default_factory=dict)

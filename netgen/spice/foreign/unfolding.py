@@ -30,10 +30,14 @@ _TINY_SIGNAL = 1e-6
 
 
 def unfolded(
-    subcircuit: Subcircuit, parameters: Mapping[str, str], frequency: Real, source: str
+    subcircuit: Subcircuit,
+    parameters: Mapping[str, str],
+    frequency: Real,
+    source: str,
+    ground: str = "0",
 ) -> tuple[Flat, list[str]]:
     """Return the netlist and its pins. `parameters` replace those of the subcircuit or library."""
-    flat, (*_, library) = Flat(frequency), subcircuit.outwards()
+    flat, (*_, library) = Flat(frequency, ground), subcircuit.outwards()
     pins = [f"pin{k + 1}" for k in range(len(subcircuit.pins))]
     outermost = _Instance(library, "", [], None, flat, source)
     outermost.scope.formulas = library.parameters | dict(parameters)
@@ -65,7 +69,7 @@ class _Instance:
                 f"{self._source}: line {line}: {self._own.name[:60]} is defined twice."
             )
         if "0" in self._pins:  # such a pin is the ground, wherever its instance joins it
-            self._flat.passive("r", (self._pins.pop("0"), "0"), 1e-6)
+            self._flat.passive("r", (self._pins.pop("0"), self._flat.ground), 1e-6)
         for card in self._own.elements:
             if not card.words or (letter := card.words[0][0]) in CODE_ELEMENTS:
                 raise refusal_of_code(self._source, card.line, card.text.split()[0])
@@ -94,7 +98,7 @@ class _Instance:
         if name in self._pins:
             return self._pins[name]
         if name in ("0", "gnd"):
-            return "0"
+            return self._flat.ground
         return self._flat.name("n", name if name.startswith("$g_") else self._path + name)
 
     def _element(self, name: str) -> str:
@@ -102,7 +106,8 @@ class _Instance:
 
     def _signal(self, sort: str, names: Sequence[str]) -> str:
         if sort == "v":
-            return f"v({','.join(map(self._node, names))})"
+            against = ["0"] * (len(names) == 1 and self._flat.ground != "0")
+            return f"v({','.join(map(self._node, [*names, *against]))})"
         if sort == "i":
             return f"i({self._element(names[0])})"
         return (self._flat.rate_of if sort == "ddt" else self._flat.integral_of)(names[0])

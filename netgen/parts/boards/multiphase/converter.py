@@ -144,12 +144,13 @@ class Multiphase(Converter[Design]):
                     loop.high_side.resistance,
                 )
             )
+        of_phases = (f"{x}{k + 1})" for k in range(len(direct)) for x in ("v(sw", "i(Vphase"))
         transient = Transient(
             self._step,
             self._stop,
             0.0,
             ["v(sw1)", "i(Vphase1)"],
-            self._capacitor_currents,
+            [*of_phases, *self._capacitor_currents],
             {"chgtol": 1e-10, "abstol": 1e-6},
             ("peak_voltage", "max", "sw1", 0.0, self._stop),
             note="Capacitor K carries the current of X1's inductor LcK.",
