@@ -97,7 +97,7 @@ def _strictest(limit: Limit) -> list[Segment]:
     return list({(segment.start, segment.stop): segment for segment in by_level}.values())
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=512)
 def _moves(
     limit: Limit, lowest: float, highest: float, rate: float, tolerance: float
 ) -> tuple[list[Segment], Rows, Real, Real]:

@@ -116,9 +116,9 @@ class Emission:
     lisn: str | None = None
     tolerance: float = 0.0  # of each switching frequency
 
-    @cached_property
+    @property
     def assessment(self) -> Assessment:
-        return each(_assess, self._rates, self._read, self.band, self.limit)
+        return self._judged[0]
 
     @property
     def watched(self) -> list[Probe]:
@@ -128,13 +128,13 @@ class Emission:
 
     def worst_in(self, setups: Sequence[Setup]) -> Margin:
         """Return the least margin with other parts between the same sources and probes."""
-        return cast(Margin, replace(self, setups=setups).assessment.worst)
+        read = replace(self, setups=setups)._read
+        return cast(Margin, each(_assess, self._rates, read, self.band, self.limit).worst)
 
     def values(self) -> dict[str, Value]:
         values = each(Assessment.values, self.assessment) if self.judged else {}
-        for name, found in self._assessments.items():
+        for name, needed in self._judged[1].items() if self.judged else ():
             key = "attenuation_needed" if name == "ports" else f"{name}_mode_attenuation_needed"
-            needed = each(lambda x: _most_over(x.margins), found)
             values[key] = Value(needed, "dB", "in the worst band")
         return values
 
@@ -178,12 +178,10 @@ class Emission:
         if not self.limit:
             return
         yield from self.assessment.listings()
-        rows = []
+        rows, given = [], (self._rates, self._read, self.band, self.limit)
+        alone = [self.assessment, *(_assess(*given, weights) for weights in self._modes.values())]
         for band in dict.fromkeys((m.start, m.stop) for m in self.assessment.margins):
-            cells = (
-                [m for m in own.margins if (m.start, m.stop) == band]
-                for own in self._assessments.values()
-            )
+            cells = ([m for m in own.margins if (m.start, m.stop) == band] for own in alone)
             rows.append((format_band(band, 3), *map(_needed, cells)))
         modes = (
             " Each mode is judged alone; where both are near the limit, they add to as "
@@ -272,14 +270,8 @@ class Emission:
         return [noise.read(self._paths(noise, own), own) for noise, own in lines]
 
     @cached_property
-    def _assessments(self) -> dict[str, Assessment]:
-        if not self.limit:
-            return {}
-        found = {"ports": self.assessment}
-        for mode, weights in self._modes.items():
-            read = [each(np.matmul, x, np.array(weights)[:, None]) for x in self._read]
-            found[mode] = each(_assess, self._rates, read, self.band, self.limit)
-        return found
+    def _judged(self) -> tuple[Assessment, dict[str, float]]:
+        return each(_judge, self._rates, self._read, self.band, self.limit, self._modes)
 
     @property
     def _mode_lines(self) -> list[Series]:
@@ -325,9 +317,32 @@ def _responses(
 
 
 def _assess(
-    rates: Sequence[float], read: Sequence[Complex], band: tuple[float, float], limit: Limit | None
+    rates: Sequence[float],
+    read: Sequence[Complex],
+    band: tuple[float, float],
+    limit: Limit | None,
+    mode: Sequence[float] = (),
 ) -> Assessment:
+    """Judge the worst port, or else their sum with the weights of a mode."""
+    read = [x @ np.array(mode)[:, None] for x in read] if mode else read
     return assess(list(map(Harmonics, rates, read)), band, limit)
+
+
+def _judge(
+    rates: Sequence[float],
+    read: Sequence[Complex],
+    band: tuple[float, float],
+    limit: Limit | None,
+    modes: Mapping[str, Sequence[float]],
+) -> tuple[Assessment, dict[str, float]]:
+    """Also return the attenuation that the ports and each mode still need."""
+    found = _assess(rates, read, band, limit)
+    needed = {"ports": _most_over(found.margins)} if limit else {}
+    for name, weights in modes.items() if limit else ():
+        # No mode reads higher than the worse of its two ports.
+        own = _assess(rates, read, band, limit, weights) if needed["ports"] else found
+        needed[name] = _most_over(own.margins)
+    return found, needed
 
 
 def _nulls(lines: Real, read: Complex, found: Assessment) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The analytic route: what the probes of some set-ups read, from the parts' exact matrices."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ class Analysis:
     def __init__(self, setups: Sequence[Setup], frequency: Real | None) -> None:
         self._setups, self._frequency = setups, frequency
         self._homes = {name: setup for setup in setups for name in setup.copies}
-        self._stamp, self._found = cache(self._stamp_of), dict[Term, Any]()
+        self._stamps, self._found = dict[Part, Stamp](), dict[Term, Any]()
 
     def read(self, probes: Sequence[Probe]) -> list[Any]:
         wanted: dict[Setup, dict[Term, None]] = {}
@@ -49,6 +49,11 @@ class Analysis:
         if self._frequency is None or getattr(value, "shape", ()) == self._frequency.shape:
             return value
         return value + 0j * self._frequency
+
+    def _stamp(self, part: Part) -> Stamp:
+        if (found := self._stamps.get(part)) is None:
+            found = self._stamps[part] = self._stamp_of(part)
+        return found
 
     def _stamp_of(self, part: Part) -> Stamp:
         return part.at_dc() if self._frequency is None else part.stamp(self._frequency)
@@ -101,13 +106,11 @@ class Refereed(Analysis):
 class AsBuilt(Analysis):
     """The same with trial networks for some elements. Only the error budget uses it."""
 
-    def with_matrices(self, matrices: Mapping[Element, Complex]) -> "AsBuilt":
-        def stamp(part: Part) -> Stamp:
+    def with_matrices(self, matrices: Mapping[Element, Complex]) -> Analysis:
+        trial = Analysis(self._setups, self._frequency)
+        for part in {x for setup in self._setups for x, _ in setup.whole.flat.values()}:
             own = matrices.get(part.fitted) if part.fitted else None
-            return self._stamp(part) if own is None else part.as_built(own)
-
-        trial = AsBuilt(self._setups, self._frequency)
-        trial._stamp = cache(stamp)
+            trial._stamps[part] = self._stamp(part) if own is None else part.as_built(own)
         return trial
 
 

@@ -7,6 +7,7 @@ once for all.
 """
 
 import heapq
+import math
 import operator
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -26,6 +27,7 @@ _ONE = 1 + 1e-18j
 # From this many products in one substitution, LAPACK takes a whole group of waves at once.
 _DENSE = 100
 _MOST_PINS_AT_A_NODE = 4
+_FEW, _MANY, _SPARSE = 3, 40, 4
 
 _FOLDED = (0.0, 1.0)
 _FIXED = frozenset[str]()
@@ -79,13 +81,28 @@ def _recorded(
         return slot
 
     blocks = [Block([[entry(x) for x in row] for row in rows], nodes) for rows, nodes in pattern]
+    # Taking all that is fixed first couples each varying part to every other. With many of those,
+    # it is better to stop while the rest is sparse.
+    varying = [slot for slot, own in keys.items() if own]
+    bounds = [math.inf] * (len(varying) <= _MANY) + [_SPARSE] * (len(varying) > _FEW)
+    tapes = [_eliminated(blocks, keys, inputs, outputs, bound) for bound in bounds]
+    return min(tapes, key=lambda tape: tape.work_on([bool(own) for own in keys.values()]))
+
+
+def _eliminated(
+    blocks: Sequence[Block],
+    keys: Mapping[Slot, frozenset[str]],
+    inputs: Sequence[Hashable],
+    outputs: Sequence[Hashable],
+    bound: float,
+) -> Tape:
     rows, incident, leaving = _equations(blocks, {*inputs, *outputs})
     wanted = {-1 - k: {leaving[node]: 1.0} for k, node in enumerate(outputs)}
     given = [incident[node] for node in inputs]
     rows |= {wave: {} for wave in sorted(incident.values()) if wave not in given}
     ranks = _ranks(rows, keys)
     rows |= wanted
-    for group, users in _schedule({wave: set(row) for wave, row in rows.items()}, ranks):
+    for group, users in _schedule({wave: set(row) for wave, row in rows.items()}, ranks, bound):
         if len(group) == 1:
             _substitute(rows, group[0], users)
         else:
@@ -139,9 +156,12 @@ def _join(rows: Rows, pins: Sequence[tuple[int, int]]) -> None:
 
 
 def _schedule(
-    rows: dict[int, set[int]], rank: Mapping[int, int]
+    rows: dict[int, set[int]], rank: Mapping[int, int], bound: float
 ) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """Return the groups of waves in order, each with the rows that hold it then."""
+    """Return the groups of waves in order, each with the rows that hold it then.
+
+    With a finite `bound`, only fixed waves go first, and only those that take no more products.
+    """
     users: dict[int, set[int]] = {}
     for wave, row in rows.items():
         for other in row:
@@ -152,7 +172,8 @@ def _schedule(
         row, fed = rows[wave] - {wave}, users.get(wave, set()) - {wave}
         products = len(row) * len(fed)
         added = sum(len(row - rows[x]) for x in fed) if products < _DENSE else products
-        return rank[wave], products + 4 * (added - len(row) - len(fed)), wave
+        turn = rank[wave] if bound == math.inf else int(rank[wave] > 0 or products > bound)
+        return turn, products + 4 * (added - len(row) - len(fed)), wave
 
     steps, queue = [], sorted(map(cost, rank))
     while queue:
@@ -163,7 +184,9 @@ def _schedule(
             continue
         group = {wave}
         if len(rows[wave]) * len(users.get(wave, ())) >= _DENSE:
-            group |= {x for x in rows[wave] & users[wave] if rank[x] == rank[wave]}
+            group |= {
+                x for x in rows[wave] & users[wave] if rank[x] == rank[wave] or bound < math.inf
+            }
         feeding = set().union(*(rows.pop(x) for x in group)) - group
         fed = set().union(*(users.pop(x, ()) for x in group)) - group
         for other in feeding:

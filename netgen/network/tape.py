@@ -73,6 +73,14 @@ class Tape:
             steps.append((places[id(slot)], slot.function, one, other))
         return cls(constants, steps, [places[id(value)] for value in results], size)
 
+    def work_on(self, inputs: Sequence[bool]) -> int:
+        """Return about how many operations depend on the inputs that are marked."""
+        marked, count = [*inputs, *[False] * (self.size - len(inputs))], 0
+        for place, _, one, other in self.steps:
+            marked[place] = marked[one] or marked[other]
+            count += marked[place]
+        return count
+
     def play(self, inputs: Sequence[Any]) -> list[Any]:
         values = [*inputs, *self.constants]
         values += [None] * (self.size - len(values))

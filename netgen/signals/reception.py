@@ -103,7 +103,7 @@ class _Channels:
         return Readings(self.band, self.frequency, dict.fromkeys(DETECTORS, level), span)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=16)
 def _deciding(fundamental: float, band: Band, limit: Limit | None) -> _Channels | None:
     """Return the filter bank's channels at the lines and at the edges, if those are enough."""
     segments = [s for s in (limit.segments if limit else ()) if s.overlaps(band.start, band.stop)]

@@ -34,7 +34,7 @@ _PLAIN_ELEMENTS = "rlckv"
 
 
 class MakersModel(Part):
-    """Each of its pins is a port against the ground, which is its last pin and the model's node 0."""
+    """Each pin is a port against the last one, which is the model's node 0."""
 
     template = "subcircuit.j2"
     is_plain = False

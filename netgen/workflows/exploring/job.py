@@ -1,5 +1,6 @@
 """Variants to their numbers. This is what a worker runs."""
 
+import gc
 import hashlib
 import json
 import math
@@ -40,7 +41,7 @@ from netgen.workflows.exploring.subject import Settings, Subject
 from netgen.workflows.load import Design
 
 # Variants at a time. Larger arrays fall out of the processor's cache.
-_BATCH = 500
+_BATCH = 250
 _MOST_POINTS_KEPT = 1000
 
 
@@ -111,6 +112,7 @@ class Job:
             try:
                 with batch, np.errstate(all="ignore"), self.subject.variant(settings) as design:
                     self._analyse(design, found, places, task.drawn, batch.joined)
+                    vars(design._circuit).clear()  # its cycles would keep large arrays alive
             except Exception as error:  # whatever it is, each variant then says so by itself
                 split = error if isinstance(error, Split) else Split(places, frozenset(varied))
                 order = np.argsort(
@@ -119,6 +121,7 @@ class Job:
                 shares = np.split(places[order], np.cumsum(np.bincount(labels))[:-1])
                 pending += [(share, plain | split.plain) for share in shares]
                 found.forget(places)
+        gc.collect(1)  # which counts objects and not their sizes, and so would come too late
         found.seconds = time.perf_counter() - start
         return found
 
