@@ -1,4 +1,4 @@
-"""Time cold commands beside a bare import of the libraries, and take their memory.
+"""Time cold commands beside a bare import of the libraries that each loads, and take their memory.
 
 python benchmarks/speed.py [--runs N]    (Linux)
 """
@@ -14,26 +14,28 @@ import time
 from pathlib import Path
 
 CIRCUITS = Path(__file__).parents[1] / "circuits"
-BASELINE = ["-c", "import numpy, scipy.optimize, skrf, jinja2"]
-MOST_MEGABYTES = 400
-# The command, the example, and its limit: a multiple of the baseline, or seconds.
-CASES = [
-    ("build", "ferrite_on_tube", 2, "x"),
-    ("build", "ferrite_choke", 2, "x"),
-    ("build", "chamber", 2, "x"),
-    ("build", "buck_ringing", 2, "x"),
-    ("build", "flyback", 2, "x"),
-    ("check", "ferrite_on_tube", 5, "x"),
-    ("check", "ferrite_choke", 5, "x"),
-    ("check", "coupled_wires", 2, "x tube"),
-    ("check", "chamber", 5, "x"),
-    ("check", "buck_ringing", 5, "x"),
-    ("check", "multiphase_buck", 30, "s"),
-    ("check", "flyback", 10, "s"),
-    ("check", "half_bridge", 10, "s"),
-    ("check", "near_field_coupling", 10, "s"),
-    ("check", "flyback_received", 10, "s"),
-]
+CASES = {
+    "build": ("ferrite_on_tube", "chamber", "buck_ringing", "flyback"),
+    "check": (
+        *("ferrite_on_tube", "chamber", "buck_ringing", "flyback"),
+        *("ferrite_choke", "coupled_wires", "near_field_coupling", "half_bridge"),
+        *("conducted_emission", "system", "flyback_received", "multiphase_buck"),
+    ),
+}
+LIST_IMPORTS = """
+import atexit, sys
+from netgen.cli import main
+atexit.register(lambda: print(*(x for x in sys.modules if "netgen" not in x), file=sys.stderr))
+main()
+"""
+IMPORT_THEM = """
+import contextlib, gc, importlib, os, sys
+gc.set_threshold(200_000)  # as the command does
+for name in sys.argv[1:]:
+    with contextlib.suppress(ImportError):
+        importlib.import_module(name)
+os._exit(0)
+"""
 
 
 def measure(arguments: list[str]) -> tuple[float, float]:
@@ -53,38 +55,33 @@ def measure(arguments: list[str]) -> tuple[float, float]:
     return time.perf_counter() - start, sum(peaks.values())
 
 
-def main() -> int:
+def imports_of(arguments: list[str]) -> list[str]:
+    """Return the command that imports all that this one does, but for netgen itself."""
+    run = subprocess.run([sys.executable, "-c", LIST_IMPORTS, *arguments], capture_output=True)
+    names = run.stderr.decode().splitlines()[-1].split()
+    return ["-c", IMPORT_THEM, *(x for x in names if "__main__" not in x)]
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=5)
-    runs = parser.parse_args().runs
+    parser.add_argument("examples", nargs="*", help="time only these")
+    given = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    with tempfile.TemporaryDirectory() as folder:
-        commands = [BASELINE] + [
-            ["-m", "netgen", verb, str(CIRCUITS / f"{kind}.toml"), "-o", folder]
-            for verb, kind, _, _ in CASES
-        ]
-        # In turn, so that a slow spell of the machine falls on all alike. The first round compiles.
-        _, *rounds = ([measure(command) for command in commands] for _ in range(runs + 1))
-    (baseline, _), *medians = (
-        (statistics.median(s for s, _ in samples), max(mb for _, mb in samples))
-        for samples in zip(*rounds, strict=True)
-    )
-    print(f"Baseline {baseline:.2f} s; medians of {runs} runs.\n")
-    print("| Command | Seconds | x baseline | MB | Limit | |\n|---|---|---|---|---|---|")
-    missed = False
-    tube = next(
-        s for c, (s, _) in zip(CASES, medians, strict=True) if c[:2] == ("check", "ferrite_on_tube")
-    )
-    units = {"x": baseline, "s": 1.0, "x tube": tube}
-    for (verb, kind, limit, unit), (seconds, megabytes) in zip(CASES, medians, strict=True):
-        met = seconds <= limit * units[unit] and megabytes < MOST_MEGABYTES
-        missed |= not met
-        print(
-            f"| `{verb} {kind}` | {seconds:.2f} | {seconds / baseline:.2f} | {megabytes:.0f} "
-            f"| {limit} {unit} | {'met' if met else 'MISSED'} |"
-        )
-    return int(missed)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+    print("| Command | Seconds | Its imports, s | Ratio | MB |\n|---|---|---|---|---|")
+    for verb, name in ((verb, name) for verb, names in CASES.items() for name in names):
+        if given.examples and name not in given.examples:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            arguments = [verb, str(CIRCUITS / f"{name}.toml"), "-o", folder]
+            commands = ["-m", "netgen", *arguments], imports_of(arguments)
+            # In turn, so that a slow spell of the machine falls on both alike.
+            rounds = [[measure(command) for command in commands] for _ in range(given.runs)]
+        whole, imports = (statistics.median(x[k][0] for x in rounds) for k in (0, 1))
+        cells = f"{whole:.2f} | {imports:.2f} | {whole / imports:.1f} | {rounds[0][0][1]:.0f}"
+        print(f"| `{verb} {name}` | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

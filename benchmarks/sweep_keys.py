@@ -28,7 +28,7 @@ KEYS = {
     "chamber": SECTIONS,
 }
 _WHOLE_OR_NO_PART = re.compile(r"(^|\.)(frequency|model)\.|count$|turns$")
-_VARIANTS = {"now": 1000, "release": 12}
+_VARIANTS = {"now": 500, "release": 20}
 
 
 def numeric_keys(example: str) -> dict[str, float]:

@@ -80,7 +80,7 @@ class NoiseSource(System):
 
     @cached_property
     def converter(self) -> buck.Buck | flyback.Flyback:
-        return _converter(self.design, self.rate, self.source, self.highest)
+        return _converter(*self._switching_at(self.rate))
 
     def sources(self, prefix: str, nodes: tuple[str, ...]) -> list[Source]:
         plus, minus, switch = nodes[:3]
@@ -88,7 +88,7 @@ class NoiseSource(System):
 
     def harmonics(self, rate: float, count: int) -> tuple[Complex, ...]:
         """Return those of each source, if it switched at this rate."""
-        given = self.design, rate, self.source, self.highest, count
+        given = *self._switching_at(rate), count
         return each(_harmonics, *given) if isinstance(self.design, Flyback) else _harmonics(*given)
 
     def own_bench(self, suffix: str) -> Study:
@@ -101,12 +101,12 @@ class NoiseSource(System):
 
     def values(self, band: Band) -> Mapping[str, Value]:
         if isinstance(self.design, Flyback):  # whose steady state takes no columns
-            return dict(each(lambda x: x.converter.values(), self))
+            return dict(each(lambda *x: _converter(*x).values(), *self._switching_at(self.rate)))
         return self.converter.values()
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:
         if isinstance(self.design, Flyback):
-            texts: Iterable[str] = each_text(lambda x: _warnings(x.converter), self)
+            texts: Iterable[str] = each_text(_warnings, *self._switching_at(self.rate))
         else:
             texts = self.converter.warnings()
         return (f"{key}: {text}" for text in texts)
@@ -121,6 +121,11 @@ class NoiseSource(System):
                 "The supply is DC, as while a mains rectifier conducts. The switch turns on at "
                 "once, so above 1 / (pi t), for a real turn-on time t, this is an upper bound."
             )
+
+    def _switching_at(self, rate: float) -> tuple[Any, float, str, float]:
+        """A flyback's input capacitor does not change its waveforms, so variants share them."""
+        idle = {"input_capacitor": None} if isinstance(self.design, Flyback) else {}
+        return self.design.model_copy(update=idle), rate, self.source, self.highest
 
 
 # From one variant of a filter to the next, the converter stays as it is.
@@ -145,8 +150,8 @@ def _harmonics(
 
 
 @lru_cache(maxsize=16)
-def _warnings(converter: buck.Buck | flyback.Flyback) -> tuple[str, ...]:
-    return tuple(converter.warnings())
+def _warnings(design: Flyback, rate: float, source: str, highest: float) -> tuple[str, ...]:
+    return tuple(_converter(design, rate, source, highest).warnings())
 
 
 class _ConverterTable(PartTable):
