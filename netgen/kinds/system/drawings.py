@@ -16,7 +16,7 @@ def schematic(design: Design, system: System) -> Schematic:
     for start in range(0, min(len(cells), _MOST_PARTS), _COLUMNS):
         row = cells[start : start + _COLUMNS]
         heights = [_draw(ladder, complex(k * _PITCH, top), *cell) for k, cell in enumerate(row)]
-        top -= max(heights) + 2.4
+        top -= max(heights) + 2.7
     more = f" The first {_MOST_PARTS} of {len(cells)} are drawn." * (len(cells) > _MOST_PARTS)
     outside = " Sources and loads are the bench's." * bool(design.source or design.load)
     return ladder.schematic(
@@ -29,20 +29,22 @@ def _cells(design: Design) -> Iterator[tuple[str, Item, Sequence[str]]]:
     for name, source in design.source.items():
         yield name, ("I" if source.type == "current" else "V", ""), source.nodes.names[::-1]
     for name, table in design.part.items():
-        items = table.items
-        item = (
-            items[0]
-            if len(items) == 1 or table.type == "capacitor"
-            else ("Z", ", ".join(x for _, x in items))
-        )
-        yield name, item, list(table.value_at("nodes"))
+        (sort, text), *others = table.items
+        if others and table.type != "capacitor":
+            *first, last = text, *(x for _, x in others)
+            sort, text = "Z", f"{', '.join(first)},\n{last}"
+        nodes = list(table.value_at("nodes"))
+        # A choke lists each wire's two ends together, and is drawn with its wires across.
+        yield name, (sort, text), nodes[::2] + nodes[1::2] if table.type == "core" else nodes
     for name, load in design.load.items():
         yield name, load_item("", load.impedance), load.nodes.names
 
 
 def _draw(ladder: Ladder, at: complex, name: str, item: Item, nodes: Sequence[str]) -> float:
     """Return how far below `at` it reaches. Names hold only letters, digits and underscores."""
-    label = "\n".join(filter(None, (_short(name), " ".join(item[1].split()))))
+    # The label's last line lies between the names of two nodes, so it must be short.
+    text = " ".join(item[1].split())
+    label = "\n".join(filter(None, (_short(name), text if len(text) < 14 else item[1].strip())))
     if len(nodes) == 2:
         ladder.add(item[0], at, at + _SPAN, label)
         ladder.add("pin", at, label=_short(nodes[0])).add("pin", at + _SPAN, label=_short(nodes[1]))
