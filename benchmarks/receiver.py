@@ -70,7 +70,7 @@ def main() -> None:
         ("netgen, 200 ms", lambda: receive(long, 1 / RATE, BANDS["B"])),
     ):
         print(f"| {label} | {seconds(work):.2f} | {megabytes(work):.0f} |")
-    solved = seconds(lambda: room.capacitance.__wrapped__((4, 3), (0.75, 3.25), (0.9, 0.901)))
+    solved = seconds(lambda: room._energy.__wrapped__(4, 3, 0.75, 3.25, 0.9, 0.901))
     print(f"\nA table's cross-section is solved in {solved:.2f} s.")
 
 

@@ -25,10 +25,16 @@ KEYS = {
     "ferrite_choke": SECTIONS,
     "chain": SECTIONS,
     "coupled_wires": SECTIONS,
-    "chamber": SECTIONS,
+    "chamber_room": SECTIONS,
+    "near_field_coupling": "antenna.radius",
+    "mains_flyback": "duty|stage.0.cap",
+    "rod_emission": "section.0.length",
+    "half_bridge": "output.inductance",
+    "multiphase_buck": r"capacitor\.0\.x",
 }
 _WHOLE_OR_NO_PART = re.compile(r"(^|\.)(frequency|model)\.|count$|turns$")
-_VARIANTS = {"now": 500, "release": 20}
+_VARIANTS = {"now": 500, "release": 100}
+_FEW, _ENOUGH_SECONDS = 20, 1.0
 
 
 def numeric_keys(example: str) -> dict[str, float]:
@@ -56,9 +62,12 @@ def milliseconds(example: str, key: str, value: float, count: int) -> float:
         return set(netgen.sweep(design, vary=vary, jobs=1).columns["status"]) == {"ok"}
 
     end = next(x for x in (0.9, 1.1, 0.99, 1.01) if are_valid(x, 2))
-    start = time.perf_counter()
-    assert are_valid(end, count)
-    return 1e3 * (time.perf_counter() - start) / count
+    for steps in (_FEW, count):
+        start = time.perf_counter()
+        assert are_valid(end ** (1 - 1e-6 * steps), steps)  # and none that a cache has seen
+        if (seconds := time.perf_counter() - start) > _ENOUGH_SECONDS:
+            break
+    return 1e3 * seconds / steps
 
 
 def serve(count: int) -> None:

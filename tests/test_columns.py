@@ -19,6 +19,7 @@ KEYS = [
     ("ferrite_on_tube", "materials.nizn.spin.susceptibility", 100, 900),
     ("ferrite_choke", "core.length", 0.005, 0.012),
     ("chain", "stage.0.length", 0.1, 2.0),
+    ("lossy_coax", "stage.0.length", 5.0, 30.0),  # a bare 30 gets a warning
     ("coupled_wires", "wire.0.radius", 1e-4, 2.5e-4),
     ("coupled_wires", "ferrite.0.permeability_factor", 0.5, 1.5),
     ("three_phase", "line.length", 0.3, 0.6),

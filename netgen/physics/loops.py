@@ -9,6 +9,7 @@ from netgen.arrays import Complex, Real
 from netgen.physics.constants import MU0
 
 _PANELS = 600
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 def ring_mutual_inductance(radius: Real | float, other: float, distance: float = 0.0) -> Real:
@@ -136,11 +137,8 @@ def circle(radius: float, count: int = 360) -> Complex:
 def quadrature(corners: Complex) -> tuple[Complex, Complex]:
     """Return points along an outline, and the directed length that each stands for."""
     steps = sides(corners)
-    nodes, weights = np.polynomial.legendre.leggauss(6)
     counts = np.ceil(_PANELS * np.abs(steps) / np.abs(steps).sum()).astype(int)
-    points, elements = [], []
-    for corner, step, count in zip(corners, steps, counts, strict=True):
-        shares = np.add.outer(np.arange(count), (nodes + 1) / 2).ravel() / count
-        points.append(corner + step * shares)
-        elements.append(step * np.tile(weights, count) / (2 * count))
-    return np.concatenate(points), np.concatenate(elements)
+    panels = np.repeat(steps / counts, counts)[:, None]
+    along = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    points = np.repeat(corners, counts)[:, None] + panels * (along[:, None] + (_NODES + 1) / 2)
+    return points.ravel(), (panels * _WEIGHTS / 2).ravel()

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from netgen.arrays import Real
-from netgen.columns import by_rows, number
+from netgen.one_by_one import each
 from netgen.physics.constants import EPS0
 
 _GROWTH = 2.2
@@ -18,7 +18,6 @@ _STIFFNESS = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / 3
 _MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30
 
 
-@lru_cache(maxsize=256)
 def capacitance(
     room: tuple[float, float], across: tuple[float, float], up: tuple[float, float]
 ) -> float:
@@ -29,9 +28,10 @@ def capacitance(
     >>> round(capacitance((2, 2), (0.5, 1.5), (0.5, 1.5)) / EPS0, 2)  # a square in a square
     10.23
     """
-    return EPS0 * number(by_rows(np.vectorize(_energy, [float]), *room, *across, *up))
+    return EPS0 * each(_energy, *room, *across, *up)
 
 
+@lru_cache(maxsize=4096)
 def _energy(
     width: float, height: float, left: float, right: float, bottom: float, top: float
 ) -> float:

@@ -21,6 +21,7 @@ from netgen.frozen import Frozen
 from netgen.kinds import class_of
 from netgen.kinds.preset import Preset
 from netgen.network import matrices as networks
+from netgen.one_by_one import each_text
 from netgen.results import Value
 from netgen.spice.text import folder_name, safe_name
 
@@ -56,7 +57,8 @@ class Design:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        unusual = _unusual(type(self._circuit.design), self._tables, self._in_si)
+        given = type(self._circuit.design), self._tables, self._in_si
+        unusual = () if self._in_si == EVERY_KEY else each_text(_unusual, *given)
         with self._explaining():
             return (*unusual, *self._circuit.warnings())
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, Self, get_args
 
 import numpy as np
@@ -37,11 +38,16 @@ class Outline:
 
     def is_narrower(self, width: float) -> bool:
         """Whether two runs lie less than a trace apart, elsewhere than at a sharp corner."""
-        points = loops.quadrature(self.corners)[0][::3]
-        along = np.cumsum(np.abs(np.diff(points, prepend=points[-1])))
-        apart = np.abs(np.subtract.outer(along, along))
-        is_far = np.minimum(apart, along[-1] - apart) > _CORNER_WIDTHS * width
-        return bool((is_far & (np.abs(np.subtract.outer(points, points)) < 0.9 * width)).any())
+        return _is_narrower(tuple(self.corners), float(width))
+
+
+@lru_cache(maxsize=16)  # each variant of a design asks again
+def _is_narrower(corners: tuple[complex, ...], width: float) -> bool:
+    points = loops.quadrature(np.array(corners))[0][::3]
+    along = np.cumsum(np.abs(np.diff(points, prepend=points[-1])))
+    apart = np.abs(np.subtract.outer(along, along))
+    is_far = np.minimum(apart, along[-1] - apart) > _CORNER_WIDTHS * width
+    return bool((is_far & (np.abs(np.subtract.outer(points, points)) < 0.9 * width)).any())
 
 
 class OutlineField(fields.Field):

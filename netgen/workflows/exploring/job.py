@@ -130,7 +130,7 @@ class Job:
         return {
             key: np.array([x if type(x) is float else 0.0 for x in column])
             for key, column in task.settings.items()
-            if self.timeout is None and key not in self.subject.lacking_units
+            if self.timeout is None
             if (field := self.subject.field(key)) and field.quantity
             if not isinstance(field, Count)
         }
