@@ -64,9 +64,9 @@ def test_an_unaltered_library_passes_renamed_and_as_windows_saves_it(tmp_path):
     [
         ("ferrite_on_tube", "Cout out", "Rgain out ref -150\nCout out", "step energy growth"),
         ("chamber", ".ends", "Cextra end ref 0.5e-12\n.ends", "resonance frequency"),
-        ("buck_ringing", "high_1 8e-03", "high_1 8.1e-03", "dc resistance"),
+        ("buck_ringing", "high_1 0.008", "high_1 0.0081", "dc resistance"),
         ("buck_ringing", "ref 1.2e-09", "ref 1.24e-09", "ringing frequency"),
-        ("flyback", "n2 1.5e-02", "n2 1.5e-01", "output voltage"),
+        ("flyback", "n2 0.015", "n2 0.15", "output voltage"),
     ],
 )
 def test_each_other_check_can_fail(tmp_path, kind, old, new, check):

@@ -13,7 +13,7 @@ from support import EXAMPLES, KINDS, ROOT, built, command, example, failures, lo
 import netgen
 from netgen.workflows.output import netlists
 
-NUMBER = re.compile(r"-?\d(?:\.\d+)?e[-+]\d+")
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]\d+)?(?![\w.])")
 
 
 def without_delays(kind):

@@ -10,6 +10,7 @@ from support import checked, decibels, example, failures, scaled, write_touchsto
 
 import netgen
 from netgen import Part, System
+from netgen.verdict import Doubt
 
 BAND = ("100 kHz", "100 MHz")
 CORE = {"inner_diameter": "7 mm", "outer_diameter": "14 mm", "length": "10 mm"}
@@ -342,7 +343,7 @@ def test_a_converter_that_reaches_no_lisn_is_no_pass():
     result = netgen.check(
         system.add("lisn", LISN, "line", "ref").add("R1", resistor(9), "line", "ref")
     )
-    assert result.complies is None and "No part leads from part.buck" in result.doubts[0]
+    assert result.complies is None and "Nothing of buck reaches the LISNs" in result.doubts[0]
 
 
 def test_without_probes_a_driven_system_shows_each_pin():
@@ -390,6 +391,91 @@ def test_a_library_that_lacks_a_probed_node_is_refused_by_name(tmp_path):
     (tmp_path / "other.lib").write_text(library.replace("tap", "tip"))
     with pytest.raises(netgen.InputError, match="no node tap"):
         netgen.check(system, netlist=tmp_path / "other.lib")
+
+
+@pytest.mark.parametrize(
+    ("key", "nodes", "doubt"),
+    [
+        ("Cswitch", ["sw", "board"], "No capacitance leads from sw"),
+        ("choke", ["filtered", "board", "plug_plus", "plug_minus"], "No direct current"),
+        ("harness", ["plug_plus", "far_plus", "plug_minus", "far_minus", "ref"], "No direct"),
+        ("lisn_plus", ["open", "far_plus", "ref"], "No direct current"),
+    ],
+)
+def test_a_slip_in_the_wiring_that_makes_it_quiet_is_doubted(key, nodes, doubt):
+    quiet = {"part.Cswitch.capacitance": "10 fF", f"part.{key}.nodes": nodes}
+    design = netgen.load(example("system"), quiet)
+    assert design.values["margin"].value > 0
+    assert any(doubt in text and isinstance(text, Doubt) for text in design.warnings)
+
+
+def test_a_strap_of_two_ideal_parts_is_doubted():
+    bond = {"type": "resistor", "resistance": "1 mohm"}
+    parts = {"part.Ra": bond | {"nodes": ["board", "x"]}, "part.Rb": bond | {"nodes": ["x", "ref"]}}
+    assert any("by an ideal short" in x for x in netgen.load(example("system"), parts).warnings)
+
+
+def test_pulses_that_reach_no_probe_are_no_pass():
+    system = System("s", limit="cispr25-voltage-5").add("R1", resistor(50), "in", "ref")
+    system.add("R2", resistor(50), "far", "ref").probe("v", "far")
+    result = netgen.check(system.source("clock", "in", frequency=1e6, amplitude=1, rise_time=1e-9))
+    assert result.complies is None and "Nothing of clock reaches the probes" in result.verdict
+
+
+def test_a_lisns_port_is_read_against_its_own_ground():
+    system = System("s", band=BAND).add("lisn", LISN, "line", "table").source("drive", "line")
+    result = agreed(system.add("bond", Part("inductor", inductance=1e-7), "table", "ref"))
+
+    def port(s):
+        receiver = 50 + 1 / (s * 1e-7)
+        lisn = parallel(s * 5e-6, receiver)
+        return lisn / (lisn + s * 1e-7) * 50 / receiver
+
+    assert_curve(result, "lisn", port)
+
+
+def test_a_lisn_the_wrong_way_round_is_refused():
+    with pytest.raises(netgen.InputError, match=r"part\.lisn_plus is shorted"):
+        netgen.load(example("system"), {"part.lisn_plus.nodes": ["ref", "far_plus"]})
+
+
+def test_an_open_pin_of_a_nested_system_still_joins_its_parts():
+    tee = System("tee", ["a", "tap", "b", "ref"]).add("R1", resistor(10), "a", "tap")
+    tee.add("R2", resistor(10), "tap", "b").add("R3", resistor(1e9), "b", "ref")
+    result = agreed(two_port().add("f", tee, "in", "open", "out", "ref"))
+    assert_curve(result, "s21", lambda s: 100 / 120)
+
+
+def test_an_outer_node_cannot_merge_with_one_inside_a_nested_system():
+    inner = System("two", ["a", "b"]).add("R1", resistor(1), "a", "x")
+    inner.add("R2", resistor(1), "x", "b")
+    with pytest.raises(netgen.InputError, match="f_x is also"):
+        two_port().add("f", inner, "in", "out").add("R", resistor(1), "f_x", "ref")
+    with pytest.raises(netgen.InputError, match="f_x is also"):
+        two_port().add("R", resistor(1), "f_x", "ref").add("f", inner, "in", "out")
+
+
+def test_a_makers_diode_between_ports_gets_no_bias(tmp_path):
+    cards = ".subckt tvs a\nD1 a 0 d\n.model d D(CJO=100p)\n.ends\n"
+    (tmp_path / "tvs.lib").write_text(cards)
+    system = two_port().add("x", Part("subcircuit", file=str(tmp_path / "tvs.lib")), "out")
+    result = agreed(system.add("R1", resistor(10), "in", "out"))
+    assert_curve(result, "s21", lambda s: 2 / (1 + 60 * (1 / 50 + s * 1e-10)), 1e-4)
+
+
+def test_a_source_that_a_makers_model_shorts_is_refused(tmp_path):
+    (tmp_path / "short.lib").write_text(".subckt short a b\nV1 a b 0\n.ends\n")
+    part = Part("subcircuit", file=str(tmp_path / "short.lib"))
+    system = System("s", band=BAND).add("x", part, "a", "ref").source("v", "a")
+    with pytest.raises(netgen.InputError, match="source v is shorted"):
+        netgen.load(system)
+
+
+def test_an_ideal_source_into_a_shorted_lossless_line():
+    line = Part("rlgc", length=0.2, inductance=250e-9, capacitance=100e-12)
+    system = System("s", band=BAND).add("t", line, "a", "ref", "ref").source("v", "a")
+    result = agreed(system.probe("i", current="v"))
+    assert_curve(result, "i", lambda s: 1 / (50 * np.tanh(s * 1e-9)), 1e-2)
 
 
 def test_a_wrong_element_fails_the_check(tmp_path):

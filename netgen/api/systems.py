@@ -1,12 +1,14 @@
 """A system of parts, made in Python."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, Self
 
 from netgen.arguments import ArgumentError
 from netgen.errors import InputError
 from netgen.files.design import design_from
+from netgen.files.memory import MemoryFile
 from netgen.files.schema import as_written, suggest, validate
 
 
@@ -47,7 +49,11 @@ class System(Mapping[str, Any]):
         band: Sequence[float | str] | None = None,
         **keys: Any,
     ) -> None:
-        if isinstance(pins, str) or isinstance(band, str) or (band is not None and len(band) != 2):
+        are_lists = all(
+            x is None or (isinstance(x, Collection) and not isinstance(x, str))
+            for x in (pins, band)
+        )
+        if not are_lists or (band is not None and len(band) != 2):
             raise ArgumentError(
                 'pins is a list of nodes, and band a pair, as in ("1 MHz", "1 GHz").'
             )
@@ -58,11 +64,13 @@ class System(Mapping[str, Any]):
             **keys,
         }
         self._tables = design_from(given, str(name))
+        self._inner: set[str] = set()  # the nodes inside the systems that it holds
         if band is not None:
             self._tables.setdefault("frequency", {}).update(start=band[0], stop=band[1])
 
     def add(self, name: str, part: "Part | System", *nodes: str) -> Self:
         """Join a part's pins to these nodes. Another system brings its parts, as NAME_PART."""
+        self._require_apart(self._inner, nodes)
         if isinstance(part, System):
             return self._add_system(name, part, nodes)
         if not isinstance(part, Part):
@@ -87,7 +95,10 @@ class System(Mapping[str, Any]):
         """Return it as the text of a design file."""
         import tomli_w
 
-        return tomli_w.dumps(design_from(self, self._tables["name"]))
+        tables = design_from(self, self._tables["name"])
+        for key in (key for key, x in _entries(tables) if isinstance(x, MemoryFile)):
+            raise InputError(f"{key} is data in memory. Save it, and give the name of its file.")
+        return tomli_w.dumps(tables)
 
     def __getitem__(self, key: str) -> Any:
         return self._tables[key]
@@ -125,8 +136,37 @@ class System(Mapping[str, Any]):
                 raise InputError(
                     f"Both systems have a material called {material}, and the two differ."
                 )
+        parts = dict(inner.get("part", {}))
         outer = {"open": "open", "ref": "ref", **dict(zip(pins, nodes, strict=True))}
-        for own, table in list(inner.get("part", {}).items()):
-            joined = [outer.get(node, f"{name}_{node}") for node in table["nodes"]]
-            self._put("part", f"{name}_{own}", {**table, "nodes": joined})
+        ground = outer["ref" if "ref" in pins else pins[-1]]
+        if ground != "ref" and any(x["type"] == "subcircuit" for x in parts.values()):
+            raise InputError(
+                f"{inner['name']} holds a maker's subcircuit, whose node 0 cannot move to {ground} "
+                'this way. Save it with to_toml(), and add it as a part of the type "design".'
+            )
+        uses = Counter(node for table in parts.values() for node in table["nodes"])
+        # An open pin still joins the parts that meet there.
+        own = [x for x in uses if x not in outer or (outer[x] == "open" != x and uses[x] > 1)]
+        outer |= (fresh := {node: f"{name}_{node}" for node in own})
+        taken = (node for x in self._tables.get("part", {}).values() for node in x["nodes"])
+        self._require_apart(fresh.values(), [*nodes, *self._tables.get("pins", ()), *taken])
+        self._inner |= set(fresh.values())
+        for key, table in parts.items():
+            self._put(
+                "part", f"{name}_{key}", {**table, "nodes": [outer[x] for x in table["nodes"]]}
+            )
         return self
+
+    def _require_apart(self, inner: Collection[str], outer: Sequence[object]) -> None:
+        for node in (node for node in inner if node in outer):
+            raise InputError(
+                f"{self._tables['name']}: {node} is also the name of a node inside a system that "
+                "is added to it. Rename one; or to join the two, make the inner one a pin."
+            )
+
+
+def _entries(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    yield key[1:], value
+    if isinstance(value, dict | list):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _entries(inner, f"{key}.{name}")

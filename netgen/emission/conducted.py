@@ -35,6 +35,7 @@ HARMONIC_RANGE_DB = 60.0
 # A transfer this small, for a volt or an ampere, gives a thousandth of any limit.
 FLOOR = 1e-9
 _MOST_HARMONICS = 10_000
+_NOTHING = 1e-12  # volts
 # Harmonics just above the band still reach the receiver's filter.
 _BEYOND_THE_BAND = 400e3
 _MODES = {"common": (0.5, 0.5), "differential": (0.5, -0.5)}
@@ -173,6 +174,14 @@ class Emission:
                 if each(len, places := each(moved_lines, *spread)):
                     paths = self._paths(noise, places)
                     yield from each_text(_moved, noise, places, paths, spread)
+
+    def unheard(self) -> Iterator[Doubt]:
+        for noise, read in zip(self.noises, self._read, strict=True):
+            if each(lambda x: np.abs(x).max(), read) < _NOTHING:
+                yield Doubt(
+                    f"Nothing of {noise.name} reaches the {'LISNs' if self.lisn else 'probes'}, so "
+                    "its noise is not in this verdict. Check the names of the nodes between them."
+                )
 
     def listings(self) -> Iterator[Listing]:
         if not self.limit:

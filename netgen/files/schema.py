@@ -138,6 +138,8 @@ def _explain(schema: type[Table], tables: Mapping[str, Any], error: ErrorDetails
     allowed = _allowed(_find(schema, tables, path), key)
     if error["type"] == "missing":
         return f"{key} is missing. It takes {allowed}."
+    if str(cause) and received == "a list":
+        return f"{key}: {cause}. Allowed: {allowed}."
     return f"{key} is {received}{f': {cause}' if str(cause) else ''}. Allowed: {allowed}."
 
 

@@ -46,13 +46,15 @@ def _mark_of_what_is_lost(text: str) -> str:
 
 
 def number(value: float) -> str:
-    """Return ten significant digits in exponent form, since suffixes differ between simulators.
+    """Return ten significant digits, and no suffix, since those differ between simulators.
 
-    >>> number(4.7e-6), number(220)
-    ('4.7e-06', '2.2e+02')
+    >>> number(4.7e-6), number(220), number(0.03), number(1.5e8)
+    ('4.7e-06', '220', '0.03', '1.5e+08')
     """
     if not math.isfinite(value):
         raise ValueError(f"{value} cannot stand in a netlist")
+    if not value or 1e-3 <= abs(value) < 1e6:
+        return f"{value:.10g}"
     mantissa, exponent = f"{value:.9e}".split("e")
     return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
 

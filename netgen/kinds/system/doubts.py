@@ -1,17 +1,26 @@
 """What in a system's description could make a pass untrue of the hardware."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from netgen.emission.conducted import outcome
 from netgen.kinds.system.included import Included
+from netgen.kinds.system.missing_paths import unfed, without_stray
 from netgen.kinds.system.wiring import Wired
+from netgen.network.analysis import Analysis
 from netgen.network.part import GROUND, Placed, System
-from netgen.network.study import Setup
-from netgen.network.topology import islands, nodes_of
-from netgen.parts.lumped.mounting import MOUNTED, STRAPS, is_ideal_short, lacks_lead, with_lead
+from netgen.network.study import Setup, current, volts
+from netgen.parts.lumped.mounting import (
+    LEAST_REAL,
+    LIKE_A_SHORT,
+    MOUNTED,
+    STRAPS,
+    is_ideal_short,
+    lacks_lead,
+    with_lead,
+)
 from netgen.parts.lumped.rlc import Rlc
 from netgen.physics.terminations import Termination
 from netgen.results import Margin
@@ -27,8 +36,10 @@ Worst = Callable[[Setup], Margin]
 
 def doubts_of_a_pass(wired: Wired, stop: float, worst: Worst) -> Iterator[Doubt]:
     """`worst` gives the least margin with other parts, and `stop` is the band's end."""
-    yield from _ideal_straps(wired, worst)
-    yield from _unheard(wired)
+    for path, placed in wired.noises.items():
+        yield from _ideal_strap(wired, path, placed.nodes[:2], stop, worst)
+        yield from unfed(wired, path, placed.nodes[:2])
+        yield from without_stray(wired, path, placed.nodes)
     for path, placed in wired.system.walk():
         if isinstance(placed.part, Included) and placed.part.preset.switches_in_its_bench:
             yield Doubt(
@@ -43,25 +54,40 @@ def doubts_of_a_pass(wired: Wired, stop: float, worst: Worst) -> Iterator[Doubt]
         )
 
 
-def _ideal_straps(wired: Wired, worst: Worst) -> Iterator[Doubt]:
-    for path, placed in wired.noises.items():
-        ends = [{node, wired.reference} for node in placed.nodes[:2]]
-        straps = {key: x for key, (x, nodes) in _plain_parts(wired).items() if set(nodes) in ends}
-        if {wired.reference} in ends or any(x.is_short for x in straps.values()):
+def _ideal_strap(
+    wired: Wired, path: str, supply: Sequence[str], stop: float, worst: Worst
+) -> Iterator[Doubt]:
+    ends = [{node, wired.reference} for node in supply]
+    straps = {key: x for key, (x, nodes) in _plain_parts(wired).items() if set(nodes) in ends}
+    keys = [key for key, load in straps.items() if is_ideal_short(load)]
+    if (
+        wired.reference in supply
+        or any(x.is_short for x in straps.values())
+        or (not keys and _is_grounded(wired, supply, stop))
+    ):
+        yield Doubt(
+            f"part.{path} is joined to {wired.reference} by an ideal short, which "
+            "hides the common mode. Put the inductance of the real strap between them."
+        )
+        return
+    for strap in STRAPS if keys else ():
+        if (found := worst(_with_leads(wired, keys, strap))).margin < 0:
             yield Doubt(
-                f"part.{path} is joined to {wired.reference} by an ideal short, which "
-                "hides the common mode. Put the inductance of the real strap between them."
+                f"Without inductance, {_listed(keys)} acts as an ideal short, which hides the "
+                f"common mode of part.{path}: with a strap of {format_quantity(strap, 'H')} "
+                f"it is {outcome(found)}. Give the strap's inductance."
             )
-            continue
-        keys = [key for key, load in straps.items() if is_ideal_short(load)]
-        for strap in STRAPS if keys else ():
-            if (found := worst(_with_leads(wired, keys, strap))).margin < 0:
-                yield Doubt(
-                    f"Without inductance, {_listed(keys)} acts as an ideal short, which hides the "
-                    f"common mode of part.{path}: with a strap of {format_quantity(strap, 'H')} "
-                    f"it is {outcome(found)}. Give the strap's inductance."
-                )
-                break
+            return
+
+
+def _is_grounded(wired: Wired, nodes: Sequence[str], stop: float) -> bool:
+    """Whether any parts at all lead from one of these to the plane, with next to no reactance."""
+    probing = [current(f" {node}", node) for node in nodes]
+    setup = replace(wired.setup, sources=[*wired.setup.sources, *probing])
+    frequency = stop * np.array([0.6, 1.0])  # at one alone it could be a resonance
+    found = Analysis([setup], frequency).read([volts(x.nodes[0]).by(x.name) for x in probing])
+    least = 2 * np.pi * frequency * LEAST_REAL
+    return any(((abs(z.imag) < least) & (z.real <= LIKE_A_SHORT)).all() for z in found)
 
 
 def _plain_parts(wired: Wired) -> dict[str, tuple[Termination, tuple[str, ...]]]:
@@ -104,15 +130,3 @@ def _with_leads(wired: Wired, keys: Collection[str], lead: float) -> Setup:
 def _listed(keys: list[str]) -> str:
     more = f" and {len(keys) - _MOST_NAMED} more" * (len(keys) > _MOST_NAMED)
     return ", ".join(keys[:_MOST_NAMED]) + more
-
-
-def _unheard(wired: Wired) -> Iterator[Doubt]:
-    links = [[x for x in nodes if x != wired.reference] for _, nodes in wired.system.flat.values()]
-    ports = {f"{path}.port" for path in wired.lisns}
-    for island in islands(nodes_of(wired.system), filter(None, links)) if ports else ():
-        for path, placed in wired.noises.items():
-            if placed.nodes[0] in island and ports.isdisjoint(island):
-                yield Doubt(
-                    f"No part leads from part.{path} to a LISN, so its noise is not in this "
-                    "verdict. Check the names of the nodes between them."
-                )

@@ -16,10 +16,12 @@ _WEIGHT = fields.Quantity("a number", "", -1e9, 1e9)
 
 def _node(value: object, may_be_inner: bool = False) -> str:
     if type(value) not in (str, int):
-        raise ValueError
+        raise ValueError(f"it holds {as_written(value)}")
     name = str(value).strip()
     if name.lower() in ("0", "gnd") or (name.lower() == "ref" != name):
         raise ValueError(f'the ground plane is called "ref", not {as_written(name)}')
+    if name.lower() == "temper":
+        raise ValueError(f"ngspice keeps the name {as_written(name)} for itself")
     if not all(map(NAME.fullmatch, name.split(".") if may_be_inner else [name])):
         raise ValueError(f"{as_written(name)} will not do, since {NAME_RULE}")
     return name

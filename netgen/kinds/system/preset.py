@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import cast
+
+import numpy as np
 
 from netgen.arrays import Complex
 from netgen.charts import Listing
@@ -16,13 +19,23 @@ from netgen.kinds.system.design import Design
 from netgen.kinds.system.doubts import doubts_of_a_pass
 from netgen.kinds.system.drawings import schematic
 from netgen.kinds.system.wiring import Wired
-from netgen.network.analysis import port_curve, port_setup
+from netgen.network.analysis import Analysis, port_curve, port_setup
 from netgen.network.comparison import Comparison
 from netgen.network.frequencies import Sweep
-from netgen.network.study import REFLECTION_FLOOR, Direct, Setup, Step, Study, Transfer, volts
+from netgen.network.study import (
+    REFLECTION_FLOOR,
+    Direct,
+    Setup,
+    Step,
+    Study,
+    Transfer,
+    amperes,
+    volts,
+)
 from netgen.parts.cables.wires import Stretch
 from netgen.parts.converters.noise import NoiseSource
 from netgen.parts.drawing.stages import cross_sections
+from netgen.parts.lumped.lisn import LoadedLisn
 from netgen.results import Margin, Value
 from netgen.signals.harmonics import harmonics
 from netgen.signals.limits import VOLTAGE, Limit
@@ -34,6 +47,7 @@ from netgen.verify.names import plain
 _CROSSTALK_FLOOR = 1e-4
 # Of the 1 V that drives. A drop under a microvolt may be the netlist's traces of resistance.
 _DC_FLOOR = 1e-3
+_SHORTED = 1e5  # amperes for a volt
 _UNITS = {("V", False): "", ("V", True): "ohm", ("A", False): "A/V", ("A", True): ""}
 
 
@@ -50,6 +64,9 @@ class AnySystem(Preset[Design]):
         while any(x.startswith(name) for x in taken):
             name += "_"
         self._ports = port_setup(wired.system, ports, [wired.reference], name)
+        if not self._is_plain:  # a maker's model is characterised without bias, and gets none
+            resting = [replace(x, standing=0.0) for x in self._ports.sources]
+            self._ports = replace(self._ports, sources=resting)
         self._emission: Emission | None = None
         self.switches_in_its_bench = any(x.pulse for x in self.design.source.values())
         setups, curves = self._between_ports() if wired.has_ports else self._with_sources()
@@ -60,7 +77,7 @@ class AnySystem(Preset[Design]):
     @cached_property
     def bench(self) -> Study:
         study, parts = self.study, [part for part, _ in self.system.flat.values()]
-        if all(part.is_plain for part in parts):
+        if self._is_plain:
             first, *others = (source.nodes[0] for source in self._ports.sources)
             source = self._ports.sources[0].name
             drops = [volts(first), *(volts(first, other) for other in others)]
@@ -111,6 +128,7 @@ class AnySystem(Preset[Design]):
         if (emission := self._emission) and self._limit:
             yield from emission.warnings()
             if emission.assessment.is_under:
+                yield from emission.unheard()
                 yield from doubts_of_a_pass(
                     self._wired, self.band[1], lambda x: emission.worst_in([x])
                 )
@@ -143,6 +161,20 @@ class AnySystem(Preset[Design]):
         comparison.extend(simulated.compare())
         return comparison
 
+    @property
+    def _is_plain(self) -> bool:
+        return all(part.is_plain for part, _ in self._wired.system.flat.values())
+
+    def _require_no_inner_short(self, setup: Setup) -> None:
+        """What a maker's model joins shows only in its matrix."""
+        stiff = [x for x in setup.sources if x.is_driven and x.impedance.is_short]
+        analysis = Analysis([setup], np.array(self.band))
+        for source in () if self._is_plain else stiff:
+            if np.abs(analysis.read([amperes(source.name).by(source.name)])[0]).min() > _SHORTED:
+                raise InputError(
+                    f"{self.source}: the source {source.name} is shorted by a maker's subcircuit."
+                )
+
     def _between_ports(self) -> tuple[list[Setup], list[Transfer]]:
         for key in ("probe", "load", "limit"):
             if getattr(self.design, key):
@@ -167,10 +199,9 @@ class AnySystem(Preset[Design]):
 
     def _with_sources(self) -> tuple[list[Setup], list[Transfer]]:
         wired, setup = self._wired, self._wired.setup
+        self._require_no_inner_short(setup)
         ports = [
-            Spectrum(
-                plain(path), f"Voltage at the port of {path}", "V", wired.voltage(f"{path}.port")
-            )
+            Spectrum(plain(path), f"Voltage at the port of {path}", "V", wired.port_of(path))
             for path in wired.lisns
         ]
         own = [Spectrum(*probe) for probe in wired.probes()]
@@ -215,7 +246,7 @@ class AnySystem(Preset[Design]):
     ) -> Emission:
         for noise in noises:
             noise.require_lines(self.sweep, self.source)
-        standards = {lisn.standard for lisn in self._wired.lisns.values()}
+        standards = {cast(LoadedLisn, x.part).standard for x in self._wired.lisns.values()}
         judged = [x.probe for x in ports or own if x.unit == "V"] if ports or self._limit else []
         if len(standards) > 1 or (self._limit and not judged):
             cause = (

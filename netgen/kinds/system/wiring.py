@@ -10,10 +10,11 @@ from netgen.kinds.system.design import Design
 from netgen.kinds.system.fields import NodeList
 from netgen.network.part import GROUND, REFERENCE, Placed, System, Wiring
 from netgen.network.study import Probe, Setup, Source, amperes, volts
-from netgen.network.topology import islands, nodes_of
+from netgen.network.topology import Joined, islands, nodes_of
 from netgen.parts.converters.noise import NoiseSource
 from netgen.parts.lumped.controlled import Controlled
 from netgen.parts.lumped.lisn import LoadedLisn
+from netgen.parts.magnetics.choke import CommonMode
 from netgen.parts.table import PartTable, Place
 from netgen.verify.names import plain
 
@@ -40,7 +41,7 @@ class Wired:
             self._add(name, table)
         inner = list(System(self._wiring.parts, ()).walk())
         self.noises = {path: x for path, x in inner if isinstance(x.part, NoiseSource)}
-        self.lisns = {path: x.part for path, x in inner if isinstance(x.part, LoadedLisn)}
+        self.lisns = {path: x for path, x in inner if isinstance(x.part, LoadedLisn)}
         pins = self._own_pins()
         needed = dict.fromkeys(node for x in self.noises.values() for node in x.nodes[:3])
         self.added_pins = tuple(node for node in needed if node not in pins)
@@ -113,6 +114,10 @@ class Wired:
             GROUND if node == self.reference else node if node in self.system.pins else f".{node}"
         )
 
+    def port_of(self, lisn: str) -> Probe:
+        """The receiver reads it against that LISN's own ground."""
+        return self.voltage(f"{lisn}.port") - self.voltage(self.lisns[lisn].nodes[-1])
+
     def _current(self, probe: str, name: str) -> Probe:
         design = self._design
         if name in self._sensed:
@@ -135,7 +140,8 @@ class Wired:
         implied = table.implied_nodes(name, part)
         if len(given) != len(pins := part.pins[: len(part.pins) - len(implied)]):
             raise self._fault(
-                f"{key}.nodes has {len(given)} nodes, but this {table.type} takes "
+                f"{key}.nodes has {len(given)} node{'s' * (len(given) != 1)}, but this "
+                f"{table.type}{' part' * (table.type == 'measured')} takes "
                 f"{len(pins)}: {', '.join(pins)}.{table.OTHER_NODES}"
             )
         nodes = [
@@ -145,6 +151,13 @@ class Wired:
         nodes += [self._return if x == REFERENCE else self._fresh(x) for x in implied]
         if len(set(nodes)) == 1:
             raise self._fault(f"{key}.nodes has only {nodes[0]}, so the part is shorted.")
+        if (
+            isinstance(part, CommonMode)
+            and len({*map(frozenset, zip(nodes[::2], nodes[1::2], strict=True))}) < part.wires
+        ):
+            raise self._fault(
+                f"{key}.nodes puts two wires of the choke between the same nodes. Give them as one."
+            )
         if any(probe.current == name for probe in self._design.probe.values()):
             if isinstance(part, NoiseSource):
                 raise self._fault(
@@ -295,6 +308,13 @@ class Wired:
                     "shorted. Its plus, minus and switch must differ."
                 )
         shorts = {key: tuple(x.nodes) for key, x in self._ends.items() if x.impedance.is_short}
+        wires = Joined(x for key, x in shorts.items() if key.startswith("load"))
+        for path, (line, *_, ground) in ((k, x.nodes) for k, x in self.lisns.items()):
+            if wires.leader(line) in map(wires.leader, (ground, self.reference)):
+                raise self._fault(
+                    f"part.{path} is shorted: its line ({line}) is on its ground or on "
+                    f"{self.reference}. A LISN's first node is its line, and its last its ground."
+                )
         shorts |= {f"part.{path}": (x.nodes[2], x.nodes[1]) for path, x in self.noises.items()}
         driving = {key: tuple(x.nodes) for key, x in self._ends.items()} | shorts
         for key, (one, other) in driving.items():

@@ -175,6 +175,12 @@ class Rlgc(_Lossy):
     capacitance: fields.CapacitancePerLength
     """At the reference frequency."""
 
+    def part(self, place: Place) -> Part:
+        """In a system it could close a loop of shorts at DC, so it gets a trace of resistance."""
+        if place.nodes and not self.resistance:
+            return self.model_copy(update={"resistance": lines.SHORT_RESISTANCE}).part(place)
+        return super().part(place)
+
     def medium(self) -> lines.Medium:
         series = self.resistance, self.skin_resistance, self.inductance
         return media.lossy_rlgc(*series, self.conductance, self.dielectric(self.capacitance))

@@ -24,9 +24,13 @@ def lisn_network(lisn: Lisn) -> System:
     shunt = in_series(lisn.damping, capacitance=lisn.capacitance)
     wiring.add("back", shunt, back, "ref", label="On the supply's side")
     line = replace(in_series(inductance=lisn.inductance), is_guarded=True)
-    wiring.add("line", line, back, "line", label="To the product")
+    wiring.add("line", line, back, "line", label="The choke, which keeps the noise from the supply")
     wiring.add(
-        "port", in_series(capacitance=lisn.coupling), "line", "port", label="To the receiver"
+        "port",
+        in_series(capacitance=lisn.coupling),
+        "line",
+        "port",
+        label="The capacitor to the receiver",
     )
     note = f"One LISN of {lisn.title}. Its port takes the receiver's 50 ohm."
     return wiring.system("supply", "line", "port", "ref", suffix="lisn", note=note)
