@@ -80,7 +80,8 @@ FORMULAS = {
 
 @pytest.mark.parametrize("name", FORMULAS)
 def test_a_column_gives_what_single_calls_give(name):
-    together = [in_each_row(x) for x in FORMULAS[name](Batch({"k": FACTORS}).column("k"))]
+    with Batch({"k": FACTORS}) as batch:
+        together = [in_each_row(x) for x in FORMULAS[name](batch.column("k"))]
     apart = zip(*map(FORMULAS[name], FACTORS.tolist()), strict=True)
     for found, wanted in zip(together, apart, strict=True):
         assert found / np.array(wanted) == approx(1, abs=1e-11)

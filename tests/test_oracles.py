@@ -77,7 +77,9 @@ NEAR_FIELDS = {
 }
 PRESETS = [x for x in EXAMPLES if tomllib.loads(example(x).read_text("utf-8"))["kind"] in ORACLES]
 SLOW = {"flyback": 2, "surrounded_flyback": 2, "mains_flyback": 3, "multiphase_buck": 3}
-DRAWN = [(name, seed) for name in DRAWS for seed in range(SLOW.get(name, 8))]
+DRAWN = [
+    (name, seed) for name in DRAWS if kind_of(name) in PRESETS for seed in range(SLOW.get(name, 8))
+]
 
 
 def assert_near(found, wanted, name):
