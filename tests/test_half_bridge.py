@@ -51,6 +51,7 @@ def holds(curve, expected):
 
 
 @pytest.mark.parametrize("magnetizing", [2e-3, 20e-3, 20e-6])
+@pytest.mark.long
 def test_table_3(bare, magnetizing):
     keys = table_case(31.4e-6, 300e-9, 310, 200 / 36, 68e-6)
     result = netgen.check(bare, keys | {"transformer.magnetizing_inductance": magnetizing})
@@ -61,6 +62,7 @@ def test_table_3(bare, magnetizing):
 
 
 @pytest.mark.parametrize("inductance", [10e-6, 100e-6, 1e-6])
+@pytest.mark.long
 def test_table_4(bare, inductance):
     result = netgen.check(bare, table_case(30e-6, 100e-9, 312, 10, inductance))
     curve = result.curves["i_secondary"]
@@ -71,6 +73,7 @@ def test_table_4(bare, inductance):
     assert not failures(result)
 
 
+@pytest.mark.long
 def test_the_series_rlc_model(bare):
     keys = table_case(30e-6, 100e-9, 312, 10, 10e-6) | {"secondary": {"capacitance": 22e-9}}
     result = netgen.check(bare, keys | {"primary.capacitance": "1 uF"})

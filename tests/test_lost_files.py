@@ -136,6 +136,7 @@ def test_another_programs_database_is_left_whole(cli):
     assert cli("sweep", PART, *VARY, "-o", ".")[0] == 0 and b"my notes" in kept().values()
 
 
+@pytest.mark.long
 def test_an_edited_best_design_index_or_plot_is_kept(cli):
     search = "optimize", PART, *VARY, "--maximize", "peak_insertion_loss", "-o", "best"
     batch = "check", PART, shutil.copy(PART, "other.toml"), "-o", "all"

@@ -80,7 +80,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
 
 
-@pytest.mark.parametrize("kind", EXAMPLES)
+@pytest.mark.parametrize("kind", [x for x in EXAMPLES if x != "multiphase_layer2"])  # like its twin
 @pytest.mark.long
 def test_the_ngspice_program_runs_the_committed_bench(kind):
     folder = ROOT / "ngspice_runs" / kind

@@ -79,6 +79,7 @@ def test_the_measured_toroid_is_recognised_as_mix_43():
     "name",
     ["measured/agilent-4294a.txt", "measured/sucoflex290mm.s1p", "touchstone/Agilent_E5071B.s4p"],
 )
+@pytest.mark.long
 def test_a_measurement_fits(name):
     assert not failures(netgen.fit(DATA / name))
 

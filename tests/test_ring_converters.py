@@ -65,6 +65,7 @@ def test_simulated_converters(tmp_path):
 
 
 @pytest.mark.parametrize("spoil", [draws.clipped, draws.undersampled])
+@pytest.mark.long
 def test_a_spoilt_capture_is_not_wrong_in_silence(tmp_path, spoil):
     for seed in range(len(draws.KINDS)):
         drawn = spoil(seed)

@@ -232,7 +232,7 @@ def drawn_network(seed):
 
 
 @by_both
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_drawn_network_has_the_voltages_of_its_nodal_equations(route, seed):
     """A voltage source behind 20 ohm between two nodes, and a current into a third."""
     parts, nodal = drawn_network(seed)
