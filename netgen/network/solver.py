@@ -27,6 +27,7 @@ _ONE = 1 + 1e-18j
 # From this many products in one substitution, LAPACK takes a whole group of waves at once.
 _DENSE = 100
 _MOST_PINS_AT_A_NODE = 4
+_CACHED_VALUES, _WORTH_PIECES, _MOST_REPEATED = 12_000, 16, 8
 _FEW, _MANY, _SPARSE = 3, 40, 4
 
 _FOLDED = (0.0, 1.0)
@@ -55,8 +56,28 @@ def solve(
         own = [[_kind_of(x) for x in row] for row in entries]
         values += [x for row in entries for x in row if type(x) is not float or x not in _FOLDED]
         pattern.append((tuple(map(tuple, own)), nodes))
-    found = iter(_recorded(tuple(pattern), tuple(inputs), tuple(outputs)).play(values))
+    found = iter(_played(_recorded(tuple(pattern), tuple(inputs), tuple(outputs)), values))
     return [[next(found) for _ in inputs] for _ in outputs]
+
+
+def _played(tape: Tape, values: Sequence[Any]) -> list[Any]:
+    """Where much of the work is each variant's own, a few at a time fit the processor's cache."""
+    columns = [x for x in values if isinstance(x, Column)]
+    if not columns or any(x.ndim != 1 or len(x.data) != x.batch.size for x in columns):
+        return tape.play(values)
+    work = tape.work_on([isinstance(x, Column) for x in values])
+    if work < _WORTH_PIECES or len(tape.steps) > _MOST_REPEATED * work:
+        return tape.play(values)
+    batch, keys = columns[0].batch, _FIXED.union(*(x.keys for x in columns))
+    size = max(1, _CACHED_VALUES // len(columns[0]))
+    pieces = [
+        tape.play([x.data[start : start + size] if isinstance(x, Column) else x for x in values])
+        for start in range(0, batch.size, size)
+    ]
+    return [
+        Column(batch, keys, np.concatenate(own)) if np.ndim(own[0]) > 1 else own[0]
+        for own in zip(*pieces, strict=True)
+    ]
 
 
 def _kind_of(entry: Any) -> Kind:
