@@ -28,6 +28,7 @@ SEEDS = {
 ONCE_FAILED = [
     ("flyback", 151),
     ("coupled_wires", 16),
+    ("coupled_wires", 2005),
     ("surrounded_buck_ringing", 27),
     ("surrounded_flyback", 56),
     ("mains_flyback", 18),

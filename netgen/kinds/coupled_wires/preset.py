@@ -38,6 +38,7 @@ from netgen.results import Trace, Value
 from netgen.units import format_quantity
 
 FLOOR = 1e-4  # of the source: below it a curve's error is taken relative to this
+_PROBE_VOLTAGE = 1e-6
 
 
 class CoupledWires(Preset[Design]):
@@ -76,7 +77,14 @@ class CoupledWires(Preset[Design]):
         step = Step.across(
             self._bundle.wires.slowness * line.length, self.sweep, "joined", "joined"
         )
-        setups = [replace(each, sources=[*each.sources, *probes]), joined]
+        # Between two shorts none of that current takes the wire, so a voltage drives one.
+        shorted = {
+            f"near{k}"
+            for k, x in enumerate(self.design.wire, start=1)
+            if not (x.near_load.dc_resistance or x.far_load.dc_resistance)
+        }
+        ends = [replace(x, standing=_PROBE_VOLTAGE * (x.name in shorted)) for x in each.sources]
+        setups = [replace(each, sources=[*ends, *probes]), joined]
         return replace(self.study, setups=setups, direct=direct, step=step)
 
     def values(self) -> dict[str, Value]:
