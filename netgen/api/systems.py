@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from netgen.arguments import ArgumentError
 from netgen.errors import InputError
-from netgen.files.design import design_from
+from netgen.files.design import design_from, texts_in
 from netgen.files.memory import MemoryFile
 from netgen.files.schema import as_written, suggest, validate
 
@@ -96,7 +96,7 @@ class System(Mapping[str, Any]):
         import tomli_w
 
         tables = design_from(self, self._tables["name"])
-        for key in (key for key, x in _entries(tables) if isinstance(x, MemoryFile)):
+        for key in (key for key, x in texts_in(tables) if isinstance(x, MemoryFile)):
             raise InputError(f"{key} is data in memory. Save it, and give the name of its file.")
         return tomli_w.dumps(tables)
 
@@ -163,10 +163,3 @@ class System(Mapping[str, Any]):
                 f"{self._tables['name']}: {node} is also the name of a node inside a system that "
                 "is added to it. Rename one; or to join the two, make the inner one a pin."
             )
-
-
-def _entries(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    yield key[1:], value
-    if isinstance(value, dict | list):
-        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _entries(inner, f"{key}.{name}")

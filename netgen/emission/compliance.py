@@ -29,6 +29,8 @@ ESTIMATE = (
     "These are pre-compliance estimates, against limits from public transcriptions. Only a "
     "laboratory's measurement shows that a product passes."
 )
+# Harmonics just above the band still reach the receiver's filter.
+BEYOND_THE_BAND = 400e3
 _SHOWN_DB = 100
 _NULL_DB = 20
 _ONE_VOLT = reading(np.ones(1))

@@ -13,7 +13,7 @@ from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing, Series
 from netgen.columns import rows_of
 from netgen.emission.band_edges import harmonic_doubts, moved_lines
-from netgen.emission.compliance import Assessment, Harmonics, assess, null_warnings
+from netgen.emission.compliance import BEYOND_THE_BAND, Assessment, Harmonics, assess, null_warnings
 from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.schema import Table, validate
@@ -36,8 +36,6 @@ HARMONIC_RANGE_DB = 60.0
 FLOOR = 1e-9
 _MOST_HARMONICS = 10_000
 _NOTHING = 1e-12  # volts
-# Harmonics just above the band still reach the receiver's filter.
-_BEYOND_THE_BAND = 400e3
 _MODES = {"common": (0.5, 0.5), "differential": (0.5, -0.5)}
 
 # From the frequencies of one of a study's `lines`, and some probes: what ngspice read.
@@ -265,7 +263,7 @@ class Emission:
         return [noise.rate for noise in self.noises]
 
     def _lines(self, noise: Noise) -> Real:
-        return noise.lines(self.band[1] + _BEYOND_THE_BAND)
+        return noise.lines(self.band[1] + BEYOND_THE_BAND)
 
     def _paths(self, noise: Noise, frequency: Real) -> Complex:
         paths = noise.paths(self.setups, self.judged, frequency)

@@ -3,7 +3,7 @@
 import numbers
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +73,15 @@ def with_overrides(
         except InputError as error:
             raise type(error)(f"{source}: {error}") from None
     return changed
+
+
+def texts_in(value: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each text in nested tables, with its dotted key."""
+    if isinstance(value, str):
+        yield key[1:], value
+    elif isinstance(value, dict | list):
+        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from texts_in(inner, f"{key}.{part}")
 
 
 def _copied(value: Any) -> Any:

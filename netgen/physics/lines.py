@@ -87,9 +87,10 @@ def propagation(impedance: Complex, admittance: Complex) -> tuple[Complex, Compl
 
 def chain_matrix(a: Complex | float, b: Complex, c: Complex, d: Complex | float) -> Complex:
     """Return the stack of matrices [[a, b], [c, d]]."""
-    entries = np.empty((2, 2, np.broadcast(a, b, c, d).size), complex)  # each one contiguous
+    shape = np.broadcast(a, b, c, d).shape or (1,)
+    entries = np.empty((2, 2, *shape), complex)  # each one contiguous
     entries[0, 0], entries[0, 1], entries[1, 0], entries[1, 1] = a, b, c, d
-    return entries.transpose(2, 0, 1)
+    return entries.transpose(*range(2, entries.ndim), 0, 1)
 
 
 def line_matrix(impedance: Complex, admittance: Complex) -> Complex:

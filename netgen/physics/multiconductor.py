@@ -18,7 +18,7 @@ from netgen.physics import bundle, conductors
 from netgen.physics.constants import EPS0, MU0
 from netgen.physics.core import Core
 from netgen.physics.cross_sections import WireOverPlane
-from netgen.physics.lines import Medium
+from netgen.physics.lines import Medium, chain_matrix
 
 _SCALE = 100.0  # ohm: brings Z and Y to a like size for the exponential
 
@@ -148,14 +148,14 @@ def _eigen(matrix: Complex) -> tuple[Complex, Complex]:
     root = np.where((root * half.conj()).real < 0, -root, root)
     share = 1 / np.where(half + root == 0, np.inf, half + root)
     squares = np.stack([(a + d) / 2 + root, (a + d) / 2 - root], axis=-1)
-    return squares, _square(1.0, -b * share, c * share, 1.0)
+    return squares, chain_matrix(1.0, -b * share, c * share, 1.0)
 
 
 def _product(left: Complex, right: Complex) -> Complex:
     if left.shape[-1] != 2:
         return left @ right
     (a, b, c, d), (e, f, g, h) = _corners(left), _corners(right)
-    return _square(a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+    return chain_matrix(a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
 
 
 def _quotient(top: Complex, bottom: Complex) -> Complex:
@@ -164,17 +164,11 @@ def _quotient(top: Complex, bottom: Complex) -> Complex:
         return np.linalg.solve(bottom.mT, top.mT).mT
     a, b, c, d = _corners(bottom)
     share = 1 / (a * d - b * c)
-    return _product(top, _square(d * share, -b * share, -c * share, a * share))
+    return _product(top, chain_matrix(d * share, -b * share, -c * share, a * share))
 
 
 def _corners(matrix: Complex) -> list[Complex]:
     return [matrix[..., i, j] for i in (0, 1) for j in (0, 1)]
-
-
-def _square(*corners: Any) -> Complex:
-    """Each corner's values stay together in memory, which is where they are fastest."""
-    whole = np.stack(np.broadcast_arrays(*corners))
-    return np.moveaxis(whole.reshape(2, 2, *whole.shape[1:]), (0, 1), (-2, -1))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from netgen.charts import Chart, Listing, Panel, Series
 from netgen.drawings import Drawing
 from netgen.emission.band_edges import harmonic_doubts
 from netgen.emission.compliance import (
+    BEYOND_THE_BAND,
     ESTIMATE,
     Assessment,
     Harmonics,
@@ -48,8 +49,6 @@ from netgen.verdict import Doubt, beyond_data
 
 HARMONIC_TOLERANCE_DB = 1.0
 _SETTLED_NEPERS = 9.0
-# Harmonics just above the band still reach the receiver's filter.
-_BEYOND_THE_BAND = 400e3
 
 
 class RodEmission(Preset[Design]):
@@ -219,7 +218,7 @@ class RodEmission(Preset[Design]):
 
     @cached_property
     def _harmonics(self) -> Real:
-        count = int((self.band[1] + _BEYOND_THE_BAND) * self._pulse.period)
+        count = int((self.band[1] + BEYOND_THE_BAND) * self._pulse.period)
         return np.arange(1, count + 1) / self._pulse.period
 
     @cached_property

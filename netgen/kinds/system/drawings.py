@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from netgen.drawings import Schematic
 from netgen.kinds.system.design import Design
-from netgen.network.part import System
 from netgen.parts.drawing.ladder import Item, Ladder, load_item
 
 _COLUMNS, _PITCH, _SPAN, _ROW = 3, 8.6, 4.6, 1.0
 _MOST_PARTS, _LONGEST_LABEL = 45, 14
 
 
-def schematic(design: Design, system: System) -> Schematic:
+def schematic(design: Design) -> Schematic:
     ladder, cells, top = Ladder(), list(_cells(design)), 0.0
     for start in range(0, min(len(cells), _MOST_PARTS), _COLUMNS):
         row = cells[start : start + _COLUMNS]

@@ -138,7 +138,7 @@ class AnySystem(Preset[Design]):
         yield from self._emission.listings() if self._emission else ()
 
     def drawings(self) -> Iterator[Drawing]:
-        yield schematic(self.design, self.system)
+        yield schematic(self.design)
         yield from cross_sections({f"part.{name}": x for name, x in self.design.part.items()})
 
     def compare(self, run: Run) -> Comparison:
@@ -167,9 +167,11 @@ class AnySystem(Preset[Design]):
 
     def _require_no_inner_short(self, setup: Setup) -> None:
         """What a maker's model joins shows only in its matrix."""
+        if self._is_plain:
+            return
         stiff = [x for x in setup.sources if x.is_driven and x.impedance.is_short]
         analysis = Analysis([setup], np.array(self.band))
-        for source in () if self._is_plain else stiff:
+        for source in stiff:
             if np.abs(analysis.read([amperes(source.name).by(source.name)])[0]).min() > _SHORTED:
                 raise InputError(
                     f"{self.source}: the source {source.name} is shorted by a maker's subcircuit."

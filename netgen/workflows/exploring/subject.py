@@ -10,7 +10,7 @@ from netgen.columns import Column
 from netgen.errors import InputError
 from netgen.files.backslashes import name_as_meant
 from netgen.files.bare_numbers import unusual_numbers
-from netgen.files.design import with_overrides
+from netgen.files.design import texts_in, with_overrides
 from netgen.files.fields import Field, FileName, Words
 from netgen.files.schema import field_at
 from netgen.files.tables import MAX_TABLE_BYTES
@@ -79,7 +79,7 @@ class Subject:
     def file_keys(self, settings: Settings) -> dict[str, Path]:
         """Return each key that may name a file, with its path."""
         own, found = replace(self, tables=self.changed(settings)), {}
-        for key, text in _texts(own.tables):
+        for key, text in texts_in(own.tables):
             with contextlib.suppress(InputError):
                 if isinstance(own.field(key), FileName):
                     found[key] = self.path.parent / name_as_meant(text, self.path.parent)
@@ -125,11 +125,3 @@ def _offer(design: Design, varied: Mapping[str, str]) -> Offer:
     numbers |= {key: Metric(key, unit, "as varied") for key, unit in varied.items()}
     curves = {response.name: response for response in circuit.responses(circuit.sweep.grid)}
     return Offer(numbers, curves, circuit.band)
-
-
-def _texts(value: object, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, str):
-        yield key[1:], value
-    elif isinstance(value, dict | list):
-        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _texts(inner, f"{key}.{part}")
