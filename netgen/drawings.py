@@ -8,7 +8,7 @@ Sort = Literal[
     "R", "L", "C", "Z", "line", "V", "I", "switch", "diode",  # between two points
     "wire", "dashes", "box", "ground", "dot", "pin", "text",
 ]  # fmt: skip
-Matter = Literal["metal", "ferrite", "insulation", "ground", "air", "path"]
+Matter = Literal["metal", "ferrite", "insulation", "ground", "shield", "air", "hollow", "path"]
 
 
 @dataclass(frozen=True)

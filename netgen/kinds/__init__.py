@@ -14,6 +14,7 @@ KINDS = {
     "ferrite_on_tube": "ferrite_on_tube.preset.FerriteOnTube",
     "ferrite_choke": "ferrite_choke.preset.FerriteChoke",
     "coupled_wires": "coupled_wires.preset.CoupledWires",
+    "harness": "harness.preset.CableHarness",
     "chain": "chain.preset.Chain",
     "chamber": "chamber.Chamber",
     "buck_ringing": "converters.BuckRinging",

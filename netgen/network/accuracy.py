@@ -20,7 +20,7 @@ class Accuracy(Table):
     max_elements: Annotated[int, Count(3, 300_000)] = ROOMY
     """The most elements to spend on lines."""
     delay_elements: Annotated[bool, Switch()] = True
-    """Whether a line of over three wavelengths uses delays, where the dialect has them."""
+    """Whether lines may use delay elements, where the dialect has them and they save elements."""
 
     def warnings(self) -> Iterator[str]:
         decibels, degrees = sweep_tolerances(self.tolerance)

@@ -38,7 +38,7 @@ class Analysis:
                 wanted.setdefault(self._homes[term.source], {})[term] = None
         for setup, terms in wanted.items():
             self._found |= self._solved(setup, list(terms))
-        return [self._whole(probe.read(self._found.__getitem__)) for probe in probes]
+        return [self._whole(x.read(self._found.__getitem__, self._frequency)) for x in probes]
 
     def curves(self, transfers: Sequence[Transfer]) -> list[Complex]:
         found = iter(self.read([probe for each in transfers for probe in each.probes]))

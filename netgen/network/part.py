@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from netgen.arrays import Complex, Real, remembered
+from netgen.network.accuracy import Accuracy
 from netgen.network.matrices import PORT_RESISTANCE, Entries
 from netgen.physics.lines import OPEN_RESISTANCE, Line, Lumped
 from netgen.physics.multiconductor import CoupledLine
@@ -101,7 +102,7 @@ class Part(Noted, ABC):
         """What synthesis must turn into the `network` that the template is given."""
         return None
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         """Return the template's `network` and its error, if the part makes that by itself."""
         return None, Misfit()
 

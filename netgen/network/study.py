@@ -1,6 +1,6 @@
 """What every design becomes: a system, the ways in which it is driven, and what is read."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -92,11 +92,28 @@ class Term(NamedTuple):
     source: str = ""
 
 
+# A number, or a function of frequency.
+Weight = float | Callable[[Real], Any]
+
+
+def _times(one: Weight, other: Weight) -> Weight:
+    if not (callable(one) or callable(other)):
+        return one * other
+    return lambda frequency: _at(one, frequency) * _at(other, frequency)
+
+
+def _at(weight: Weight, frequency: Real | None) -> Any:
+    if not callable(weight):
+        return weight
+    assert frequency is not None
+    return weight(frequency)
+
+
 @dataclass(frozen=True)
 class Probe:
-    """A weighted sum of voltages and currents: a port, a mode, a field."""
+    """A weighted sum of voltages and currents: a port, a mode, a component of a field."""
 
-    weights: tuple[tuple[Term, float], ...]
+    weights: tuple[tuple[Term, Weight], ...]
 
     def __add__(self, other: "Probe") -> "Probe":
         return Probe(self.weights + other.weights)
@@ -104,8 +121,8 @@ class Probe:
     def __sub__(self, other: "Probe") -> "Probe":
         return self + -1.0 * other
 
-    def __rmul__(self, factor: float) -> "Probe":
-        return Probe(tuple((term, factor * weight) for term, weight in self.weights))
+    def __rmul__(self, factor: Weight) -> "Probe":
+        return Probe(tuple((term, _times(factor, weight)) for term, weight in self.weights))
 
     def by(self, source: str) -> "Probe":
         """Return it as read while that source drives."""
@@ -115,16 +132,40 @@ class Probe:
     def terms(self) -> list[Term]:
         return [term for term, _ in self.weights if term.sort != "1"]
 
-    def read(self, value: Callable[[Term], Any]) -> Any:
-        parts = [
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a sum with the same weights at every frequency."""
+        return not any(callable(weight) for _, weight in self.weights)
+
+    def read(self, value: Callable[[Term], Any], frequency: Real | None = None) -> Any:
+        parts: list[Any] = [
             x
             if term.sort == "1"
             else value(term)
             if type(x) is float and x == 1
-            else x * value(term)
+            else _at(x, frequency) * value(term)
             for term, x in self.weights
         ]
         return sum(parts[1:], parts[0]) if parts else 0.0
+
+
+@dataclass(frozen=True)
+class Magnitude(Probe):
+    """The length of a vector, such as a total field. It has no phase, and joins no sum."""
+
+    components: tuple[Probe, ...] = ()
+
+    @classmethod
+    def of(cls, components: Iterable[Probe]) -> "Magnitude":
+        own = tuple(components)
+        return cls(tuple(pair for x in own for pair in x.weights), own)
+
+    @property
+    def is_plain(self) -> bool:
+        return False
+
+    def read(self, value: Callable[[Term], Any], frequency: Real | None = None) -> Any:
+        return sum(abs(x.read(value, frequency)) ** 2 for x in self.components) ** 0.5 + 0j
 
 
 ONE = Probe(((Term("1", ""), 1.0),))
@@ -235,6 +276,7 @@ class Study:
     """`lines` are further frequencies for `.ac`, in equal steps, at which `watched` is read.
 
     `further` systems stand in the library too, and each of `others` has a bench of its own.
+    That one's file ends in its `suffix`, or else in that of its system.
     """
 
     system: System
@@ -249,6 +291,7 @@ class Study:
     accuracy: Accuracy | None = None
     further: Sequence[System] = ()
     others: Sequence["Study"] = ()
+    suffix: str = ""
 
     @property
     def checked(self) -> list[Transfer]:
@@ -257,4 +300,4 @@ class Study:
     @property
     def library(self) -> Iterator[System]:
         """The systems whose subcircuits users get."""
-        yield from (self.system, *self.further, *(other.system for other in self.others))
+        yield from dict.fromkeys([self.system, *self.further, *(x.system for x in self.others)])

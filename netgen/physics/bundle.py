@@ -1,6 +1,6 @@
-"""The exact cross-section of round, insulated wires above a plane.
+"""The exact cross-section of round, insulated wires above a plane, or inside a round shield.
 
-Each wire is a line charge plus multipoles, mirrored in the plane. A wire with its insulation
+Each wire is a line charge plus multipoles, mirrored in that return. A wire with its insulation
 reflects each order of the others' field by a known factor, which leaves one linear system.
 Thin-wire formulas are its first term, and are far off where wires lie close.
 """
@@ -39,23 +39,28 @@ class Wire:
         return Wire(self.centre, self.radius, self.radius)
 
 
-def elastance(wires: Sequence[Wire]) -> Real:
+def elastance(wires: Sequence[Wire], bore: float = 0.0) -> Real:
     """Return the matrix of potential coefficients, the inverse of the capacitance's, in m/F.
 
+    With a `bore`, they lie in a shield of that radius around the origin, and not above the plane.
+
+    >>> round(1e12 / float(elastance([Wire(1e-3, 1e-3, 1e-3)], 3e-3)[0, 0]), 1)  # acosh(1.5)
+    57.8
     >>> round(1e12 / float(elastance([Wire(1.1e-3j, 1e-3, 1e-3)])[0, 0]), 1)  # acosh(1.1)
     125.4
     """
-    return _elastance(tuple(wires)).copy()
+    return _elastance(tuple(wires), bore).copy()
 
 
 @lru_cache(_BUNDLES_KEPT)
-def _elastance(wires: tuple[Wire, ...]) -> Real:
-    count, orders = len(wires), _orders(wires)
+def _elastance(wires: tuple[Wire, ...], bore: float) -> Real:
+    count, orders = len(wires), _orders(wires, bore)
     centre, radius, outer, permittivity = (
         np.array([getattr(wire, key) for wire in wires])
         for key in ("centre", "radius", "outer", "permittivity")
     )
     direct, mirrored = _translations(centre, outer, orders)
+    mirrored = _in_shield(centre, outer, orders, bore) if bore else mirrored
     direct[np.arange(count), :, np.arange(count), :] = 0
     inside = (radius / outer)[:, None] ** (2 * np.arange(1, orders + 1))
     through = permittivity[:, None] * (1 + inside)
@@ -78,22 +83,24 @@ def _elastance(wires: tuple[Wire, ...]) -> Real:
     return np.asarray((potential + potential.T) / (4 * math.pi * EPS0))
 
 
-def inductance(wires: Sequence[Wire]) -> Real:
+def inductance(wires: Sequence[Wire], bore: float = 0.0) -> Real:
     """Return the external inductance matrix, in H/m, for a skin well below the radii."""
-    return MU0 * EPS0 * elastance([wire.bare for wire in wires])
+    return MU0 * EPS0 * elastance([wire.bare for wire in wires], bore)
 
 
-def crowding(wires: Sequence[Wire]) -> tuple[Real, Real]:
+def crowding(wires: Sequence[Wire], bore: float = 0.0) -> tuple[Real, Real]:
     """Return each wire's factor on its skin loss, and the inductance that it gains at DC, in H/m.
 
     Both are for a current that returns in its closest neighbour, where they matter most. The
     first follows from Wheeler's rule; at DC the thin-wire formulas are exact.
     """
     centres, radii = np.array([w.centre for w in wires]), np.array([w.radius for w in wires])
-    depth, external = 1e-5 * radii.min(), inductance(wires)
-    thinner = inductance([replace(wire, radius=wire.radius - depth) for wire in wires])
+    depth, external = 1e-5 * radii.min(), inductance(wires, bore)
+    thinner = inductance([replace(wire, radius=wire.radius - depth) for wire in wires], bore)
     apart = np.abs(centres[:, None] - centres) + np.diag(radii)
-    even = MU0 / (2 * math.pi) * np.log(np.abs(centres[:, None] - centres.conj()) / apart)
+    to_image = centres[:, None] - centres.conj()
+    to_image = bore - centres[:, None] * centres.conj() / bore if bore else to_image
+    even = MU0 / (2 * math.pi) * np.log(np.abs(to_image) / apart)
 
     def with_neighbour(matrix: Real) -> Real:
         return np.asarray(np.diag(matrix) - np.minimum(matrix, 0).min(axis=1))
@@ -142,10 +149,10 @@ def _centre(centres: tuple[complex, ...], radii: tuple[float, ...]) -> complex:
     return complex(round(x, 9), round(y, 9))
 
 
-def _orders(wires: Sequence[Wire]) -> int:
+def _orders(wires: Sequence[Wire], bore: float) -> int:
     """The series falls by exp(-acosh(closeness)) with each order; insulation slows it less."""
     sizes = [(wire.centre, math.sqrt(wire.radius * wire.outer)) for wire in wires]
-    closeness = [centre.imag / size for centre, size in sizes]
+    closeness = [(bore - abs(centre) if bore else centre.imag) / size for centre, size in sizes]
     closeness += [
         1 + (abs(p - q) - a - b) / (2 * max(a, b)) for (p, a), (q, b) in combinations(sizes, 2)
     ]
@@ -164,6 +171,17 @@ def _translations(centre: np.ndarray, outer: Real, orders: int) -> np.ndarray:
     terms = weights * (-outer[:, None, None, None] / apart) ** m * (outer[:, None] / apart) ** n
     terms[:, :, 0, :, 0] = -np.log(np.abs(apart[:, :, 0, :, 0]))
     return np.asarray(terms)
+
+
+def _in_shield(centre: np.ndarray, outer: Real, orders: int, bore: float) -> np.ndarray:
+    """The same for the images in a shield, from their values around each wire."""
+    count = 4 * orders + 16
+    around = centre[:, None] + outer[:, None] * np.exp(2j * np.pi * np.arange(count) / count)
+    z = around[:, :, None, None]
+    apart = bore**2 - z * centre.conj()[:, None]
+    fields = (outer[:, None] * z / apart) ** np.arange(orders + 1)
+    fields[..., 0] = -np.log(apart[..., 0] / bore)
+    return np.asarray(np.fft.fft(fields, axis=1)[:, : orders + 1] / count)
 
 
 @cache

@@ -3,10 +3,11 @@
 A chain matrix takes the voltages, then the currents, at the far end to those at the near end.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.linalg import expm
@@ -53,14 +54,126 @@ class CommonMode:
     to_plane: Callable[[Real], Complex]
 
 
+class Immittance(Protocol):
+    """An impedance per metre; or, across a line, an admittance. Like ones are equal."""
+
+    @property
+    def dc_resistance(self) -> float: ...
+
+    def impedance(self, frequency: Real) -> Complex: ...
+
+    def __hash__(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An immittance that is a function of frequency and of some numbers."""
+
+    function: Callable[..., Complex]
+    numbers: tuple[Any, ...]
+    dc_resistance: float = 0.0
+
+    def impedance(self, frequency: Real) -> Complex:
+        return self.function(frequency, *self.numbers)
+
+
 @dataclass(frozen=True, eq=False)
-class Wires:
-    """A cross-section. With a core, `inductance` lacks its common-mode part."""
+class Loss:
+    """It acts on the sum of the conductors' currents, or voltages, that `pattern` weighs."""
+
+    pattern: Real
+    own: Immittance
+
+    def matrix(self, frequency: Real) -> Complex:
+        return self.own.impedance(frequency)[:, None, None] * np.outer(self.pattern, self.pattern)
+
+
+@dataclass(frozen=True, eq=False)
+class Leak:
+    """A shield's transfer impedance, between the currents of the losses on its two sides.
+
+    `impedance` is what it has beyond its DC `resistance` and its `inductance`, which are elsewhere
+    in the cross-section already.
+    """
+
+    inner: Loss
+    outer: Loss
+    resistance: float
+    inductance: float
+    impedance: Immittance | None
+
+    def matrix(self, frequency: Real) -> Complex:
+        both = np.outer(self.inner.pattern, self.outer.pattern)
+        own = self.impedance.impedance(frequency) if self.impedance else 0j * frequency
+        return -own[:, None, None] * (both + both.T)
+
+
+@dataclass(frozen=True, eq=False)
+class Section(ABC):
+    """A cross-section of several conductors. All values are per metre."""
 
     inductance: Real
     capacitance: Real
+
+    @property
+    @abstractmethod
+    def resistances(self) -> Sequence[float]:
+        """Each conductor's, at DC."""
+
+    @property
+    @abstractmethod
+    def series(self) -> Sequence[Loss]: ...
+
+    @property
+    def shunt(self) -> Sequence[Loss]:
+        return ()
+
+    @property
+    def leaks(self) -> Sequence[Leak]:
+        return ()
+
+    def impedance(self, frequency: Real) -> Complex:
+        losses: list[Loss | Leak] = [*self.series, *self.leaks]
+        own = (x.matrix(frequency) for x in losses)
+        return sum(own, laplace(frequency)[:, None, None] * self.inductance)
+
+    def admittance(self, frequency: Real) -> Complex:
+        own = (x.matrix(frequency) for x in self.shunt)
+        return sum(own, laplace(frequency)[:, None, None] * self.capacitance)
+
+    @cached_property
+    def slowness(self) -> float:
+        """Of the slowest mode, in s/m, leaving out the metal and any core's common mode."""
+        squares = elementwise(np.linalg.eigvals, self.inductance @ self.capacitance)
+        return number(np.sqrt(squares.real.max()))
+
+    @cached_property
+    def modes(self) -> Callable[[Real], tuple[Complex, Complex, Complex]]:
+        """Each mode's propagation constant, and the wires' voltages and currents in it."""
+
+        def at(frequency: Real) -> tuple[Complex, Complex, Complex]:
+            z, y = self.impedance(frequency), self.admittance(frequency)
+            squares, voltages = elementwise(_eigen, elementwise(_product, z, y))
+            gamma = np.sqrt(-squares) * 1j  # the root of a wave that travels forwards
+            return gamma, voltages, elementwise(_product, y, voltages) / gamma[:, None]
+
+        return remembered(at)
+
+
+@dataclass(frozen=True, eq=False)
+class Wires(Section):
+    """Plain wires. With a core, `inductance` lacks its common-mode part."""
+
     metals: Sequence[Metal]
     common: CommonMode | None = None
+
+    @property
+    def resistances(self) -> Sequence[float]:
+        return [metal.dc_resistance for metal in self.metals]
+
+    @property
+    def series(self) -> Sequence[Loss]:
+        return list(map(Loss, np.eye(len(self.metals)), self.metals))
 
     @classmethod
     def above_plane(cls, wires: Sequence[bundle.Wire], conductivities: Sequence[float]) -> "Wires":
@@ -104,24 +217,6 @@ class Wires:
     def admittance(self, frequency: Real) -> Complex:
         to_plane = self.common.to_plane(frequency) if self.common else None
         return screened_admittance(laplace(frequency), self.capacitance, to_plane)
-
-    @cached_property
-    def slowness(self) -> float:
-        """Of the slowest mode, in s/m, leaving out the metal and any core's common mode."""
-        squares = elementwise(np.linalg.eigvals, self.inductance @ self.capacitance)
-        return number(np.sqrt(squares.real.max()))
-
-    @cached_property
-    def modes(self) -> Callable[[Real], tuple[Complex, Complex, Complex]]:
-        """Each mode's propagation constant, and the wires' voltages and currents in it."""
-
-        def at(frequency: Real) -> tuple[Complex, Complex, Complex]:
-            z, y = self.impedance(frequency), self.admittance(frequency)
-            squares, voltages = elementwise(_eigen, elementwise(_product, z, y))
-            gamma = np.sqrt(-squares) * 1j  # the root of a wave that travels forwards
-            return gamma, voltages, elementwise(_product, y, voltages) / gamma[:, None]
-
-        return remembered(at)
 
 
 def _solved(wires: Sequence[bundle.Wire]) -> tuple[Real, Real, Any, Any]:
@@ -173,7 +268,7 @@ def _corners(matrix: Complex) -> list[Complex]:
 
 @dataclass(frozen=True)
 class CoupledLine:
-    wires: Wires
+    wires: Section
     length: float
 
     def matrix(self, frequency: Real) -> Complex:

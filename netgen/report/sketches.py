@@ -18,6 +18,8 @@ _COLOURS = {
     "ferrite": ("#4a4f57", "#4a4f57"),
     "insulation": ("#dfeede", "#9db596"),
     "ground": ("#9aa5b1", "#9aa5b1"),
+    "shield": ("#6b7682", "#6b7682"),
+    "hollow": ("white", "white"),
     "air": ("none", "#6b7682"),
 }
 # In inches.

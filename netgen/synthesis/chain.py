@@ -12,16 +12,17 @@ from netgen.physics.lines import Line, Lumped, Medium
 from netgen.physics.multiconductor import CoupledLine
 from netgen.results import Misfit
 from netgen.signals.floors import error_scale, is_floored
+from netgen.synthesis import modal
 from netgen.synthesis.arms import TwoPin
+from netgen.synthesis.characteristics import CompactLine
 from netgen.synthesis.coupled import CoupledSynthesizer
-from netgen.synthesis.coupled_networks import CoupledLadder, ModalDelays
 from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.ladder import Ladder
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
 from netgen.synthesis.part import PartSynthesizer
 
 Element = Line | CoupledLine | Lumped
-Network = Ladder | DelayLadder | CoupledLadder | ModalDelays | TwoPin
+Network = Ladder | DelayLadder | CompactLine | modal.Network | TwoPin
 # From the chain matrix of each one, and the frequencies: the curves that the model is judged by.
 Response = Callable[[Sequence[Complex], Real], Sequence[Complex]]
 

@@ -1,4 +1,4 @@
-"""The two networks that stand for a line of several wires."""
+"""A line of several wires as a ladder of coupled inductors."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,13 +6,11 @@ from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
-from scipy.linalg import eigh
 
 from netgen.arrays import Complex, Real
 from netgen.physics.lines import cascade
 from netgen.physics.multiconductor import screened_admittance
 from netgen.synthesis.arms import Arm
-from netgen.synthesis.delay import spans
 from netgen.synthesis.ladder import CellShape, cell_matrix, cell_shape
 
 Losses = tuple[Arm, ...]  # at one place, of each wire
@@ -119,55 +117,3 @@ class CoupledLadder:
                     for index, s in enumerate(self.common.sections, start=1)
                 ]
         return listed
-
-
-@dataclass(frozen=True, eq=False)
-class ModalDelays:
-    """One delay element for each lossless mode, between ideal transformers; then each wire's loss.
-
-    The matrices are the whole line's.
-    """
-
-    inductance: Real
-    capacitance: Real
-    joints: Sequence[Losses]
-
-    @cached_property
-    def modes(self) -> tuple[Real, Real, Real]:
-        """Each mode's voltages on the wires (a column), its impedance and its whole delay."""
-        squares, shapes = eigh(self.inductance, np.linalg.inv(self.capacitance))
-        voltages = np.linalg.solve(self.capacitance, shapes)
-        voltages /= voltages[np.abs(voltages).argmax(axis=0), np.arange(len(squares))]
-        delays = np.sqrt(squares)
-        return voltages, delays / np.diag(voltages.T @ self.capacitance @ voltages), delays
-
-    @property
-    def size(self) -> int:
-        count, pieces = len(self.inductance), list(self.pieces())
-        lumped = sum(arm.size for _, losses in pieces for arm in losses)
-        return lumped + len(pieces) * (4 * count**2 + 7 * count)
-
-    def pieces(self) -> Iterator[tuple[float, Losses]]:
-        """Yield each share of the length, with the wires' loss after it; the last has none."""
-        used = [k for k, losses in enumerate(self.joints) if any(arm.size for arm in losses)]
-        losses = [*(self.joints[k] for k in used), (Arm(),) * len(self.inductance)]
-        yield from zip(spans(used, len(self.joints)), losses, strict=True)
-
-    def matrix(self, s: Complex) -> Complex:
-        (voltages, impedances, delays), count = self.modes, len(self.inductance)
-        currents, none = np.linalg.inv(voltages).T, np.zeros_like(voltages)
-        to_wires = np.block([[voltages, none], [none, currents]])
-
-        def lossless(share: float) -> Complex:
-            angle = (s[:, None] * delays * share)[:, None]
-            cosh, sinh = np.cosh(angle) * np.eye(count), np.sinh(angle) * np.eye(count)
-            modal = np.block([[cosh, sinh * impedances], [sinh / impedances, cosh]])
-            return np.asarray(to_wires @ modal @ np.linalg.inv(to_wires))
-
-        stretches = {share: lossless(share) for share in {share for share, _ in self.pieces()}}
-        whole = np.eye(2 * count, dtype=complex)[None]
-        for share, losses in self.pieces():
-            whole = whole @ stretches[share]
-            own = np.column_stack([arm.immittance(s) for arm in losses])
-            whole[:, :, count:] += whole[:, :, :count] * own[:, None]
-        return whole

@@ -1,4 +1,4 @@
-"""The smallest ladder found for one uniform line at one tolerance."""
+"""The smallest network found for one uniform line at one tolerance."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,14 +10,13 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.physics.lines import Line, Medium, line_matrix, propagation, scattering
 from netgen.synthesis.arms import Arm
+from netgen.synthesis.characteristics import LOSS_TOLERANCE_RATIO, CompactLine, compact_lines
 from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.fitting import ArmFitter, Shapes
 from netgen.synthesis.ladder import Cell, Ladder, cell_shape
 from netgen.synthesis.polish import Target
 from netgen.synthesis.sampling import samples_along, static_reach
 
-# Loss sets the height of every resonance yet is a sliver of |z|, so it has a tolerance of its own.
-LOSS_TOLERANCE_RATIO = 10.0
 _NEGLIGIBLE_LOSS_TANGENT = 1e-7
 _FIT_SAMPLES = 90
 _SCAN_SAMPLES = 400
@@ -27,8 +26,10 @@ _FIT_SHARE = 0.7
 _SMALL_ENOUGH = 40
 # The likeliest first, since its size bounds the search among the others.
 _ORDERS = (3, 2, 4, 5, 6, 1)
-# From this many radians a line is long enough for delay elements to pay.
-LONG_LINE = 20.0
+# In radians. From the first, delay elements are tried; and from the second, no plain ladder is.
+HALF_WAVE, LONG_LINE = math.pi, 20.0
+# About the fewest elements of a line by the method of characteristics.
+FEWEST_COMPACT = 70
 # Joints half a wave apart would all reflect in phase.
 _WIDEST_SPACING = 2.9
 
@@ -64,23 +65,26 @@ class SampledMedium:
 
 @dataclass(frozen=True)
 class Candidate:
-    network: Ladder | DelayLadder
+    network: Ladder | DelayLadder | CompactLine
     error: float
 
 
 class LineSynthesizer:
-    """Searches three families of ladder, and keeps its fits for the next tolerance."""
+    """Searches four families of network, and keeps its fits for the next tolerance."""
 
     def __init__(
         self, line: Line, sampled: SampledMedium, max_size: int, delays: bool = False
     ) -> None:
-        self._length, self._sampled, self._max_size = line.length, sampled, max_size
+        self._line, self._length = line, line.length
+        self._sampled, self._max_size = sampled, max_size
         angles = propagation(sampled.z, sampled.y)[0] * line.length
         self._angle = float(np.abs(angles).max())
         # With both R and G, the DC solution depends on where they lie: so they stay spread evenly.
         self._leaks = bool(line.medium.dc_resistance and line.medium.dc_conductance)
-        is_long = self._angle > LONG_LINE and sampled.loss_tangent[-1] < 0.2
-        self._delays = delays and is_long and not self._leaks
+        may_delay = delays and sampled.loss_tangent[-1] < 0.2
+        self._delays = may_delay and self._angle > LONG_LINE and not self._leaks
+        is_lossy = sampled.loss_tangent.max() > _NEGLIGIBLE_LOSS_TANGENT
+        self._may_be_compact = may_delay and self._angle > HALF_WAVE and is_lossy
         band = sampled.frequency
         ripple = np.linspace(band[0], band[-1], min(12 + math.ceil(4 * self._angle), 4000))
         frequency = np.union1d(band[::2], ripple)
@@ -97,11 +101,30 @@ class LineSynthesizer:
         self.synthesize = lru_cache(maxsize=16)(self._search)
 
     def _search(self, tolerance: float) -> Candidate:
-        """Return the smallest ladder found within `tolerance`, or failing that the closest."""
-        best = self.distributed(tolerance)
-        for candidate in self._fitted_pi(tolerance, best):
-            best = min(best, candidate, key=lambda c: (max(c.error, tolerance), c.network.size))
-        return best
+        """Return the smallest network found within `tolerance`, or failing that the closest."""
+
+        def rank(candidate: Candidate) -> tuple[float, int]:
+            return max(candidate.error, tolerance), candidate.network.size
+
+        is_long = self._angle > LONG_LINE
+        found = list(self._compact(tolerance)) if is_long else []
+        # A ladder of delays has a joint for each half wave. Most of them hold some loss.
+        is_lossy = self._sampled.loss_tangent[-1] > _NEGLIGIBLE_LOSS_TANGENT
+        fewest = self._angle * is_lossy * (2 if self._delays else 8)
+        if found and (fewest > self._max_size or min(map(rank, found)) < (tolerance, fewest)):
+            return min(found, key=rank)
+        found.append(ladder := self.distributed(tolerance))
+        found += self._fitted_pi(tolerance, ladder)
+        if not is_long and min(map(rank, found)) > (tolerance, FEWEST_COMPACT):
+            found += self._compact(tolerance)
+        return min(found, key=rank)
+
+    def _compact(self, tolerance: float) -> Iterator[Candidate]:
+        band = self._sampled.frequency[0], self._sampled.frequency[-1]
+        for network in compact_lines(self._line, band, tolerance) if self._may_be_compact else ():
+            yield (found := self._judge(network))
+            if found.error <= tolerance:
+                return
 
     def error(self, matrix_of: Callable[[Complex], Complex]) -> float:
         """Measure a network against the line, in terms that no source or load enters.
@@ -117,7 +140,7 @@ class LineSynthesizer:
             error = float(np.max([wave / self._strength, loss]))
         return error if math.isfinite(error) else math.inf
 
-    def _judge(self, ladder: Ladder | DelayLadder) -> Candidate:
+    def _judge(self, ladder: Ladder | DelayLadder | CompactLine) -> Candidate:
         return Candidate(ladder, self.error(ladder.matrix))
 
     def _dissipation(self, matrix: Complex) -> Complex:
@@ -149,9 +172,6 @@ class LineSynthesizer:
 
     def in_cells(self, order: int, count: int, tolerance: float) -> Candidate:
         return self._gathered(*self.arms(tolerance), order, count, tolerance)
-
-    def with_joints(self, count: int, tolerance: float) -> Candidate:
-        return self._delayed(*self.arms(tolerance), count, tolerance)
 
     def arms(self, tolerance: float) -> tuple[Arm, Arm]:
         """Return the series and the shunt arm of the whole length."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from netgen.network.part import GROUND, System
@@ -38,6 +38,7 @@ class _Copy:
 class Bench:
     def __init__(self, study: Study) -> None:
         self.study, self._names = study, Names()
+        self._inner_nodes = cache(lambda system: node_names(system)[0])
         self.transient = study.step.transient if study.step else study.transient
         used = {term.source for term in self._terms}
         self._copies: dict[str, _Copy] = {}
@@ -56,7 +57,7 @@ class Bench:
         holder, _, inner = term.name.partition(".")
         system = copy.setup.placed[holder].part
         assert isinstance(system, System)
-        return f"{copy.instances[holder]}.{node_names(system)[0][inner]}"
+        return f"{copy.instances[holder]}.{self._inner_nodes(system)[inner]}"
 
     @property
     def step_terms(self) -> list[Term]:
@@ -75,7 +76,8 @@ class Bench:
     def context(self, name: str, renderer: Renderer, own: Sequence[Subcircuit]) -> dict[str, Any]:
         """Return what `spice/bench.j2` is given, around the subcircuit of this name."""
         study, names = self.study, self._names.copy()
-        terms = [term for curve in study.checked[:2] for x in curve.probes for term in x.terms]
+        plain = [x for x in study.checked if all(probe.is_plain for probe in x.probes)]
+        terms = [term for curve in plain[:2] for x in curve.probes for term in x.terms]
         reaches_in = renderer.dialect == NGSPICE  # the others spell a subcircuit's nodes otherwise
         printed = dict.fromkeys(
             x for x in terms or self._terms[:2] if reaches_in or "." not in self.vector(x)
@@ -86,7 +88,7 @@ class Bench:
         return {
             "model": "_".join(filter(None, (name, study.system.suffix))),
             "subcircuits": [each.context(name, renderer) for each in own],
-            "curves": [(x.name, self._formula(x.probes)) for x in study.checked[:_MOST_EXPLAINED]],
+            "curves": [(x.name, self._formula(x.probes)) for x in plain[:_MOST_EXPLAINED]],
             "copies": [self._cards(x, name, renderer, names) for x in self._copies.values()],
             "saved": list(dict.fromkeys(map(self._spelt, self._terms))),
             "printed": [[self.vector(x) for x in printed if x.sort == sort] for sort in "vi"],
@@ -105,9 +107,11 @@ class Bench:
         return list(dict.fromkeys([*(t for x in probes for t in x.terms), *self.step_terms]))
 
     def _copy(self, name: str, setup: Setup) -> _Copy:
-        names, prefix = self._names, f"{name}_" if self._copies else ""
+        names, plain = self._names, name.replace(" ", "_")
+        prefix = f"{plain}_" if self._copies else ""
 
         def own(word: str) -> str:
+            word = word.replace(" ", "_")
             is_said = prefix.endswith(f"_{word}_") or prefix == f"{word}_"
             return prefix[:-1] if is_said else word if word.startswith(prefix) else prefix + word
 
@@ -117,10 +121,10 @@ class Bench:
         joints += [f"{x.name} source" for x in carded if not (x.is_current or x.impedance.is_short)]
         nodes = {GROUND: GROUND}
         for node in joints:
-            wanted = own(node.replace(" ", "_"))
+            wanted = own(node)
             nodes[node] = nodes.get(node) or names.node("n" * wanted[0].isdigit() + wanted)
         instances = {
-            key: names.element("X", own(key) if key else name if self._copies else "1")
+            key: names.element("X", own(key) if key else plain if self._copies else "1")
             for key in setup.placed
         }
         sources = {x.name: names.element("VI"[x.is_current], own(x.name)) for x in carded}
@@ -189,6 +193,7 @@ class Bench:
     def _formula(self, probes: Sequence[Probe]) -> str:
         def terms(probe: Probe) -> Iterator[str]:
             for term, weight in probe.weights:
+                assert not callable(weight)
                 size, sign = abs(weight), "-" if (weight < 0) != (term.sort == "i") else "+"
                 factor = f"{size:.4g} " * (size != 1)
                 yield (

@@ -1,6 +1,7 @@
 """What ngspice made of a study's bench, held against the analytic route."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,9 @@ class Simulated:
         self.study, self.run, self._bench = study, run, Bench(study)
 
     def read(self, plot: Plot, probes: Sequence[Probe]) -> list[Any]:
-        return [probe.read(lambda term: self._value(plot, term)) for probe in probes]
+        frequency = plot["frequency"] if plot.analysis == "ac" else None
+        value = cache(partial(self._value, plot))
+        return [probe.read(value, frequency) for probe in probes]
 
     def ac(self, frequency: Real, probes: Sequence[Probe]) -> list[Any]:
         """`frequency` is the study's grid, or one of its `lines`."""

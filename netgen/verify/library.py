@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from netgen.network.accuracy import Accuracy
 from netgen.network.part import Definition, Part, System, TwoPin
 from netgen.network.study import Study
 from netgen.network.topology import Joined, dc_links, islands, nodes_of
@@ -28,7 +29,9 @@ class Subcircuit:
         (fitted, misfit), networks = synthesized(study, system, source), {}
         for path, (part, _) in system.flat.items():
             network, own = (
-                (fitted[part.fitted], misfit) if part.fitted else part.network(study.sweep.band)
+                (fitted[part.fitted], misfit)
+                if part.fitted
+                else part.network(study.sweep.band, study.accuracy or Accuracy())
             )
             networks[path], misfit = network, max(misfit, own, key=lambda x: x.judged)
         return cls(system, networks, misfit)

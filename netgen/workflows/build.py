@@ -104,7 +104,7 @@ def _bench_contexts(
         study, contexts = design._circuit.bench, {}
         for each in (study, *study.others):
             file, bench = (
-                ".".join(filter(None, (library.stem, each.system.suffix, "cir"))),
+                ".".join(filter(None, (library.stem, each.suffix or each.system.suffix, "cir"))),
                 Bench(each),
             )
             contexts[file] = partial(context, bench, file, bench.own_subcircuits(str(design.path)))

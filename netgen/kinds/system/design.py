@@ -1,6 +1,5 @@
 """The keys of a `system` design."""
 
-from collections.abc import Iterable
 from functools import cache
 from typing import Annotated, Any, Self
 
@@ -10,8 +9,9 @@ from netgen.catalogue.materials import MaterialTable
 from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance
 from netgen.emission.conducted import Band
 from netgen.files import fields
-from netgen.files.schema import ConflictError, Schema, Table, Variants, as_written
-from netgen.kinds.system.fields import NAME, NAME_RULE, AnyNodes, Nodes, Weights
+from netgen.files.names import require_distinct
+from netgen.files.schema import ConflictError, Schema, Table, Variants
+from netgen.kinds.system.fields import AnyNodes, Nodes, Weights
 from netgen.kinds.system.included import IncludedDesign
 from netgen.network.accuracy import Accuracy
 from netgen.parts.lumped.loads import Load
@@ -147,10 +147,10 @@ class Design(Schema):
         ):
             if not fewest <= (count := len(getattr(self, key))) <= most:
                 raise ConflictError(f"{key} has {count} entries. Allowed: {fewest} to {most}.")
-        _require_distinct(
+        require_distinct(
             (key, name) for key in ("part", "source", "load") for name in getattr(self, key)
         )
-        _require_distinct(("probe", name) for name in self.probe)
+        require_distinct(("probe", name) for name in self.probe)
         for name in (name for name in self.probe if name.lower() in _TAKEN):
             raise ConflictError(
                 f"probe.{name} has the name of a file or curve of netgen's own. Choose another."
@@ -162,14 +162,3 @@ class Design(Schema):
                         f"{key}.{name}.nodes has {len(table.nodes)} nodes, but a {key} takes 2."
                     )
         return self
-
-
-def _require_distinct(names: Iterable[tuple[str, str]]) -> None:
-    seen: dict[str, str] = {}
-    for key, name in names:
-        if not NAME.fullmatch(name):
-            raise ConflictError(f"A {key} is called {as_written(name)}, but {NAME_RULE}.")
-        if (other := seen.setdefault(name.lower(), own := f"{key}.{name}")) != own:
-            raise ConflictError(
-                f"{other} and {own} have the same name, to a simulator. Rename one."
-            )

@@ -1,16 +1,13 @@
 """The keys that name nodes."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from netgen.files import fields
+from netgen.files.names import NAME, NAME_RULE
 from netgen.files.schema import as_written
 
-# Names go into the netlist, so they hold nothing that a simulator could take for more.
-NAME = re.compile(r"[A-Za-z0-9_]{1,40}")
-NAME_RULE = "a name has 1 to 40 letters, digits or underscores"
 _WEIGHT = fields.Quantity("a number", "", -1e9, 1e9)
 
 

@@ -39,7 +39,7 @@ class Stretch(Part):
 
     @property
     def pins(self) -> tuple[str, ...]:  # type: ignore[override]
-        return end_pins(len(self.element.wires.metals))
+        return end_pins(len(self.element.wires.resistances))
 
     @property
     def fitted(self) -> CoupledLine:
@@ -47,7 +47,7 @@ class Stretch(Part):
 
     @property
     def joined_at_dc(self) -> Sequence[tuple[int, int]]:
-        count = len(self.element.wires.metals)
+        count = len(self.element.wires.resistances)
         return [(k, k + count) for k in range(count)]
 
     @property
@@ -61,7 +61,7 @@ class Stretch(Part):
         return _by_modes(self.element)(frequency)
 
     def at_dc(self) -> Stamp:
-        ohms = [metal.dc_resistance * self.element.length for metal in self.element.wires.metals]
+        ohms = [x * self.element.length for x in self.element.wires.resistances]
         shares = [x / (x + 2 * PORT_RESISTANCE) for x in ohms]
         back, through = (
             [[x if i == j else 0.0 for j in range(len(own))] for i, x in enumerate(own)]

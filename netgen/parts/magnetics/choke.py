@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from netgen.arrays import Complex, Real, remembered
+from netgen.network.accuracy import Accuracy
 from netgen.network.matrices import Entries
 from netgen.network.part import Band, Element, Part, Ratio, Stamp, TwoPin
 from netgen.parts.drawing.ladder import Item
@@ -13,6 +14,7 @@ from netgen.parts.magnetics.cores import WoundCore
 from netgen.parts.strains import winding_limit
 from netgen.parts.table import PartTable, Place
 from netgen.physics.core import Core
+from netgen.physics.lines import Lumped
 from netgen.physics.winding import Winding
 from netgen.results import Check, Misfit, Value
 
@@ -36,6 +38,12 @@ def choke(table: WoundCore, core: Core, is_guarded: bool = False) -> Choke:
     return Choke(
         replace(element, impedance=remembered(element.impedance)), is_guarded, table.winding(core)
     )
+
+
+@lru_cache(maxsize=32)
+def core_on_wires(core: Core) -> Choke:
+    """The wires that pass through it belong to the line."""
+    return Choke(Lumped(remembered(core.impedance)))
 
 
 @dataclass(frozen=True)
@@ -65,8 +73,8 @@ class CommonMode(Part):
     def fitted(self) -> Element | None:
         return self.inner.fitted
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
-        return self.inner.network(band)
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
+        return self.inner.network(band, accuracy)
 
     def scattering(self, frequency: Real) -> Entries:
         return self._of(self.inner.ratio(frequency))

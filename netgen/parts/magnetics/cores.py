@@ -1,7 +1,7 @@
 """The keys that describe a ferrite core."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Annotated, Self
 
 from pydantic import model_validator
@@ -174,9 +174,16 @@ class OffsetCore(PlacedCore):
 
 
 def require_in_a_row(
-    cores: Sequence[PlacedCore], length: float, length_text: str, what: str
+    cores: Sequence[PlacedCore],
+    length: float,
+    length_text: str,
+    what: str,
+    wires: Sequence[set[str]] = (),
 ) -> None:
-    """Require that the `[[ferrite]]` cores lie on a line of this length, and do not overlap."""
+    """Require that the `[[ferrite]]` cores lie on a line of this length, and do not overlap.
+
+    With the `wires` of each, cores may lie side by side on different ones.
+    """
     if len(cores) > MAX_CORES:
         raise ConflictError(f"{{here}}ferrite has {len(cores)} entries. Allowed: {MAX_CORES}.")
     for index, placed in enumerate(cores):
@@ -188,8 +195,8 @@ def require_in_a_row(
                 f"would hang off {what}. Their sum can be at most {what}'s length."
             )
     in_order = sorted(enumerate(cores), key=lambda entry: entry[1].position)
-    for (before, near), (index, far) in pairwise(in_order):
-        if far.position < near.end - TOUCHING:
+    for (before, near), (index, far) in combinations(in_order, 2) if wires else pairwise(in_order):
+        if far.position < near.end - TOUCHING and (not wires or wires[before] & wires[index]):
             raise ConflictError(
                 f"{{here}}ferrite.{index}.position is {far.shown('position')}, but "
                 f"{{here}}ferrite.{before} "

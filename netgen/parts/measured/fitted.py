@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from netgen.arrays import Real, laplace
+from netgen.network.accuracy import Accuracy
 from netgen.network.part import Band, Ratio, TwoPin
 from netgen.parts.measured import findings
 from netgen.parts.measured.two_pin import MeasuredPart
@@ -32,7 +33,7 @@ class FittedTwoPin(TwoPin):
         added = SHORT_RESISTANCE * self.is_guarded
         return Ratio(self.fit.network.impedance(laplace(frequency)) + added, 1.0)
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         return self.fit.network, Misfit()
 
     def values(self, band: Band) -> Mapping[str, Value]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from netgen.arrays import Complex, Real
 from netgen.errors import InputError
 from netgen.files.touchstone import Scattering
+from netgen.network.accuracy import Accuracy
 from netgen.network.matrices import Entries, entries_of
 from netgen.network.part import Band, Part
 from netgen.parts.measured import two_pin
@@ -70,7 +71,7 @@ class MeasuredNetwork(Part):
     def scattering(self, frequency: Real) -> Entries:
         return entries_of(self.model.scattering(frequency))
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         """Each state is a node of 1 ohm, whose capacitor sets its rate."""
         (a, b), weights = self.model.dynamics, self.model.coefficients
         states = [

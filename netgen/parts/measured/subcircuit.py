@@ -12,6 +12,7 @@ from netgen.arrays import Complex, Real
 from netgen.errors import InputError, SimulatorError
 from netgen.files import fields
 from netgen.files.text import read_text
+from netgen.network.accuracy import Accuracy
 from netgen.network.matrices import Entries, entries_of
 from netgen.network.part import REFERENCE, Band, Definition, Part
 from netgen.parts.table import PartTable, Place
@@ -61,7 +62,7 @@ class MakersModel(Part):
         spline = self._spline
         return entries_of(spline(np.clip(frequency, spline.x[0], spline.x[-1])))
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         return Definition(
             f"{self._model.name} of {self._path.name}",
             [*self._inner_pins, REFERENCE],

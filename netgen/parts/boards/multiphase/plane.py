@@ -8,6 +8,7 @@ import numpy as np
 
 from netgen.arrays import Real, laplace
 from netgen.errors import InputError
+from netgen.network.accuracy import Accuracy
 from netgen.network.matrices import Entries, entries_of, of_impedances
 from netgen.network.part import Band, Part
 from netgen.parts.boards.multiphase.layout import Layout
@@ -41,7 +42,7 @@ class SupplyPlane(Part):
     def scattering(self, frequency: Real) -> Entries:
         return entries_of(of_impedances(self.board.impedances(laplace(frequency))))
 
-    def network(self, band: Band) -> tuple[object, Misfit]:
+    def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         """By finite elements, so that the netlist does not rest on the analytic route's modes."""
         from netgen.synthesis.plane_mesh import mesh_model
 

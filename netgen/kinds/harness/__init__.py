@@ -1,0 +1,1 @@
+"""Cables above a ground plane between their loads: crosstalk, radiation and pickup."""
