@@ -59,7 +59,9 @@ def solved(case: cases.Case) -> dict[str, np.ndarray]:
     probes = [f"NE 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in case.antennas.values()]
     curves = {}
     for prefix, drive in drives.items():
-        steps = [(f"FR 0 1 0 0 {f / 1e6} 0", drive, *(["XQ"] if prefix else probes)) for f in FREQUENCY]
+        steps = [
+            (f"FR 0 1 0 0 {f / 1e6} 0", drive, *(["XQ"] if prefix else probes)) for f in FREQUENCY
+        ]
         rows = run([*cards, *(card for step in steps for card in step)])
         currents = np.array([x for x in rows if len(x) == 10]).reshape(len(FREQUENCY), -1, 10)
         for pin, (tag, _, ohms) in ends.items():
@@ -80,16 +82,30 @@ def drawn(seed: int) -> cases.Case:
 
     height, radius, apart = within(0.02, 0.1), within(0.2e-3, 1e-3), within(0.01, 0.1)
     wires = [
-        cases.Wire(k * apart, height, radius, within(10, 500), within(5, 2e3) if chance.random() < 0.8 else None)
+        cases.Wire(
+            k * apart,
+            height,
+            radius,
+            within(10, 500),
+            within(5, 2e3) if chance.random() < 0.8 else None,
+        )
         for k in range(1 + seed % 2)
     ]
-    wave = round(chance.uniform(0, 85)), round(chance.uniform(0, 360)), ("theta", "phi")[seed // 2 % 2]
+    wave = (
+        round(chance.uniform(0, 85)),
+        round(chance.uniform(0, 360)),
+        ("theta", "phi")[seed // 2 % 2],
+    )
     return cases.Case(within(0.5, 2.5), tuple(wires), (wave,))
 
 
 def row(name: str, case: cases.Case, frequency: np.ndarray, wanted: dict[str, np.ndarray]) -> str:
     found, cells = case.curves(frequency), [name]
-    for pattern, errors in (("e_", cases.field_errors), ("near|far", cases.maximum_errors), ("w", cases.maximum_errors)):
+    for pattern, errors in (
+        ("e_", cases.field_errors),
+        ("near|far", cases.maximum_errors),
+        ("w", cases.maximum_errors),
+    ):
         keys = [key for key in wanted if re.match(pattern, key)]
         own = errors(frequency, [found[x] for x in keys], [wanted[x] for x in keys]) if keys else []
         cells.append(", ".join(f"{x:.1f}" for x in own))

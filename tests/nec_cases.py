@@ -122,5 +122,7 @@ def field_errors(frequency, found, wanted):
 def maximum_errors(frequency, found, wanted):
     """In dB: the worst difference between the maxima of two curves, in each band."""
     inside = [(frequency > a) & (frequency <= b) for a, b in BANDS]
-    ratios = [np.array(found)[:, x].max(axis=1) / np.array(wanted)[:, x].max(axis=1) for x in inside]
+    ratios = [
+        np.array(found)[:, x].max(axis=1) / np.array(wanted)[:, x].max(axis=1) for x in inside
+    ]
     return np.abs(20 * np.log10(ratios)).max(axis=1)

@@ -33,6 +33,7 @@ ESTIMATE = (
 BEYOND_THE_BAND = 400e3
 _SHOWN_DB = 100
 _NULL_DB = 20
+_STEPS_A_DECADE = 60
 _ONE_VOLT = reading(np.ones(1))
 
 
@@ -192,6 +193,24 @@ class Assessment:
         span = min(bottom, lowest - 10) - 2, highest + 8
         panel = Panel(self.unit.replace("u", "µ"), [*series, *others], span=span)
         return Chart(title, [panel], caption=ESTIMATE if self.limit else "")
+
+    def beside(self, other: "Assessment", own_label: str, other_label: str) -> Chart:
+        """Return the tops of both scans, by the detector that comes nearest to the limit."""
+        assert self.worst and self.worst.read_by
+        detector, series = self.worst.read_by, []
+        for found, label, style in ((other, other_label, "other"), (self, own_label, detector)):
+            frequency, level = (columns := found._outline_columns)[0], columns[1][detector]
+            steps = np.floor(_STEPS_A_DECADE * np.log10(frequency))
+            rows = np.split(np.arange(len(level)), np.flatnonzero(np.diff(steps)) + 1)
+            tops = [x[level[x].argmax()] for x in rows]
+            tops = [k for k in tops if level[k] >= level[max(k - 2, 0) : k + 3].max() - _NULL_DB]
+            series.append(Series(label, frequency[tops], level[tops], style))
+        lines = self._limit_lines(self.worst.detector)
+        highest = max(float(x.y.max()) for x in (*series, *lines))
+        span = min(x.y.min() for x in lines) - 30, highest + 8
+        caption = f"The highest readings of the {self.worst.detector_text} detector."
+        panel = Panel(self.unit.replace("u", "µ"), [*series, *lines], span=span)
+        return Chart(f"{own_label.capitalize()}, and {other_label}", [panel], caption=caption)
 
     def _limit_lines(self, detector: str) -> list[Series]:
         own = [s for s in (self.limit.segments if self.limit else ()) if s.detector == detector]

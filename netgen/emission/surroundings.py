@@ -9,8 +9,8 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
 from netgen.drawings import Drawing
-from netgen.emission.conducted import FLOOR, Simulated
 from netgen.emission.shares import Shares
+from netgen.emission.spectra import FLOOR, Simulated
 from netgen.network.analysis import Analysis, refereed
 from netgen.network.comparison import Comparison
 from netgen.network.frequencies import Sweep

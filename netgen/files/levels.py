@@ -12,11 +12,10 @@ from netgen.errors import InputError
 from netgen.files.frequency_tables import HERTZ, frequency_column, table_by_frequency
 from netgen.files.tables import Block, only_table, read_blocks, unused_notes
 from netgen.files.words import words
-from netgen.signals.limits import FIELD, LOWEST, VOLTAGE, Limit, Segment
+from netgen.signals.limits import CURRENT, FIELD, LOWEST, VOLTAGE, Limit, Segment
 from netgen.signals.receiver import DETECTORS
 from netgen.verdict import Remark
 
-CURRENT = "dBuA"
 # Each unit's own, and what is added to reach it; dBm is into 50 ohm.
 _UNITS = {
     "dbuv": (VOLTAGE, 0.0),

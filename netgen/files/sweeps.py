@@ -25,10 +25,10 @@ from netgen.files.instruments.analysers import (
     analyser_of,
     tinysa_rows,
 )
-from netgen.files.levels import CURRENT, ascending, detector_in, level_unit, lower_words
+from netgen.files.levels import ascending, detector_in, level_unit, lower_words
 from netgen.files.stated_units import StatedUnits
 from netgen.files.tables import HEAD_LINES, Block, Row, Sheet, is_number, read_sheet
-from netgen.signals.limits import VOLTAGE
+from netgen.signals.limits import CURRENT, VOLTAGE
 
 _EXAMPLE = "Frequency (MHz),Peak (dBuV),Average (dBuV)"
 _NOT_READINGS = {"limit", "margin", "delta", "corr", "correction", "factor"}

@@ -143,5 +143,13 @@ class Preset(ABC, Generic[SchemaT]):
         """Hold the bench's results against the analytic route."""
         return self.simulated(run).compare(self.study.setups)
 
+    def steps_apart(self, run: Run) -> Comparison:
+        """Return the checks of a step that has a bench of its own."""
+        comparison = Comparison()
+        for study, own in zip(self.bench.others, run.others, strict=True):
+            if study.suffix:
+                comparison.extend(self.simulated(own, study).compare())
+        return comparison
+
     def simulated(self, run: Run, study: Study | None = None) -> Simulated:
         return Simulated(study or self.bench, run)

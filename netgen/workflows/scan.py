@@ -16,7 +16,7 @@ from netgen.errors import InputError
 from netgen.files import fields
 from netgen.files.captures import read_channels
 from netgen.files.channels import Channel
-from netgen.files.levels import CURRENT, Factor
+from netgen.files.levels import Factor
 from netgen.files.raw import is_raw
 from netgen.files.schema import Table, as_written, validate
 from netgen.files.stated_units import StatedUnits
@@ -24,7 +24,7 @@ from netgen.files.tables import unused_notes
 from netgen.files.traces import AnalyserTrace, is_trace, read_trace
 from netgen.frozen import Frozen
 from netgen.results import Findings, Value
-from netgen.signals.limits import FIELD, VOLTAGE, Limit
+from netgen.signals.limits import CURRENT, FIELD, VOLTAGE, Limit
 from netgen.signals.margins import holes_in
 from netgen.signals.receiver import BANDS, DETECTORS, Band, Readings, receive
 from netgen.spice.text import safe_name

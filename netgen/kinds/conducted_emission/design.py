@@ -8,7 +8,7 @@ from pydantic import Field, create_model, model_validator
 from netgen.catalogue.lisns import LISNS
 from netgen.catalogue.materials import MaterialTable
 from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance
-from netgen.emission.conducted import Band
+from netgen.emission.spectra import Band
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Schema, Table, Variants
 from netgen.network.accuracy import Accuracy

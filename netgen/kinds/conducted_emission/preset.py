@@ -9,7 +9,7 @@ from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing
 from netgen.drawings import Drawing
 from netgen.emission.compliance import ESTIMATE, find_limit
-from netgen.emission.conducted import FLOOR, Emission, Noise, Spectrum
+from netgen.emission.spectra import FLOOR, Emission, Noise, Spectrum
 from netgen.kinds.conducted_emission.design import Design
 from netgen.kinds.conducted_emission.drawings import schematic
 from netgen.kinds.conducted_emission.ideal_parts import ideal_part_doubts

@@ -140,7 +140,7 @@ class CableHarness(Preset[Design]):
 
     def compare(self, run: Run) -> Comparison:
         comparison = super().compare(run)
-        comparison.extend(self.simulated(run.others[0], self.bench.others[0]).compare())
+        comparison.extend(self.steps_apart(run))
         comparison.charts.append(self._route_chart())
         if self.design.route.lays:
             self._add_spread(comparison)

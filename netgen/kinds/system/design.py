@@ -7,13 +7,14 @@ from pydantic import Field, create_model, model_validator
 
 from netgen.catalogue.materials import MaterialTable
 from netgen.emission.band_edges import USUAL_TOLERANCE, FrequencyTolerance
-from netgen.emission.conducted import Band
+from netgen.emission.spectra import Band
 from netgen.files import fields
 from netgen.files.names import require_distinct
 from netgen.files.schema import ConflictError, Schema, Table, Variants
 from netgen.kinds.system.fields import AnyNodes, Nodes, Weights
 from netgen.kinds.system.included import IncludedDesign
 from netgen.network.accuracy import Accuracy
+from netgen.parts.cables.harness.route_tables import Antenna, CurrentProbe
 from netgen.parts.lumped.loads import Load
 from netgen.parts.registry import part_tables
 from netgen.parts.table import PartTable
@@ -110,23 +111,35 @@ class ProbeTable(Table):
     """A part, load or voltage source: the current into its first pin, or out of a source's."""
     weights: Weights | None = None
     """A sum of the voltages of nodes, each times its weight."""
+    around: fields.Text | None = None
+    """A harness or a cable above the plane: a current probe lies around it."""
+    position: fields.LengthOrZero | None = None
+    """The distance of that probe from the near end."""
+    cables: fields.Names = fields.Texts()
+    """The cables of the harness that pass through that probe. Default: all."""
 
     @model_validator(mode="after")
     def _reads_one_thing(self) -> Self:
-        self.require_one_of(("nodes",), ("current",), ("weights",))
+        self.require_one_of(("nodes",), ("current",), ("weights",), ("around", "position"))
         if self.nodes is not None and not 1 <= len(set(self.nodes)) == len(self.nodes) <= 2:
             raise ConflictError(
                 f"{{here}}nodes is [{self.shown('nodes')}]. A probe takes one node, or two "
                 "different ones."
             )
+        if self.cables and self.around is None:
+            raise ConflictError("{here}cables is given, but {here}around is missing.")
         return self
+
+    @property
+    def clamped(self) -> CurrentProbe:
+        return CurrentProbe.model_construct(position=self.position, cables=self.cables)
 
 
 class Design(Schema):
     pins: Nodes | None = None
     """The nodes that the subcircuit leads out. Default: those of sources and loads, and ref."""
     limit: fields.File | None = None
-    """One from `netgen list`, or a table's file, in dBuV. At the LISNs, or else at the probes."""
+    """One from `netgen list`, or a table's file, in dBuV, dBuV/m or dBuA."""
     frequency_tolerance: FrequencyTolerance = USUAL_TOLERANCE
     """Of each switching frequency. There is no pass if it can bring a line over the limit."""
     frequency: Band = Band()
@@ -136,6 +149,8 @@ class Design(Schema):
     source: dict[str, Annotated[Any, Variants(voltage=VoltageSource, current=CurrentSource)]] = {}
     load: dict[str, LoadTable] = {}
     probe: dict[str, ProbeTable] = {}
+    antenna: dict[str, Antenna] = {}
+    """Points at which the field of the harnesses is read."""
     materials: dict[str, MaterialTable] = {}
     model: Accuracy = Accuracy()
 
@@ -143,14 +158,15 @@ class Design(Schema):
     def _has_good_names(self) -> Self:
         for key, fewest, most in (
             ("part", 1, MAX_PARTS),
-            *((x, 0, MAX_ENDS) for x in ("source", "load", "probe")),
+            *((x, 0, MAX_ENDS) for x in ("source", "load", "probe", "antenna")),
         ):
             if not fewest <= (count := len(getattr(self, key))) <= most:
                 raise ConflictError(f"{key} has {count} entries. Allowed: {fewest} to {most}.")
         require_distinct(
             (key, name) for key in ("part", "source", "load") for name in getattr(self, key)
         )
-        require_distinct(("probe", name) for name in self.probe)
+        for key in ("probe", "antenna"):
+            require_distinct((key, name) for name in getattr(self, key))
         for name in (name for name in self.probe if name.lower() in _TAKEN):
             raise ConflictError(
                 f"probe.{name} has the name of a file or curve of netgen's own. Choose another."

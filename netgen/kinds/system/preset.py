@@ -1,5 +1,6 @@
 """Any parts at any nodes: between 50 ohm ports, or with sources, probes and a limit."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -11,13 +12,16 @@ import numpy as np
 from netgen.arrays import Complex
 from netgen.charts import Listing
 from netgen.drawings import Drawing
+from netgen.emission.antennas import components
 from netgen.emission.compliance import ESTIMATE, find_limit
-from netgen.emission.conducted import FLOOR, Emission, Noise, Spectrum
+from netgen.emission.spectra import FLOOR, Emission, Noise, Spectrum
 from netgen.errors import InputError
 from netgen.kinds.preset import Preset
 from netgen.kinds.system.design import Design
 from netgen.kinds.system.doubts import doubts_of_a_pass
 from netgen.kinds.system.drawings import schematic
+from netgen.kinds.system.harness_views import HarnessViews
+from netgen.kinds.system.radiation import Radiation
 from netgen.kinds.system.wiring import Wired
 from netgen.network.analysis import Analysis, port_curve, port_setup
 from netgen.network.comparison import Comparison
@@ -25,30 +29,37 @@ from netgen.network.frequencies import Sweep
 from netgen.network.study import (
     REFLECTION_FLOOR,
     Direct,
+    Magnitude,
+    Probe,
     Setup,
+    Source,
     Step,
     Study,
     Transfer,
     amperes,
     volts,
 )
+from netgen.parts.cables.harness.drawings import sketch
 from netgen.parts.cables.wires import Stretch
 from netgen.parts.converters.noise import NoiseSource
 from netgen.parts.drawing.stages import cross_sections
 from netgen.parts.lumped.lisn import LoadedLisn
 from netgen.results import Margin, Value
 from netgen.signals.harmonics import harmonics
-from netgen.signals.limits import VOLTAGE, Limit
+from netgen.signals.limits import FIELD, Limit
 from netgen.signals.responses import Response
 from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.verify.names import plain
 
 _CROSSTALK_FLOOR = 1e-4
+# For a volt or an ampere it is a tenth of the lowest limit, and above the rounding of its modes.
+_HARNESS_FLOOR = 1e-7
 # Of the 1 V that drives. A drop under a microvolt may be the netlist's traces of resistance.
 _DC_FLOOR = 1e-3
 _SHORTED = 1e5  # amperes for a volt
 _UNITS = {("V", False): "", ("V", True): "ohm", ("A", False): "A/V", ("A", True): ""}
+_UNITS |= {("V/m", False): "1/m", ("V/m", True): "ohm/m"}
 
 
 class AnySystem(Preset[Design]):
@@ -60,6 +71,7 @@ class AnySystem(Preset[Design]):
         self._wired = wired = Wired(self.design, self.place)
         self.added_pins, self.pins = wired.added_pins, self._described_pins()
         ports = [(pin, wired.reference) for pin in wired.system.pins if pin != wired.reference]
+        self._radiation = Radiation(self.design, wired.system, self._limit, self.source)
         name, taken = "port", [x.lower() for x in (*self.design.source, *self.design.load)]
         while any(x.startswith(name) for x in taken):
             name += "_"
@@ -77,20 +89,22 @@ class AnySystem(Preset[Design]):
     @cached_property
     def bench(self) -> Study:
         study, parts = self.study, [part for part, _ in self.system.flat.values()]
+        apart: list[Study] = []
         if self._is_plain:
             first, *others = (source.nodes[0] for source in self._ports.sources)
             source = self._ports.sources[0].name
             drops = [volts(first), *(volts(first, other) for other in others)]
-            study = replace(
-                study,
-                setups=list(dict.fromkeys([*study.setups, self._ports])),
-                direct=[Direct("dc resistance", x.by(source), floor=_DC_FLOOR) for x in drops],
-                step=Step.across(
-                    sum(part.delay for part in parts), self.sweep, source, first, *others
-                ),
-            )
+            direct = [Direct("dc resistance", x.by(source), floor=_DC_FLOOR) for x in drops]
+            step = Step.across(sum(x.delay for x in parts), self.sweep, source, first, *others)
+            if self._radiation.harnesses:  # so large that the transient should run only one copy
+                apart = [
+                    Study(self.system, self.sweep, [self._ports], (), direct, step, suffix="step")
+                ]
+            else:
+                setups = list(dict.fromkeys([*study.setups, self._ports]))
+                study = replace(study, setups=setups, direct=direct, step=step)
         if not self._emission:
-            return study
+            return replace(study, others=apart)
         lines = [noise.lines(self.band[1]) for noise in self._emission.noises]
         ends = (
             "source" if len(self._converters) == 1 else f"source_{name}"
@@ -98,7 +112,9 @@ class AnySystem(Preset[Design]):
         )
         benches = [x.own_bench(end) for x, end in zip(self._converters.values(), ends, strict=True)]
         distinct = list({(x[0], len(x)): x for x in lines}.values())
-        return replace(study, lines=distinct, watched=self._emission.watched, others=benches)
+        return replace(
+            study, lines=distinct, watched=self._emission.watched, others=benches + apart
+        )
 
     @cached_property
     def sweep(self) -> Sweep:
@@ -110,7 +126,13 @@ class AnySystem(Preset[Design]):
             for name, table in self.design.part.items()
             for key, x in table.values().items()
         }
-        return {**(self._emission.values() if self._emission else {}), **own, **super().values()}
+        emitted = self._emission.values() if self._emission else {}
+        return {
+            **emitted,
+            **(self._views.values() if self._views else {}),
+            **own,
+            **super().values(),
+        }
 
     def spectra(self) -> Iterator[Response]:
         yield from self._emission.responses() if self._emission else ()
@@ -122,6 +144,7 @@ class AnySystem(Preset[Design]):
         yield "Each part is linear, and couples to others only through its nodes."
         yield from super().assumptions()
         yield from self._emission.assumptions() if self._emission else ()
+        yield from self._radiation.assumptions()
         yield from [ESTIMATE] * bool(self._limit)
 
     def warnings(self) -> Iterator[str]:
@@ -132,6 +155,10 @@ class AnySystem(Preset[Design]):
                 yield from doubts_of_a_pass(
                     self._wired, self.band[1], lambda x: emission.worst_in([x])
                 )
+                yield from self._radiation.doubts_of_a_pass(
+                    emission, self._views.lays if self._views else []
+                )
+        yield from self._radiation.warnings()
         yield from super().warnings()
 
     def listings(self) -> Iterator[Listing]:
@@ -140,11 +167,16 @@ class AnySystem(Preset[Design]):
     def drawings(self) -> Iterator[Drawing]:
         yield schematic(self.design)
         yield from cross_sections({f"part.{name}": x for name, x in self.design.part.items()})
+        places = list(self._radiation.places.values())
+        for path, harness in self._radiation.harnesses.items():
+            yield sketch(
+                f"Geometry of part.{path.split('.')[1]}", harness, self.ferrites.cores, places
+            )
 
     def compare(self, run: Run) -> Comparison:
         simulated, comparison = self.simulated(run), Comparison()
         if self._emission:
-            runs, waves, found = dict(zip(self._converters, run.others, strict=True)), [], []
+            runs, waves, found = dict(zip(self._converters, run.others, strict=False)), [], []
             for noise in self._emission.noises:
                 count = len(noise.lines(self.band[1]))
                 if noise.name not in runs:  # a pulse train, which only its formula gives
@@ -158,8 +190,16 @@ class AnySystem(Preset[Design]):
                 ]
             comparison = self._emission.compare(simulated.ac, found)
             comparison.waveforms += waves
+            comparison.charts += self._views.charts() if self._views else ()
         comparison.extend(simulated.compare())
+        comparison.extend(self.steps_apart(run))
         return comparison
+
+    @cached_property
+    def _views(self) -> HarnessViews | None:
+        if not (self._emission and self._limit and self._radiation.harnesses):
+            return None
+        return HarnessViews(self._radiation, self._emission)
 
     @property
     def _is_plain(self) -> bool:
@@ -178,7 +218,7 @@ class AnySystem(Preset[Design]):
                 )
 
     def _between_ports(self) -> tuple[list[Setup], list[Transfer]]:
-        for key in ("probe", "load", "limit"):
+        for key in ("probe", "load", "limit", "antenna"):
             if getattr(self.design, key):
                 raise InputError(
                     f"{self.source}: {key} is given, but nothing drives the system. Add a "
@@ -206,7 +246,8 @@ class AnySystem(Preset[Design]):
             Spectrum(plain(path), f"Voltage at the port of {path}", "V", wired.port_of(path))
             for path in wired.lisns
         ]
-        own = [Spectrum(*probe) for probe in wired.probes()]
+        plain_probes = [Spectrum(*probe) for probe in wired.probes()]
+        own = [*plain_probes, *self._radiation.spectra()]
         if not (ports or own):
             if self._limit:
                 raise InputError(
@@ -222,41 +263,53 @@ class AnySystem(Preset[Design]):
             raise InputError(
                 f"{self.source}: probe.{name} has the name of a LISN, whose port is read already."
             )
+        for name in (x for x, count in Counter(x.name.lower() for x in own).items() if count > 1):
+            raise InputError(f"{self.source}: probe.{name} has the name of an antenna's curve.")
         noises, driving = list(self._noises()), [x for x in setup.sources if x.is_driven]
         if noises:
-            self._emission = self._emitted(setup, noises, ports, own)
+            self._emission = self._emitted(setup, noises, ports, own, plain_probes)
         elif self._limit:
             raise InputError(
                 f"{self.source}: limit is given, but nothing switches. Add a converter, or "
                 "give a source its frequency, amplitude and rise_time."
             )
-        return [setup], [
-            Transfer(
-                each.name if len(driving) == 1 and not noises else f"{each.name}_per_{source.name}",
-                f"{each.title}, for {'an ampere' if source.is_current else 'a volt'} of "
-                f"{source.name}",
-                _UNITS[each.unit, source.is_current],
-                each.probe.by(source.name),
-                floor=FLOOR,
-            )
-            for each in (*ports, *own)
-            for source in driving
-        ]
+        floor = _HARNESS_FLOOR if self._radiation.harnesses else FLOOR
+
+        def curve(each: Spectrum, source: Source, probe: Probe) -> Transfer:
+            is_alone = len(driving) == 1 and not noises
+            name = each.name if is_alone else f"{each.name}_per_{source.name}"
+            cause = f"{'an ampere' if source.is_current else 'a volt'} of {source.name}"
+            unit = _UNITS[each.unit, source.is_current]
+            return Transfer(name, f"{each.title}, for {cause}", unit, probe, floor=floor)
+
+        curves = [curve(x, by, x.probe.by(by.name)) for x in (*ports, *own) for by in driving]
+        for name, place in self._radiation.places.items() if not noises else ():
+            field = components(place, self._radiation.harnesses)
+            total = Spectrum(f"e_{name}", f"The total field at {name}", "V/m", field[0])
+            curves += [
+                curve(total, by, Magnitude.of(x.by(by.name) for x in field)) for by in driving
+            ]
+        return [setup], curves
 
     def _emitted(
-        self, setup: Setup, noises: Sequence[Noise], ports: list[Spectrum], own: list[Spectrum]
+        self,
+        setup: Setup,
+        noises: Sequence[Noise],
+        ports: list[Spectrum],
+        own: list[Spectrum],
+        plain_probes: list[Spectrum],
     ) -> Emission:
         for noise in noises:
             noise.require_lines(self.sweep, self.source)
         standards = {cast(LoadedLisn, x.part).standard for x in self._wired.lisns.values()}
         judged = [x.probe for x in ports or own if x.unit == "V"] if ports or self._limit else []
-        if len(standards) > 1 or (self._limit and not judged):
-            cause = (
-                "its LISNs are of different standards"
-                if standards
-                else "the limit is a voltage, and no probe reads one"
-            )
-            raise InputError(f"{self.source}: {cause}.")
+        if self._radiation.is_judged:
+            judged = self._radiation.judged(plain_probes)
+        if len(standards) > 1:
+            raise InputError(f"{self.source}: its LISNs are of different standards.")
+        if self._limit and not judged:
+            sort = "current" if self._radiation.is_judged else "voltage"
+            raise InputError(f"{self.source}: the limit is a {sort}, and no probe reads one.")
         spectra, taken = [*ports, *own], {x.name.lower() for x in (*ports, *own)}
         if len(ports) == 2 and not taken & {"common", "differential"}:
             one, other = (x.probe for x in ports)
@@ -270,6 +323,8 @@ class AnySystem(Preset[Design]):
                 ),
             ]
         limit = self._limit.from_the_start_of(self.band[0]) if self._limit else None
+        if limit and limit.unit == FIELD:
+            limit = replace(limit, title=f"{limit.title}, for the cables alone")
         lisn, tolerance = next(iter(standards), None), self.design.frequency_tolerance
         return Emission([setup], noises, spectra, self.band, judged, limit, lisn, tolerance)
 
@@ -295,9 +350,7 @@ class AnySystem(Preset[Design]):
     @cached_property
     def _limit(self) -> Limit | None:
         given, where = self.design.limit, f"{self.source}: limit"
-        return (
-            None if given is None else find_limit(given, Path(self.source).parent, where, VOLTAGE)
-        )
+        return None if given is None else find_limit(given, Path(self.source).parent, where)
 
     def _described_pins(self) -> dict[str, str]:
         pins = dict.fromkeys(self._wired.system.pins, "")

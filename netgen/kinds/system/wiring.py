@@ -86,8 +86,10 @@ class Wired:
         return placed.part.sources(f"{plain(path)}_", nodes)
 
     def probes(self) -> Iterator[tuple[str, str, str, Probe]]:
-        """Yield the name, title and unit of each of the design's."""
+        """Yield the name, title and unit of each of the design's, but for those around cables."""
         for name, table in self._design.probe.items():
+            if table.around is not None:
+                continue
             if table.current is not None:
                 yield name, f"Current of {table.current}", "A", self._current(name, table.current)
                 continue

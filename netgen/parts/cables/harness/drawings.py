@@ -23,7 +23,7 @@ def sketch(
     views = [
         View("Cross-section, seen from the far end", across),
         above_plane("The same, with the plane", across),
-        above_plane("From the side, with the near end at 0", side),
+        above_plane("From the side, with the near end on the left", side),
     ]
     if len(antennas):
         size = 0.012 * max(layout.length, *np.abs(np.array(antennas)[:, :2]).ravel())
@@ -59,7 +59,9 @@ def _route(harness: Harness, cores: dict[str, Core], axis: int) -> Iterator[Shap
                 yield block(top - cable.reach, top.real + cable.reach, "metal", "cable")
     for insert in layout.inserts:
         held = [x for x in layout.cables if set(x.conductors) & set(insert.conductors)]
-        middle = complex(insert.position, np.mean([layout.point(x, 0)[axis] for x in held]))
+        middle = complex(
+            layout.start + insert.position, np.mean([layout.point(x, 0)[axis] for x in held])
+        )
         if core := cores.get(insert.key):
             corner = complex(core.length / 2, core.outer)
             yield block(middle - corner, middle + corner, "ferrite", "core")

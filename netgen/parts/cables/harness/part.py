@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -51,6 +52,12 @@ class Harness(System):
     @property
     def height(self) -> float:
         return max(cable.centre.imag for cable in self.layout.cables)
+
+    @property
+    def corners(self) -> list[Real]:
+        """Both ends of each outermost cable."""
+        layout = self.layout
+        return [layout.point(cable, x) for cable in layout.cables for x in (0.0, layout.length)]
 
     @property
     def highest_frequency(self) -> float:
@@ -119,15 +126,25 @@ class Harness(System):
     def require_outside(self, key: str, point: Real) -> None:
         cable, distance = self.nearest(point)
         if point[2] < 0:
-            raise self.arrangement.fault(
-                f"{key}.position is below the ground plane: its z is negative."
-            )
+            raise self.arrangement.fault(f"{key} lies below the ground plane: its z is negative.")
         if distance <= cable.reach:
             raise self.arrangement.fault(
                 f"{key} lies inside {self.arrangement.keys[cable.name]}: it is "
                 f"{format_quantity(distance, 'm')} from that cable's axis, whose radius is "
                 f"{format_quantity(cable.reach, 'm')}."
             )
+
+    def require_apart_from(self, other: "Harness") -> None:
+        spans = [(x.layout.start, x.layout.start + x.layout.length) for x in (self, other)]
+        if max(low for low, _ in spans) >= min(high for _, high in spans) - TOUCHING:
+            return
+        for one, beside in product(self.layout.cables, other.layout.cables):
+            if abs(one.centre - beside.centre) < one.reach + beside.reach - TOUCHING:
+                raise self.arrangement.fault(
+                    f"{self.arrangement.keys[one.name]} and {other.arrangement.keys[beside.name]} "
+                    "would overlap, and an antenna needs their true places. Give one a start or an "
+                    "offset. Cables that run side by side belong in one harness, where they couple."
+                )
 
     def too_near(self, key: str, point: Real) -> Iterator[str]:
         cable, distance = self.nearest(point)

@@ -31,6 +31,8 @@ class Route(Table):
     """Height of each cable's axis, unless it gives its own."""
     risers: own.Flag = True
     """Whether the cables run down to the plane at both ends."""
+    start: fields.Coordinate = 0.0
+    """The x of the near end. It places the route among antennas, and among other routes."""
     lay: Annotated[int, fields.Count(0, 10**9)] | None = None
     """A seed. With it the cables lie in a random bundle, and not where their offsets say."""
     lays: Annotated[int, fields.Count(0, 1000)] = 0

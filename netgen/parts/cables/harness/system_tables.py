@@ -28,12 +28,16 @@ class _OneCable(PartTable):
     """Height of its axis above the plane."""
     risers: own.Flag = True
     """Whether it runs down to the plane at both ends."""
+    start: fields.Coordinate = 0.0
+    """The x of the near end. It places the cable among antennas, and among other cables."""
     ferrite: tuple[Ferrite, ...] = ()
     """Cores around it."""
 
     def part(self, place: Place) -> Harness:
         assert isinstance(self, cables.CableKeys)
-        route = Route.model_construct(length=self.length, height=self.height, risers=self.risers)
+        route = Route.model_construct(
+            length=self.length, height=self.height, risers=self.risers, start=self.start
+        )
         given = {"cable": self}, {"cable": place.key}, f"{place.key}."
         return Plan(route, *given, place, lambda *_: False, self.ferrite).harness()
 

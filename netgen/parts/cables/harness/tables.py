@@ -104,7 +104,9 @@ class Plan:
             if self.route.risers or given:
                 (in_air if is_open else risers)[side] |= {cable.name}
         waves = {name: self._timed(x.wave, arranged.cables) for name, x in self.wave.items()}
-        layout = Layout(self.route.length, arranged.cables, risers, in_air, inserts, waves)
+        layout = Layout(
+            self.route.start, self.route.length, arranged.cables, risers, in_air, inserts, waves
+        )
         wiring = HarnessWiring(layout)
         described = self.route.lays, bool(self.ferrite), self.route_key, self.place.key
         return Harness(

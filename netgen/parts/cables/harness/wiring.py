@@ -47,6 +47,7 @@ class Insert:
 class Layout:
     """By side, `risers` names the cables that have one, and `in_air` those that end in the air."""
 
+    start: float
     length: float
     cables: tuple[Cable, ...]
     risers: Mapping[str, frozenset[str]]
@@ -70,10 +71,13 @@ class Layout:
         return tuple(x for x in self.cables if x.name in self.risers[side])
 
     def point(self, cable: Cable, x: float) -> Real:
-        """At its ends a cable reaches over those below it, so that their risers do not meet."""
+        """Return where a cable is, this far along the route.
+
+        At its ends it reaches over those below it, so that their risers do not meet.
+        """
         beyond = self._overhangs[cable.name]
         x = -beyond if x <= 0 else self.length + beyond if x >= self.length else x
-        return np.array([x, cable.centre.real, cable.centre.imag])
+        return np.array([self.start + x, cable.centre.real, cable.centre.imag])
 
     @cached_property
     def _overhangs(self) -> dict[str, float]:

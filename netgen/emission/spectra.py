@@ -25,7 +25,7 @@ from netgen.one_by_one import each, each_text
 from netgen.results import Margin, Value
 from netgen.signals.compare import compare_strong_harmonics
 from netgen.signals.harmonics import lobe_tops, reading
-from netgen.signals.limits import Limit
+from netgen.signals.limits import CURRENT, FIELD, VOLTAGE, Limit
 from netgen.signals.responses import Response
 from netgen.units import format_band, format_quantity
 from netgen.verdict import Doubt
@@ -36,6 +36,8 @@ HARMONIC_RANGE_DB = 60.0
 FLOOR = 1e-9
 _MOST_HARMONICS = 10_000
 _NOTHING = 1e-12  # volts
+# Of more probes than this, as in a scan, only the strongest at each harmonic is received.
+_MOST_RECEIVED = 4
 _MODES = {"common": (0.5, 0.5), "differential": (0.5, -0.5)}
 
 # From the frequencies of one of a study's `lines`, and some probes: what ngspice read.
@@ -174,10 +176,11 @@ class Emission:
                     yield from each_text(_moved, noise, places, paths, spread)
 
     def unheard(self) -> Iterator[Doubt]:
+        where = "LISNs" if self._is_at_ports else "antennas" if self._unit == FIELD else "probes"
         for noise, read in zip(self.noises, self._read, strict=True):
             if each(lambda x: np.abs(x).max(), read) < _NOTHING:
                 yield Doubt(
-                    f"Nothing of {noise.name} reaches the {'LISNs' if self.lisn else 'probes'}, so "
+                    f"Nothing of {noise.name} reaches the {where}, so "
                     "its noise is not in this verdict. Check the names of the nodes between them."
                 )
 
@@ -194,7 +197,11 @@ class Emission:
             " Each mode is judged alone; where both are near the limit, they add to as "
             "much as 6 dB more."
         )
-        columns = ("band", "at the ports", *(f"{mode} mode" for mode in self._modes))
+        columns = (
+            "band",
+            "at the ports" if self._unit == VOLTAGE else "in all",
+            *(f"{mode} mode" for mode in self._modes),
+        )
         yield Listing(
             "Attenuation still needed, dB",
             columns,
@@ -243,6 +250,8 @@ class Emission:
 
     @property
     def _title(self) -> str:
+        if self._unit != VOLTAGE:
+            return {FIELD: "The strongest field", CURRENT: "The strongest current"}[self._unit]
         count, what = len(self.judged), "port" if self.lisn else "probe"
         return (
             f"At the {what}"
@@ -251,12 +260,22 @@ class Emission:
         )
 
     @property
+    def _unit(self) -> str:
+        return self.limit.unit if self.limit else VOLTAGE
+
+    @property
+    def _is_at_ports(self) -> bool:
+        return bool(self.lisn) and self._unit == VOLTAGE
+
+    @property
     def _is_at_equipment(self) -> bool:
-        return bool(self.lisn) and ((self.limit and self.limit.lisn) or self.lisn) == "mil-std-461"
+        return (
+            self._is_at_ports and ((self.limit and self.limit.lisn) or self.lisn) == "mil-std-461"
+        )
 
     @property
     def _modes(self) -> Mapping[str, tuple[float, float]]:
-        return _MODES if self.lisn and len(self.judged) == 2 else {}
+        return _MODES if self._is_at_ports and len(self.judged) == 2 else {}
 
     @property
     def _rates(self) -> list[float]:
@@ -274,7 +293,9 @@ class Emission:
     @cached_property
     def _read(self) -> list[Complex]:
         lines = ((noise, self._lines(noise)) for noise in self.noises)
-        return [noise.read(self._paths(noise, own), own) for noise, own in lines]
+        found = [noise.read(self._paths(noise, own), own) for noise, own in lines]
+        is_scan = self._unit != VOLTAGE and len(self.judged) > _MOST_RECEIVED
+        return [each(_strongest, x) for x in found] if is_scan else found
 
     @cached_property
     def _judged(self) -> tuple[Assessment, dict[str, float]]:
@@ -301,6 +322,10 @@ def _multiples(rate: float, stop: float) -> Real:
 def _filled(frequency: Real) -> Real:
     """Variants may differ in their number of lines. Filled up, they are solved together."""
     return each(np.resize, frequency, rows_of(each(len, frequency)).max())
+
+
+def _strongest(found: Complex) -> Complex:
+    return np.take_along_axis(found, np.abs(found).argmax(axis=1)[:, None], axis=1)
 
 
 def _first_rows(found: Complex, lines: Real) -> Complex:
@@ -332,7 +357,7 @@ def _assess(
 ) -> Assessment:
     """Judge the worst port, or else their sum with the weights of a mode."""
     read = [x @ np.array(mode)[:, None] for x in read] if mode else read
-    return assess(list(map(Harmonics, rates, read)), band, limit)
+    return assess(list(map(Harmonics, rates, read)), band, limit, limit.unit if limit else VOLTAGE)
 
 
 def _judge(

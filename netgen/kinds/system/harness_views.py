@@ -1,0 +1,74 @@
+"""What a system's report shows of its harnesses: their ferrites, lays and currents."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from netgen.arrays import Complex
+from netgen.charts import Chart, Panel, Scale, Series
+from netgen.emission.spectra import Emission
+from netgen.kinds.system.radiation import Radiation
+from netgen.network.study import Probe
+from netgen.parts.cables.harness.charts import route_chart
+from netgen.results import Value
+
+_MOST_LINES = 3
+
+
+class HarnessViews:
+    """Of an emission that has a limit."""
+
+    def __init__(self, radiation: Radiation, emission: Emission) -> None:
+        self._radiation, self._emission = radiation, emission
+
+    @cached_property
+    def lays(self) -> list[Emission]:
+        count = max((x.lays for x in self._radiation.harnesses.values()), default=0)
+        return [self._radiation.variant(self._emission, k, True) for k in range(1, count + 1)]
+
+    def values(self) -> dict[str, Value]:
+        if not (margins := [x.assessment.worst.margin for x in self.lays if x.assessment.worst]):
+            return {}
+        return {"least_margin_of_lays": Value(min(margins), "dB", f"of {len(margins)} random lays")}
+
+    def charts(self) -> Iterator[Chart]:
+        harnesses, found = self._radiation.harnesses, self._emission.assessment
+        if not found.worst:
+            return
+        if any(x.has_ferrites for x in harnesses.values()):
+            bare = self._radiation.variant(self._emission, None, False)
+            yield found.beside(bare.assessment, "with ferrites", "without the harness's ferrites")
+        for path, harness in harnesses.items():
+            title = f"Current along part.{path.split('.')[1]}"
+            caption = "These are the rms currents of the lines with the least margin."
+            yield route_chart(title, harness, path, self._worst_lines, self._currents, caption)
+        if margins := [x.assessment.worst.margin for x in self.lays if x.assessment.worst]:
+            seeds = np.arange(1.0, len(margins) + 1)
+            series = [
+                Series("a random lay", seeds, np.array(margins), "points"),
+                Series("the limit", seeds, 0 * seeds, "limit"),
+                Series("the lay of the model", seeds, 0 * seeds + found.worst.margin, "other"),
+            ]
+            yield Chart(
+                "Margin over random lays", [Panel("Margin, dB", series)], scale=Scale("lay")
+            )
+
+    @cached_property
+    def _worst_lines(self) -> np.ndarray:
+        """Harmonics of the first source, nearest to the worst readings."""
+        margins = sorted(
+            (x for x in self._emission.assessment.margins if x.is_read), key=lambda x: x.margin
+        )
+        rate = self._emission.noises[0].rate
+        orders = dict.fromkeys(max(1, round(x.frequency / rate)) for x in margins)
+        return np.array([order * rate for order in sorted(list(orders)[:_MOST_LINES])])
+
+    def _currents(self, probes: Sequence[Probe]) -> Sequence[Complex]:
+        noise, lines = self._emission.noises[0], self._worst_lines
+        orders = np.rint(lines / noise.rate).astype(int)
+        amplitudes = np.array(noise.harmonics(noise.rate, orders[-1]))[:, orders - 1]
+        paths = noise.paths(self._emission.setups, probes, lines).reshape(
+            len(lines), len(probes), -1
+        )
+        return list(np.einsum("fps,sf->pf", paths, amplitudes) / np.sqrt(2))
