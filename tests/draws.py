@@ -545,12 +545,121 @@ def surrounded_buck_ringing(dice):
     return design | (around if dice.random() < 0.7 else {"heatsink": around["heatsink"]})
 
 
+def harness_load(dice):
+    if dice.random() < 0.2:
+        return dice.choice(["open", "short", {"resistance": 5, "capacitance": 1e-9}])
+    return dice.log(5, 5e3)
+
+
+def harness_shield(dice):
+    points = zip((1e4, 1e6, 1e7, 1e9), (0.02, dice.log(0.01, 0.03), 0.08, 6), strict=True)
+    wall = dice.choice(
+        [
+            {
+                "transfer_resistance": dice.log(2e-3, 0.1),
+                "transfer_inductance": dice.uniform(-2e-9, 3e-9),
+            },
+            {"tube": {"thickness": dice.log(1e-5, 3e-4), "metal": dice.choice(["copper", 3.5e7])}},
+            {
+                "braid": {
+                    "carriers": 12,
+                    "ends": 4,
+                    "wire_diameter": 1e-4,
+                    "angle": dice.uniform(15, 35),
+                }
+            },
+            {"transfer_table": [{"frequency": f, "impedance": z} for f, z in points]},
+        ]
+    )
+    ends = {f"{side}_pigtail": dice.choice([0, dice.log(5e-3, 0.1)]) for side in ("near", "far")}
+    return (
+        wall
+        | ends
+        | {"jacket": dice.choice([0, 5e-4]), "far_bond": dice.choice(["short", "short", "open"])}
+    )
+
+
+def harness_cable(dice, sort):
+    if sort == "coax":
+        loads = {"near_load": dice.log(10, 200), "far_load": harness_load(dice)}
+        sizes = {"inner_radius": dice.log(2e-4, 5e-4), "outer_radius": dice.log(0.9e-3, 1.6e-3)}
+        return (
+            sizes
+            | loads
+            | harness_shield(dice)
+            | {"permittivity": 2.2, "loss_tangent": dice.choice([0, 4e-4])}
+        )
+    wire = {"radius": dice.log(2e-4, 6e-4), "insulation": dice.log(2e-4, 4e-4)}
+    wire |= {"loss_tangent": dice.choice([0, 0, 0.02])}
+    if sort == "wire":
+        return wire | {"near_load": dice.log(5, 500), "far_load": harness_load(dice)}
+    pair = {"pitch": dice.log(0.015, 0.05), "imbalance": dice.choice([0, dice.log(1e-3, 0.05)])}
+    for side in ("near", "far"):
+        pair[f"{side}_load"] = {"across": dice.log(50, 200), "common": harness_load(dice)}
+    return wire | pair | (harness_shield(dice) if sort == "shielded_pair" else {})
+
+
+def harness(dice):
+    length, height = dice.log(0.3, 5), dice.log(0.015, 0.15)
+    sorts = dice.choices(
+        ["wire", "wire", "twisted_pair", "coax", "shielded_pair"], k=dice.randint(1, 3)
+    )
+    cables = {
+        f"c{k}": {"type": sort, "offset": 7e-3 * k, **harness_cable(dice, sort)}
+        for k, sort in enumerate(sorts)
+    }
+    if len(sorts) > 1 and dice.random() < 0.2:
+        cables["loom"] = {"type": "shield", "cables": ["c0", "c1"], **harness_shield(dice)}
+        cables |= {"c2": cables["c2"] | {"offset": 0.03}} if "c2" in cables else {}
+    ring = {"material": dice.choice(["fair-rite-43", "fair-rite-31"]), "length": 0.025}
+    ring |= {
+        "inner_radius": 9e-3,
+        "outer_radius": 0.014,
+        "position": dice.choice([0, dice.random()]) * (length - 0.03),
+    }
+    down, around = dice.uniform(0, math.pi / 2), dice.uniform(0, math.tau)
+    direction = [
+        math.sin(down) * math.cos(around),
+        math.sin(down) * math.sin(around),
+        -math.cos(down),
+    ]
+    fields = [
+        [math.cos(down) * x for x in (math.cos(around), math.sin(around))] + [math.sin(down)],
+        [-math.sin(around), math.cos(around), 0],
+    ]
+    part = {
+        "conductor": "c0_a" if "pair" in sorts[0] else "c0",
+        "position": dice.random() * length,
+        "impedance": dice.log(1, 500),
+    }
+
+    def perhaps(chance, table):
+        return {"one": table} if dice.random() < chance else {}
+
+    route = {"length": length, "height": height, "risers": dice.random() < 0.85}
+    return {
+        "frequency": dice.sweep(2e7, min(1e9, 8e8 / length)) | {"points": 101},
+        "route": route | ({"lay": dice.randint(1, 99)} if dice.random() < 0.3 else {}),
+        "cable": cables,
+        "drive": {"cable": "c0"},
+        "ferrite": [ring | {"cables": ["c0"]}] * (dice.random() < 0.4),
+        "series": perhaps(0.2, part),
+        "clamp": {"clamp": {"position": dice.random() * length}} if dice.random() < 0.2 else {},
+        "wave": perhaps(0.5, {"direction": direction, "field": dice.choice(fields)}),
+        "antenna": perhaps(
+            0.7, {"position": [dice.uniform(-1, 2), dice.log(0.2, 10), dice.log(0.05, 2)]}
+        ),
+        "probe": perhaps(0.3, {"position": dice.random() * length}),
+    }
+
+
 DRAWS = {
     draw.__name__: draw
     for draw in (
         ferrite_on_tube,
         ferrite_choke,
         coupled_wires,
+        harness,
         chain,
         chamber,
         buck_ringing,

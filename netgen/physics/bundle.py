@@ -59,7 +59,7 @@ def _elastance(wires: tuple[Wire, ...], bore: float) -> Real:
         np.array([getattr(wire, key) for wire in wires])
         for key in ("centre", "radius", "outer", "permittivity")
     )
-    direct, mirrored = _translations(centre, outer, orders)
+    direct, mirrored = _translations(centre + 2j * bore, outer, orders)  # clear of the plane
     mirrored = _in_shield(centre, outer, orders, bore) if bore else mirrored
     direct[np.arange(count), :, np.arange(count), :] = 0
     inside = (radius / outer)[:, None] ** (2 * np.arange(1, orders + 1))

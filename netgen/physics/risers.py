@@ -19,9 +19,6 @@ from netgen.physics.multiconductor import Formula, Loss
 from netgen.physics.terminations import Termination
 
 _OHMS = MU0 * SPEED_OF_LIGHT / (4 * math.pi)
-# A riser with its bend has the inductance and the capacitance of as much line at this share of its
-# height. Both follow from the mean potentials of an even current and charge on the rectangle.
-_AS_HIGH_AS = 2 / math.e**2
 # The k h at which the loss levels off. With it the loss is within 4 % of the far field's power,
 # integrated for a wave that passes a riser, up to k h = 3.
 _RISER_CORNER = 2.9
@@ -37,16 +34,19 @@ def riser(cables: tuple[Cable, ...]) -> tuple[Conductors, float]:
     """Return the cables' way down to the plane as a uniform line, and that line's length."""
     line, centres = cross_section(cables), np.array([cable.centre for cable in cables])
     members, tallest = line.members, float(centres.imag.max())
-    apart, mirrored = np.abs(centres[:, None] - centres) ** 2, 4 * np.outer(*[centres.imag] * 2)
-    lowered = np.log((apart + mirrored) / (apart + _AS_HIGH_AS**2 * mirrored)) / 2
+    apart = np.abs(centres[:, None] - centres) / np.sqrt(np.outer(centres.imag, centres.imag))
     room = math.tau * EPS0 * np.linalg.inv(members @ line.capacitance @ members.T)
-    shares, shapes = eigh(lowered, room)
-    shapes = members.T @ room @ shapes
-    lowered = shapes * np.minimum(shares, _MOST_TAKEN) @ shapes.T / math.tau
+
+    def taken(lowered: Real) -> Real:
+        shares, shapes = eigh(lowered, room)
+        shapes = members.T @ room @ shapes
+        return np.asarray(shapes * np.minimum(shares, _MOST_TAKEN) @ shapes.T / math.tau)
+
+    flux, potential = map(taken, below_the_line(apart))
     # A lower cable has a shorter riser.
     scale = np.sqrt(centres.imag / tallest) @ members
-    inductance = np.outer(scale, scale) * (line.inductance - MU0 * lowered)
-    capacitance = np.linalg.inv(np.linalg.inv(line.capacitance) - lowered / EPS0)
+    inductance = np.outer(scale, scale) * (line.inductance - MU0 * flux)
+    capacitance = np.linalg.inv(np.linalg.inv(line.capacitance) - potential / EPS0)
     capacitance = np.outer(scale, scale) * capacitance
     scaled = {x: Loss(scale * x.pattern, x.own) for x in (*line.along, *line.across)}
 
@@ -63,6 +63,30 @@ def riser(cables: tuple[Cable, ...]) -> tuple[Conductors, float]:
         (*(scaled[x] for x in line.across), *across),
         tuple(replace(x, inner=scaled[x.inner], outer=scaled[x.outer]) for x in line.between),
     ), tallest
+
+
+def below_the_line(apart: Real) -> tuple[Real, Real]:
+    """Return how much less two risers couple than as much line does, as a logarithm.
+
+    `apart` is their distance over their height. The first is for the inductance and the second for
+    the potential coefficient. Both are mean potentials of an even current or charge on a riser,
+    its bend and its image. For one wire of radius a, ln(2 h / a) becomes ln(4 h / a) - 2:
+
+    >>> np.round(below_the_line(np.zeros(1)), 4).tolist(), round(2 - math.log(2), 4)
+    ([[1.3069], [1.3069]], 1.3069)
+    """
+    d = np.maximum(apart, 1e-9)
+
+    def parallel(length: float) -> Real:
+        return np.asarray(length * np.arcsinh(length / d) - np.hypot(length, d) + d)
+
+    def of_logarithm(length: float) -> Real:
+        return np.asarray(length * np.log(length**2 + d**2) + 2 * d * np.arctan(length / d))
+
+    line, its_end = np.log1p(4 / d**2) / 2, np.hypot(2, d) - d
+    bend = of_logarithm(2) - 2 * of_logarithm(1)
+    charges = 4 * parallel(1) - parallel(2) + bend
+    return line - (parallel(2) - its_end) / 2, line - (charges - its_end) / 2
 
 
 def open_ends(cables: tuple[Cable, ...], is_open: Sequence[bool]) -> list[Termination | None]:

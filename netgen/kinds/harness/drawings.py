@@ -27,7 +27,11 @@ def schematic(harness: Harness, ends: Ends) -> Schematic:
         )
         ladder.add("ground" if far.nodes[1] == GROUND else "dot", ladder.at)
     corners = complex(6.8, ladder.at.imag - 0.5), complex(6.2 + _SPAN, 0.5)
-    ladder.add("box", *corners, f"cables\n{said(layout.length, 'm')}")
+    ladder.add(
+        "box",
+        *corners,
+        f"cables{' and what sits on them' * bool(layout.inserts)}\n{said(layout.length, 'm')}",
+    )
     numbered = ", ".join(f"{k}: {name}" for k, name in enumerate(layout.conductors, start=1))
     return ladder.schematic(
         f"The conductors are {numbered}. The source and the loads are the bench's. A load that "

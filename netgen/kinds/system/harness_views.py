@@ -51,7 +51,7 @@ class HarnessViews:
                 Series("the lay of the model", seeds, 0 * seeds + found.worst.margin, "other"),
             ]
             yield Chart(
-                "Margin over random lays", [Panel("Margin, dB", series)], scale=Scale("lay")
+                "Margin over random lays", [Panel("dB of margin", series)], scale=Scale("lay")
             )
 
     @cached_property

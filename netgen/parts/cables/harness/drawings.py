@@ -40,7 +40,7 @@ def _face(cable: Cable) -> Iterator[Shape]:
         if wire.outer > wire.radius:
             yield disc(wire.centre, wire.outer, "insulation", "insulation")
         if not isinstance(cable, Shielded):
-            yield disc(wire.centre, wire.radius, "metal", "wire")
+            yield disc(wire.centre, wire.radius, "metal", "conductor")
     if isinstance(cable, Shielded):
         yield disc(cable.centre, cable.bore, "hollow")
         yield from (shape for inner in cable.inside for shape in _face(inner))
@@ -53,10 +53,10 @@ def _route(harness: Harness, cores: dict[str, Core], axis: int) -> Iterator[Shap
     for cable in layout.cables:
         ends = (layout.point(cable, x) for x in (0.0, layout.length))
         near, far = (complex(point[0], point[axis]) for point in ends)
-        yield block(near - 1j * cable.reach, far + 1j * cable.reach, "metal", "cable")
+        yield block(near - 1j * cable.reach, far + 1j * cable.reach, "metal", "conductor")
         for side, top in zip(SIDES, (near, far), strict=True):
             if axis == 2 and cable.name in layout.risers[side]:
-                yield block(top - cable.reach, top.real + cable.reach, "metal", "cable")
+                yield block(top - cable.reach, top.real + cable.reach, "metal", "conductor")
     for insert in layout.inserts:
         held = [x for x in layout.cables if set(x.conductors) & set(insert.conductors)]
         middle = complex(
