@@ -12,6 +12,7 @@ SEEDS = {
     "ferrite_choke": 5,
     "chamber": 5,
     "coupled_wires": 3,
+    "harness": 2,
     "chain": 5,
     "buck_ringing": 5,
     "multiphase_buck": 2,

@@ -186,9 +186,9 @@ def test_a_textbook_line_with_both_r_and_g():
     )
 
 
-def test_a_cable_that_is_far_too_long_is_refused_before_the_search():
-    with pytest.raises(netgen.ToleranceError, match=r"need over .* a length of [3-5]\d m"):
-        netgen.build(load("lossy_coax", {"stage.0.length": 100}))
+def test_a_cable_that_is_far_too_long_for_a_ladder_is_refused_before_the_search():
+    with pytest.raises(netgen.ToleranceError, match=r"need over .* a length of \d+\.?\d* m"):
+        netgen.build(load("lossy_coax", {"stage.0.length": 400}), dialect="portable")
 
 
 def test_series_parts_into_an_open_end_are_refused():

@@ -146,13 +146,14 @@ def test_a_long_line_gets_delay_elements_unless_they_are_turned_off():
 
 
 def test_a_design_past_the_limit_is_refused_with_a_length_that_fits():
+    design = ribbon(3, 50, **{"model.max_elements": 2000, "model.delay_elements": False})
     with pytest.raises(netgen.ToleranceError, match="max_elements is 2000") as refusal:
-        netgen.build(ribbon(3, 50, **{"model.max_elements": 2000}))
+        netgen.build(design)
     stop, length = re.search(
         "stop of (.+), or a length of (.+) in all", str(refusal.value)
     ).groups()
     for fitting in ({"line.length": length}, {"frequency.stop": stop, "frequency.start": 1e4}):
-        assert netgen.build(ribbon(3, 50, **{"model.max_elements": 2000}), fitting).elements <= 2000
+        assert netgen.build(design, fitting).elements <= 2000
 
 
 def test_a_core_of_air_changes_nothing():

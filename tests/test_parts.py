@@ -30,6 +30,8 @@ from netgen.network.part import GROUND, Part, Placed, System, TwoPin
 from netgen.network.study import Setup, Source, Study, Transfer, volts
 from netgen.parts.boards.multiphase.layout import Layout
 from netgen.parts.boards.multiphase.plane import SupplyPlane
+from netgen.parts.cables.harness.meters import Meters
+from netgen.parts.cables.harness.pickup import Pickup
 from netgen.parts.cables.line import Line
 from netgen.parts.cables.wires import Stretch
 from netgen.parts.lumped.controlled import Controlled
@@ -236,7 +238,36 @@ def lisn(name):
 
 
 TANK = Rlc(Termination(300, 2e-6, 4e-11, parallel=True))
+
+
+def meters():
+    """The pairs are each ammeter and its reading."""
+
+    def law(f):
+        return np.eye(4), -np.eye(4, k=-2)
+
+    return Case(Meters(2), [(0, 2), (1, 3), (4, 6), (5, 6)], law)
+
+
+def pickup():
+    """A voltage of two delayed copies, and a current that also has a filtered one."""
+
+    def response(f):
+        return matrix([[0 * f], [0.01 / (1 + laplace(f) * 1e-7)]])
+
+    def law(f):
+        s, none = laplace(f), 0 * f
+        late, field = 0.5 - 0.3 * np.exp(-s * 4e-9), np.exp(-s * 2e-10)
+        a = [[none, 0, 0], [-late, 1, 0], [0.002 + response(f)[:, 1, 0] * field, 0, 0]]
+        return matrix(a), np.diag([1.0, 0, 1])
+
+    part = Pickup(1, [[(0, 0.5), (4e-9, -0.3)], [(0, 0.002)]], [[(2e-10, 1.0)]], response, [0, 1])
+    return Case(part, neighbours(3), law, FITTED, dc_within=0.1)
+
+
 CASES = {
+    "meters": meters,
+    "pickup": pickup,
     "rlc in series": lambda: two_pin(
         Rlc(Termination(3, 2e-6, 4e-9)), lambda f: rlc(f, 3, 2e-6, 4e-9)
     ),
@@ -259,6 +290,7 @@ CASES = {
     "line": lambda: line(1.3, 4.0, 2e-3),
     "lossless line": lambda: line(0.9, 0.0, 0.0),
     "line of delays": lambda: line(9.0, 0.2, 0.0),
+    "compact line": lambda: line(60.0, 0.2, 1e-5),
     "stretch of 2": lambda: stretch(2),
     "stretch of 3": lambda: stretch(3),
     "fitted two-pin": lambda: measured(lambda f: matrix([[bead(f)]]), 2, dc_resistance=0.2),
@@ -375,6 +407,7 @@ def test_the_matrix_at_dc(name, return_pin):
 
 def test_the_long_line_is_the_one_with_delays():
     assert "\nO" in subcircuit("line of delays") and "\nO" not in subcircuit("line")
+    assert "characteristic admittance" in subcircuit("compact line")
 
 
 def test_every_sort_of_part_has_a_case():

@@ -1,7 +1,7 @@
 """Where a standard reads a harness's field and its current, and how far line theory can be off."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -24,10 +24,17 @@ _UNCERTAINTY_DB = ((0.005, 0.5), (0.017, 1.5), (0.05, 3.0), (0.17, 5.0), (math.i
 Harnesses = Mapping[str, Harness]
 
 
-def middle_of(harnesses: Harnesses) -> Real:
-    """Return the point of the plane below the middle of all cables."""
-    points = [x for harness in harnesses.values() for x in harness.corners]
+def middle_of(harnesses: Iterable[Harness]) -> Real:
+    """Return the point of the plane below the middle of their cables."""
+    points = [x for harness in harnesses for x in harness.corners]
     return np.asarray((np.min(points, axis=0) + np.max(points, axis=0)) / 2 * [1, 1, 0])
+
+
+def centres(harnesses: Harnesses, limit: Limit | None) -> Real:
+    """Return what antennas face: the middle of all cables and, if they stand, each harness's."""
+    is_turned = bool(limit and limit.is_scanned)
+    own = [] if is_turned else [middle_of([x]) for x in harnesses.values()]
+    return np.unique(np.round([middle_of(harnesses.values()), *own], 6), axis=0)
 
 
 def standard_places(limit: Limit, harnesses: Harnesses) -> Real:
@@ -38,15 +45,17 @@ def standard_places(limit: Limit, harnesses: Harnesses) -> Real:
         around = [(math.sin(x), math.cos(x), z) for z in MAST_HEIGHTS for x in angles]
     else:
         around = [(0.0, side, TABLE_ANTENNA_HEIGHT) for side in (1.0, -1.0)]
-    return np.asarray(middle_of(harnesses) + np.array(around) * [limit.distance, limit.distance, 1])
+    steps = np.array(around) * [limit.distance, limit.distance, 1]
+    return np.concatenate([centre + steps for centre in centres(harnesses, limit)])
 
 
 def polarized(places: Real, harnesses: Harnesses, limit: Limit | None = None) -> list[Probe]:
-    """Return two probes for each place, of an antenna that faces the cables.
+    """Return two probes for each place, of an antenna that faces the nearest cables.
 
     Where CISPR 25 uses its rod, the horizontal one reads nothing.
     """
-    towards = places - middle_of(harnesses)
+    ways = places[:, None] - centres(harnesses, limit)
+    towards = ways[np.arange(len(places)), np.linalg.norm(ways, axis=2).argmin(axis=1)]
     angles = np.arctan2(towards[:, 0], towards[:, 1])
     axes = np.array([[(0, 0, 1), (math.cos(x), -math.sin(x), 0)] for x in angles])
     probes = _summed([x.field(Receivers(places, axes), path) for path, x in harnesses.items()])

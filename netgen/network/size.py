@@ -24,14 +24,15 @@ class Extent:
     wires: int
     radians: float
     lossy_arms: int
-    may_be_compact: bool = True
+    has_shields: bool = False
+    has_core: bool = False
 
     @classmethod
     def of(cls, element: Element, frequency: Real) -> "Extent":
         radians = float(np.abs(angle(element, frequency)).max())
         if isinstance(element, CoupledLine):
             wires = element.wires
-            return cls(len(wires.resistances), radians, 1, not (wires.leaks or _core_of(wires)))
+            return cls(len(wires.resistances), radians, 1, bool(wires.leaks), bool(_core_of(wires)))
         if not isinstance(element, Line):
             return cls(1, radians, 1)
         medium, top = element.medium, frequency[-1:]
@@ -44,9 +45,11 @@ class Extent:
         Both are read off built models. A longer line needs finer fits, hence the slight power.
         """
         radians = self.radians * scale
-        compact = FEWEST_COMPACT * self.wires if delays and self.may_be_compact else math.inf
+        compact = FEWEST_COMPACT * self.wires if delays and not self.has_core else math.inf
         if self.wires > 1:
             least = radians / 2 * self.wires * (self.wires + 5)
+            if delays and self.has_shields:
+                return least, radians * self.wires * (3 * self.wires + 24)
             return min(least, compact), 5 * fewest_in_a_ladder(self.wires, radians)
         if delays and radians > LONG_LINE:
             least = 7 * self.lossy_arms * radians * (radians / 100) ** 0.3

@@ -46,7 +46,7 @@ def riser(cables: tuple[Cable, ...]) -> tuple[Conductors, float]:
     # A lower cable has a shorter riser.
     scale = np.sqrt(centres.imag / tallest) @ members
     inductance = np.outer(scale, scale) * (line.inductance - MU0 * flux)
-    capacitance = np.linalg.inv(np.linalg.inv(line.capacitance) - potential / EPS0)
+    capacitance: Real = np.linalg.inv(np.linalg.inv(line.capacitance) - potential / EPS0)
     capacitance = np.outer(scale, scale) * capacitance
     scaled = {x: Loss(scale * x.pattern, x.own) for x in (*line.along, *line.across)}
 

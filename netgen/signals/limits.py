@@ -149,7 +149,8 @@ def _built_in() -> Iterator[Limit]:
         for grade in range(1, 6):
             segments = sorted(_cispr_25(grade, unit == FIELD), key=lambda segment: segment.start)
             title = f"CISPR 25 class {grade}, {what}"
-            yield Limit(f"cispr25-{method}-{grade}", title, unit, tuple(segments), "cispr25")
+            name, distance = f"cispr25-{method}-{grade}", float(unit == FIELD)
+            yield Limit(name, title, unit, tuple(segments), "cispr25", distance=distance)
     for name, standard in (("cispr32", "CISPR 32"), ("fcc15", "FCC 15.107")):
         for grade_letter, rows in _MAINS.items():
             segments = [

@@ -19,6 +19,7 @@ from netgen.synthesis.coupled import CoupledSynthesizer
 from netgen.synthesis.delay import DelayLadder
 from netgen.synthesis.ladder import Ladder
 from netgen.synthesis.line import LineSynthesizer, SampledMedium
+from netgen.synthesis.modal_networks import JointedModes
 from netgen.synthesis.part import PartSynthesizer
 
 Element = Line | CoupledLine | Lumped
@@ -37,6 +38,7 @@ class _Choice:
     matrix: Complex
     own_error: float
     blame: float  # the error of the curves if every other line were exact
+    asked: float
 
 
 @dataclass(frozen=True)
@@ -127,17 +129,23 @@ class _ChainSearch:
         best = chain = self._assemble(chosen)
         if chain.size > self._max_size or any(c.own_error > tolerance for c in chosen.values()):
             return best
-        refinable = list(chosen)
+        refinable, stalled = list(chosen), set[Element]()
         while chain.error > tolerance and refinable:
             line = max(refinable, key=lambda line: chosen[line].blame)
             step = float(np.clip(1.5 * tolerance / chain.error, 0.25, 0.8))
-            finer = self._choose(line, max(step * chosen[line].own_error, _FINEST_TOLERANCE))
+            step = 0.1 if line in stalled else step
+            own = chosen[line]
+            finer = self._choose(line, max(step * min(own.own_error, own.asked), _FINEST_TOLERANCE))
             trial = self._assemble(chosen | {line: finer})
-            if finer.own_error < 0.9 * chosen[line].own_error and trial.size <= self._max_size:
+            is_better = finer.own_error < 0.9 * own.own_error or finer.blame < 0.8 * own.blame
+            if is_better and trial.size <= self._max_size:
                 chosen[line], chain = finer, trial
                 best = min(best, chain, key=lambda option: option.error)
                 continue
             best = replace(best, is_cramped=best.is_cramped or trial.size > self._max_size)
+            if line not in stalled and isinstance(own.network, JointedModes):
+                stalled.add(line)  # its fits and joints come in steps, so try one far finer
+                continue
             if chosen[line].blame > tolerance:
                 break
             refinable.remove(line)
@@ -148,7 +156,7 @@ class _ChainSearch:
         with np.errstate(all="ignore"):
             matrix = candidate.network.matrix(self._s)
         blame = self._curve_errors(self._exact | {line: matrix})[0]
-        return _Choice(candidate.network, matrix, candidate.error, blame)
+        return _Choice(candidate.network, matrix, candidate.error, blame, tolerance)
 
     def _assemble(self, chosen: dict[Element, _Choice]) -> Chain:
         judged, raw = self._curve_errors({line: choice.matrix for line, choice in chosen.items()})

@@ -1,4 +1,4 @@
-"""Transfer functions with real poles at fixed places, so that fitting one is a linear problem."""
+"""Transfer functions with real poles. Once those are placed, fitting one is a linear problem."""
 
 import math
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from netgen.arrays import Complex, Real
 
 # It keeps neighbouring poles from cancelling each other with gains that ten digits cannot hold.
 _RIDGE = 1e-7
+_MIXTURES, _REACH = 8, 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,25 @@ def fit_low_passes(s: Complex, wanted: Complex, weight: Real, corners: Real) -> 
     norms = np.linalg.norm(columns, axis=0)
     gains = np.linalg.lstsq(columns / norms, _stacked(wanted, weight), rcond=_RIDGE)[0]
     return np.asarray(gains / norms[:, None])
+
+
+def moved_corners(s: Complex, wanted: Complex, weight: Real, corners: Real) -> Real:
+    """Return better corners for those low-passes: one step of vector fitting, kept to real poles.
+
+    Gustavsen and Semlyen (1999). Only the few strongest mixtures of the columns take part.
+    """
+    mixtures = np.linalg.svd(_stacked(wanted, weight), full_matrices=False)[2][:_MIXTURES]
+    basis, count, rows = corners / (s[:, None] + corners), len(corners), []
+    for own in (wanted @ mixtures.T).T[:, :, None]:
+        columns = _stacked(np.hstack([basis, -own * basis, own]), weight)
+        rows.append(np.linalg.qr(columns).R[count:, count:])
+    system = np.vstack(rows)
+    norms = np.linalg.norm(system[:, :-1], axis=0) + 1e-300
+    gains = np.linalg.lstsq(system[:, :-1] / norms, system[:, -1])[0] / norms
+    poles = np.linalg.eigvals(np.diag(corners) + np.outer(corners, gains))
+    # A complex pair becomes two real poles on either side of it.
+    moved = np.abs(poles) * np.exp(0.3 * np.sign(poles.imag))
+    return np.sort(moved.clip(s[0].imag / _REACH, s[-1].imag * _REACH))
 
 
 def _stacked(columns: Complex, weight: Real) -> Real:

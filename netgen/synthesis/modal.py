@@ -76,7 +76,7 @@ class ModalSynthesizer:
         found = [self._jointed(tolerance), *filter(None, [compact])]
         return min(found, key=lambda x: (max(x.error, tolerance), x.network.size))
 
-    def _judged(self, network: Network, least: float = 0.0) -> CoupledCandidate:
+    def _judged(self, network: Network) -> CoupledCandidate:
         """Its error is that of its waves, or a tenth of that of the power that they lose."""
         with np.errstate(all="ignore"):
             waves = self._waves(network.matrix(laplace(self._frequency)))
@@ -84,7 +84,7 @@ class ModalSynthesizer:
             (np.abs(waves - self._exact) / self._strength).max(),
             (np.abs(_dissipation(waves) - self._lost) / self._loss_scale).max(),
         )
-        return CoupledCandidate(network, float(np.nan_to_num(np.max([least, *errors]), nan=np.inf)))
+        return CoupledCandidate(network, float(np.nan_to_num(np.max(errors), nan=np.inf)))
 
     def _waves(self, matrix: Complex) -> Complex:
         """Return S, with every mode at about its own impedance."""
@@ -102,12 +102,16 @@ class ModalSynthesizer:
         tried = []
         for _ in range(8):
             network = self._with_joints(losses, joints, tolerance)
-            tried.append(self._judged(network, losses.error))
+            tried.append(self._judged(network))
             has_stalled = len(tried) > 2 and tried[-1].error > 0.9 * tried[-3].error
             if tried[-1].error <= tolerance or network.size > self._max_size or has_stalled:
                 break
-            joints += step * (1 + joints // 12)
-        return min(tried, key=lambda candidate: candidate.error)
+            # Once the joints follow the waves, the error falls only with their number squared.
+            is_slow = len(tried) > 1 and tried[-1].error > 0.6 * tried[-2].error
+            growth = min(math.sqrt(tried[-1].error / tolerance) - 1, 0.6) if is_slow else 1 / 12
+            joints += step * (1 + int(joints * growth / step))
+        best = min(tried, key=lambda candidate: candidate.error)
+        return CoupledCandidate(best.network, max(best.error, losses.error))
 
     def _with_joints(self, losses: FittedLosses, joints: int, tolerance: float) -> JointedModes:
         """The joints lie at Gauss's points, which sum a standing wave's loss with the fewest."""

@@ -14,12 +14,12 @@ from netgen.physics.shields import covering
 from netgen.synthesis import arms
 from netgen.synthesis.arms import Arm
 from netgen.synthesis.characteristics import LOSS_TOLERANCE_RATIO, PASSIVE_FROM, PASSIVE_TO
-from netgen.synthesis.filters import Filter, fit_filter, spaced
+from netgen.synthesis.filters import Filter, fit_filter, moved_corners, spaced
 from netgen.synthesis.fitting import ArmFitter, Shapes
 from netgen.synthesis.polish import Target
 from netgen.synthesis.sampling import static_reach
 
-_SAMPLES = 60
+_SAMPLES, _POLE_COUNTS = 60, (2, 3, 4, 6, 8, 11, 14, 18, 24)
 _NEGLIGIBLE_LOSS_TANGENT = 1e-5
 # Of a shield's resistance. A solid tube's transfer impedance falls without end.
 _TRANSFER_FLOOR = 1e-2
@@ -48,7 +48,7 @@ def fitted_losses(section: Section, band: Band, tolerance: float, angle: float) 
     loss_ratio = LOSS_TOLERANCE_RATIO * 2 ** math.floor(math.log2(0.5 * tolerance / aim))
     inductance, series = _fitted(section.inductance, section.series, band, aim, loss_ratio)
     capacitance, shunt = _fitted(section.capacitance, section.shunt, band, aim, loss_ratio)
-    leaks, error = [], 0.0
+    leaks, error, top = [], 0.0, laplace(np.array(band[1:]))
     for leak in section.leaks:
         if not leak.impedance:
             continue
@@ -61,6 +61,9 @@ def fitted_losses(section: Section, band: Band, tolerance: float, angle: float) 
         added = _lacking(leak.resistance, found, [series[k] for k in sides])
         for k in sides:
             series[k] = Arm(0.0, (*series[k].sections, *added))
+            # Most of that loss lies above the band, and is an inductance within it.
+            henries = sum(x.impedance(top)[0].imag for x in added) / top[0].imag
+            inductance = inductance - henries * np.outer(*[section.series[k].pattern] * 2)
     patterned = (
         [(x.pattern, arm) for x, arm in zip(losses, own, strict=True) if arm.size]
         for losses, own in ((section.series, series), (section.shunt, shunt))
@@ -105,11 +108,16 @@ def _transfer(
     s, wanted = laplace(frequency), own.impedance(frequency)
     size = np.maximum(np.abs(resistance + s * inductance + wanted), _TRANSFER_FLOOR * resistance)
     weight = np.where((frequency > band[0] / 1.2) & (frequency < band[1] * 1.2), 1.0, 0.1) / size
-    for density in (3, 5, 8):
-        corners = spaced(s[0].imag, s[-1].imag, density)
-        if (found := fit_filter(s, wanted, weight, corners, tolerance))[1] <= tolerance:
-            break
-    return found
+    tried = []
+    for count in _POLE_COUNTS:
+        corners = np.geomspace(s[0].imag, s[-1].imag, count + 2)[1:-1]
+        for _ in range(8):
+            corners = moved_corners(s, (wanted / s)[:, None], weight * s.imag, corners)
+        tried.append(fit_filter(s, wanted, weight, corners, tolerance))
+        if tried[-1][1] <= tolerance:
+            return tried[-1]
+    tried.append(fit_filter(s, wanted, weight, spaced(s[0].imag, s[-1].imag, 8), tolerance))
+    return min(tried, key=lambda fit: fit[1])
 
 
 def _lacking(resistance: float, transfer: Filter, sides: Sequence[Arm]) -> list[arms.Section]:

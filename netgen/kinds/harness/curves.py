@@ -8,6 +8,7 @@ import numpy as np
 from netgen.errors import InputError
 from netgen.kinds.harness.design import Design
 from netgen.kinds.harness.ends import Ends
+from netgen.network.matrices import PORT_RESISTANCE
 from netgen.network.part import GROUND, Placed, System
 from netgen.network.study import Magnitude, Probe, Setup, Source, Transfer, Weight, volts
 from netgen.parts.cables.harness.part import Harness
@@ -18,7 +19,7 @@ from netgen.units import format_quantity
 
 # For 1 V of the drive, or 1 V/m of a wave. Below it a curve's error is taken relative to this.
 FLOOR = 1e-5
-_FIELD_FLOOR, _AMPERES_A_VOLT = 1e-6, 0.01
+_FIELD_FLOOR, _AMPERES_A_VOLT = 1e-6, 0.1
 PATH = ".cables."
 
 
@@ -58,7 +59,9 @@ class Loaded:
         for name, clamp in design.clamp.items():
             cause = f"for {clamp.shown('current')} in the clamp {name}"
             injected = partial(_injected, name, clamp.level)
-            yield from self._at_pins(f"{name}_", cause, injected, clamp.current / _AMPERES_A_VOLT)
+            yield from self._at_pins(
+                f"{name}_", cause, injected, clamp.current * 2 * PORT_RESISTANCE
+            )
 
     def _at_pins(
         self,
@@ -75,6 +78,11 @@ class Loaded:
                 title = f"{what} at the {side} end of {conductor}, {cause}"
                 floor = FLOOR * size * (_AMPERES_A_VOLT if is_short else 1.0)
                 yield Transfer(prefix + pin, title, units[is_short], by(probe), floor=floor)
+            for name, probe in self.ends.floating_loads(side, self.harness):
+                title = f"Voltage across the {side} load of {name}, {cause}"
+                yield Transfer(
+                    f"{prefix}{side}_{name}_load", title, units[0], by(probe), floor=FLOOR * size
+                )
             for pair in (x for x in self.harness.cables if isinstance(x, Twisted)):
                 across = by(volts(*(f"{side}_{x}" for x in pair.conductors)))
                 title = f"Voltage between the wires of {pair.name} at the {side} end, {cause}"

@@ -12,7 +12,8 @@ from netgen.network.study import Probe, Source, amperes, volts
 from netgen.parts.cables.harness.part import Harness
 from netgen.parts.cables.harness.wiring import SIDES
 from netgen.physics.cables import Cable, Shielded, Twisted
-from netgen.physics.constants import MU0
+from netgen.physics.conductors import wire_resistance
+from netgen.physics.constants import COPPER, MU0
 from netgen.physics.terminations import OPEN, SHORT, Termination
 
 PIGTAIL_RADIUS = 0.5e-3
@@ -58,6 +59,12 @@ class Ends:
         is_short = own.impedance.is_short and own.nodes[1] == GROUND
         return (-1.0 * amperes(pin), True) if is_short else (volts(pin), False)
 
+    def floating_loads(self, side: str, harness: Harness) -> Iterator[tuple[str, Probe]]:
+        """Yield each wire whose load does not end on the plane, with the voltage across that."""
+        for cable in (x for x in harness.cables if type(x) is Cable):
+            if (nodes := self._loads[f"{side}_{cable.name}"].nodes)[1] != GROUND:
+                yield cable.name, volts(*nodes)
+
     def _of(self, side: str, cable: Cable, back: str = GROUND) -> Iterator[Source]:
         """Each pin's load has that pin's name. `back` is the node that the loads return to."""
         table, pins = self._design.cable[cable.name], [f"{side}_{x}" for x in cable.conductors]
@@ -84,7 +91,8 @@ class Ends:
         if not length:
             return [Source(pin, (pin, back), bond)]
         end = back if bond.is_short else f"{side} {cable.name} connector"
-        pigtail = Source(pin, (pin, end), Termination(inductance=pigtail_inductance(length)))
+        ohms = wire_resistance(PIGTAIL_RADIUS, COPPER) * length
+        pigtail = Source(pin, (pin, end), Termination(ohms, pigtail_inductance(length)))
         return [pigtail, *[Source(f"{side} {cable.name} bond", (end, back), bond)] * (end != back)]
 
     def _between(self, harness: Harness) -> Iterator[Source]:

@@ -154,7 +154,8 @@ class CableHarness(Preset[Design]):
         signals = [x for x in harness.cables if not hasattr(x, "inside")]
 
         def at_ends(prefix: str, names: list[str], unit: str) -> list[Transfer]:
-            own = (curves[f"{prefix}{side}_{name}"] for side in SIDES for name in names)
+            pins = (f"{prefix}{side}_{name}" for side in SIDES for name in names)
+            own = (curves.get(f"{pin}_load", curves[pin]) for pin in pins)
             return [x for x in own if x.unit == unit]
 
         found = {f"antenna.{x}.peak_field": [curves[f"e_{x}"]] for x in design.antenna}

@@ -8,7 +8,7 @@ import numpy as np
 from netgen.arrays import Complex
 from netgen.charts import Chart, Panel, Scale, Series
 from netgen.emission.spectra import Emission
-from netgen.kinds.system.radiation import Radiation
+from netgen.kinds.system.radiation import Radiation, part_name
 from netgen.network.study import Probe
 from netgen.parts.cables.harness.charts import route_chart
 from netgen.results import Value
@@ -40,7 +40,7 @@ class HarnessViews:
             bare = self._radiation.variant(self._emission, None, False)
             yield found.beside(bare.assessment, "with ferrites", "without the harness's ferrites")
         for path, harness in harnesses.items():
-            title = f"Current along part.{path.split('.')[1]}"
+            title = f"Current along part.{part_name(path)}"
             caption = "These are the rms currents of the lines with the least margin."
             yield route_chart(title, harness, path, self._worst_lines, self._currents, caption)
         if margins := [x.assessment.worst.margin for x in self.lays if x.assessment.worst]:

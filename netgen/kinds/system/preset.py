@@ -21,7 +21,7 @@ from netgen.kinds.system.design import Design
 from netgen.kinds.system.doubts import doubts_of_a_pass
 from netgen.kinds.system.drawings import schematic
 from netgen.kinds.system.harness_views import HarnessViews
-from netgen.kinds.system.radiation import Radiation
+from netgen.kinds.system.radiation import Radiation, part_name
 from netgen.kinds.system.wiring import Wired
 from netgen.network.analysis import Analysis, port_curve, port_setup
 from netgen.network.comparison import Comparison
@@ -170,7 +170,7 @@ class AnySystem(Preset[Design]):
         places = list(self._radiation.places.values())
         for path, harness in self._radiation.harnesses.items():
             yield sketch(
-                f"Geometry of part.{path.split('.')[1]}", harness, self.ferrites.cores, places
+                f"Geometry of part.{part_name(path)}", harness, self.ferrites.cores, places
             )
 
     def compare(self, run: Run) -> Comparison:

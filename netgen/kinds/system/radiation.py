@@ -16,15 +16,22 @@ from netgen.kinds.system.design import Design
 from netgen.network.part import Placed, System
 from netgen.network.study import Probe, Setup
 from netgen.parts.cables.harness.part import Harness
+from netgen.parts.cables.harness.wiring import SIDES
 from netgen.parts.cables.line import Line
 from netgen.parts.cables.wires import Cable
 from netgen.signals.limits import CURRENT, FIELD, Limit
 from netgen.units import format_quantity
 from netgen.verdict import Doubt, Remark
+from netgen.verify.names import plain
 
 _TABLE_HEIGHT, _FLOOR_STANDING = 0.8, 0.2
 _FURTHER = 1.1  # than a limit's own distance
 _LINES_THAT_RADIATE = ("wire_over_plane", "two_wire")
+
+
+def part_name(path: str) -> str:
+    """Return a harness's name in the design. One in another design file has dots in it."""
+    return path.strip(".").removesuffix(".cables")
 
 
 class Radiation:
@@ -58,7 +65,8 @@ class Radiation:
         """`probes` are the design's own, of its nodes and parts."""
         if self._is_field:
             return antennas.polarized(self._judged_places, self.harnesses, self._limit)
-        return [x.probe for x in (*probes, *self._currents) if x.unit == "A"]
+        own = () if self._has_standard_currents else probes
+        return [x.probe for x in (*own, *self._currents) if x.unit == "A"]
 
     def variant(self, emission: Emission, lay: int | None, has_ferrites: bool) -> Emission:
         """Return it with the harnesses that have lays in this one, or without their ferrites."""
@@ -109,10 +117,19 @@ class Radiation:
                 f"{seed} it is {outcome(margin)}."
             )
         if self._is_field:
-            yield from self._not_radiating()
+            yield from self._without_risers()
             yield from self._not_as_in_the_standard()
         if self.is_judged and self.harnesses:
+            yield from self._not_read()
             yield from self._within_the_error(emission)
+
+    @property
+    def _has_standard_currents(self) -> bool:
+        """A probe that only looks at something must not take the place of the standard's own."""
+        if not (self.harnesses and self._limit and self._limit.unit == CURRENT):
+            return False
+        has_own = any(x.current or x.around for x in self._design.probe.values())
+        return self._limit.lisn == "cispr25" or not has_own
 
     @cached_property
     def _judged_places(self) -> Real:
@@ -123,9 +140,9 @@ class Radiation:
 
     @cached_property
     def _currents(self) -> list[Spectrum]:
-        """The design's probes around cables; or those of CISPR 25, if it reads no current."""
+        """The design's probes around cables, and those of CISPR 25."""
         found, probes = [], self._design.probe
-        names = {path.split(".")[1]: path for path in self.harnesses}
+        names = {part_name(path): path for path in self.harnesses}
         for name, table in ((name, x) for name, x in probes.items() if x.around is not None):
             if (path := names.get(table.around or "")) is None:
                 hint = suggest(table.around or "", names) * bool(names)
@@ -135,12 +152,10 @@ class Radiation:
                 )
             probe = self.harnesses[path].current_probe(f"probe.{name}", table.clamped, path)
             found.append(Spectrum(name, f"Current in the probe {name}", "A", probe))
-        is_needed = self._limit and self._limit.unit == CURRENT
-        if is_needed and not any(x.current or x.around for x in probes.values()):
-            for name, path in names.items():
-                for x, probe in antennas.standard_currents(self.harnesses[path], path).items():
-                    title = f"Current of {name} at {format_quantity(x, 'm')}"
-                    found.append(Spectrum(f"i_{name}_{round(x * 1e3)}mm", title, "A", probe))
+        for name, path in names.items() if self._has_standard_currents else ():
+            for x, probe in antennas.standard_currents(self.harnesses[path], path).items():
+                title = f"Current of {name} at {format_quantity(x, 'm')}"
+                found.append(Spectrum(f"i_{plain(name)}_{round(x * 1e3)}mm", title, "A", probe))
         return found
 
     def _require_radiators(self) -> None:
@@ -163,7 +178,7 @@ class Radiation:
             for place in () if named else self._judged_places:
                 harness.require_outside("The limit's antenna", place)
 
-    def _not_radiating(self) -> Iterator[Doubt]:
+    def _not_read(self) -> Iterator[Doubt]:
         inside = tuple(path[1:] for path in self.harnesses)
         for path, placed in self._system.walk():
             is_open_line = isinstance(placed.part, Line) and any(
@@ -171,27 +186,44 @@ class Radiation:
             )
             if (is_open_line or isinstance(placed.part, Cable)) and not path.startswith(inside):
                 yield Doubt(
-                    f"part.{path} is a cable, but its field is not in this verdict. Describe it as "
-                    'a part of the type "harness".'
+                    f"part.{path} is a cable, but what it emits is not in this verdict. Describe "
+                    'it as a part of the type "harness".'
                 )
-        for harness in self.harnesses.values():
-            if not all(
-                harness.layout.risers[x] | harness.layout.in_air[x] for x in ("near", "far")
-            ):
-                yield Doubt(
-                    f"{harness.route_key}risers is false, so its ends have no length. Its field "
-                    "may then be 7 dB off and more."
-                )
+
+    def _without_risers(self) -> Iterator[Doubt]:
+        """Only an end that nothing is joined to is right without one."""
+        ends = [
+            node
+            for x in (*self._design.source.values(), *self._design.load.values())
+            for node in x.nodes
+        ]
+        for path, placed in self._system.walk():
+            if not isinstance(harness := placed.part, Harness):
+                continue
+            others = (
+                x for key, (_, x) in self._system.flat.items() if not key.startswith(f"{path}.")
+            )
+            joined = {self._system.reference, *ends, *(node for nodes in others for node in nodes)}
+            nodes = dict(zip(harness.pins, placed.nodes, strict=True))
+            for side, cable in product(SIDES, harness.layout.cables):
+                is_joined = any(nodes[f"{side}_{x}"] in joined for x in cable.conductors)
+                if is_joined and cable.name not in harness.layout.risers[side]:
+                    yield Doubt(
+                        f"{harness.arrangement.keys[cable.name]} has no riser at its {side} end, "
+                        "but something is joined to it there. Its field may be 7 dB off and more."
+                    )
+                    break
 
     def _not_as_in_the_standard(self) -> Iterator[Doubt]:
         limit = self._limit
         if not (limit and limit.distance and self._design.antenna):
             return
-        middle = antennas.middle_of(self.harnesses)
-        beside = [
-            x for x in self._judged_places - middle if np.hypot(*x[:2]) <= _FURTHER * limit.distance
-        ]
-        if limit.is_scanned or not any(abs(x) < 0.3 * abs(y) and z < 0.3 for x, y, z in beside):
+
+        def is_read(harness: Harness) -> bool:
+            x, y, z = np.abs(self._judged_places - antennas.middle_of([harness])).T
+            return bool(((y <= _FURTHER * limit.distance) & (x < 0.3 * y) & (z < 0.3)).any())
+
+        if limit.is_scanned or not all(map(is_read, self.harnesses.values())):
             how = (
                 f"at {limit.distance:g} m all round the product, and from 1 to 4 m high"
                 if limit.is_scanned

@@ -34,6 +34,7 @@ class Arrangement:
         if self._chance:
             self.cables = packing.above_plane(self.cables)
         self.conductors = [name for cable in self.cables for name in cable.conductors]
+        self._require_distinct()
         self._require_buildable()
 
     def named(self, names: frozenset[str], key: str) -> list[Cable]:
@@ -104,6 +105,16 @@ class Arrangement:
         if self._chance and table.shield_radius and table.shield_radius < 1.03 * least:
             table = table.model_copy(update={"shield_radius": None})  # this lay needs a wider one
         return table.around(replace(site, centre=centre), inside)
+
+    def _require_distinct(self) -> None:
+        owners: dict[str, str] = {}
+        for cable in (x for outer in self.cables for x in outer.walk()):
+            for name in cable.conductors[-1:] if hasattr(cable, "inside") else cable.conductors:
+                if (other := owners.setdefault(name.lower(), cable.name)) != cable.name:
+                    raise self.fault(
+                        f"{self.keys[other]} and {self.keys[cable.name]} both have a conductor "
+                        f"called {name}. Rename one."
+                    )
 
     def _require_buildable(self) -> None:
         if len(self.conductors) > MAX_CONDUCTORS:

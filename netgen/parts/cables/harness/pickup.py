@@ -18,14 +18,17 @@ class Pickup(Part):
     """Its first two pins take the wave's signal, and each further two are a source.
 
     The first `voltages` are voltage sources, and the others give a current out of their first pin.
-    Each is the sum of its `direct` copies of the signal, and of the `fields` through `response`,
-    which is indexed [frequency, source, field].
+    Each is the sum of its `direct` copies of the signal, and of the `fields` through its one of
+    the `rows` of `response`, times `sign`. That is indexed [frequency, row, field]. It has
+    voltages in its first half of rows and currents in the other.
     """
 
     voltages: int
     direct: Sequence[Taps]
     fields: Sequence[Taps] = ()
     response: Callable[[Real], Complex] | None = None
+    rows: Sequence[int] = ()
+    sign: float = 1.0
     template = "pickup.j2"
 
     @property
@@ -52,9 +55,10 @@ class Pickup(Part):
     def scattering(self, frequency: Real) -> Entries:
         gains = _delayed(self.direct, frequency)
         if self.response:
-            gains += (self.response(frequency) @ _delayed(self.fields, frequency)[..., None])[
-                ..., 0
-            ]
+            forced = (
+                self.response(frequency)[:, self.rows] @ _delayed(self.fields, frequency)[..., None]
+            )
+            gains += self.sign * forced[..., 0]
         rows: list[list[Complex | float]] = [[1.0, *[0.0] * len(self.direct)]]
         for k, gain in enumerate(gains.T):
             back, scale = (-1.0, 2.0) if k < self.voltages else (1.0, 2 * PORT_RESISTANCE)
@@ -64,8 +68,10 @@ class Pickup(Part):
     def network(self, band: Band, accuracy: Accuracy) -> tuple[object, Misfit]:
         from netgen.synthesis.pickup import pickup_network
 
-        given = self.voltages, self.direct, self.fields, self.response
-        network, error = pickup_network(*given, band, accuracy.tolerance, accuracy.delay_elements)
+        filtered = self.response, self.rows, self.sign
+        network, error = pickup_network(
+            self.direct, self.fields, *filtered, band, accuracy.tolerance, accuracy.delay_elements
+        )
         return network, Misfit(error, error)
 
 

@@ -19,7 +19,6 @@ from netgen.parts.table import PartTable
 from netgen.physics.plane_wave import PlaneWave
 from netgen.physics.terminations import Termination
 
-_ALL = fields.Texts()
 _SQUARE = 0.02  # the cosine up to which a field is taken as square to its direction
 _JIG_OHMS = 100.0
 
@@ -39,9 +38,19 @@ class Route(Table):
     """The number of random lays, with the seeds from 1, whose spread a check shows."""
 
 
-class Ferrite(PlacedCore):
-    cables: fields.Names = _ALL
+class _Around(Table):
+    cables: fields.Names = fields.Texts()
     """The cables that pass through it. Default: all."""
+
+    @model_validator(mode="after")
+    def _holds_a_cable(self) -> Self:
+        if "cables" in self.model_fields_set and not self.cables:
+            raise ConflictError("{here}cables is empty. Name some, or leave it out for all.")
+        return self
+
+
+class Ferrite(_Around, PlacedCore):
+    pass
 
 
 class InSeries(Table):
@@ -60,13 +69,11 @@ class InSeries(Table):
         return self
 
 
-class Clamp(Table):
+class Clamp(_Around):
     """A bulk current injection clamp: a 1:1 transformer, with its generator's 50 ohm."""
 
     position: fields.LengthOrZero
     """Distance from the near end."""
-    cables: fields.Names = _ALL
-    """The cables that pass through it. Default: all."""
     inductance: fields.Inductance = 1e-6
     """The inductance that it adds to a wire while its own port is open."""
     current: Annotated[float, fields.Quantity("a current", "A", 1e-6, 1e3)] = 0.1
@@ -118,8 +125,6 @@ class Antenna(Table):
     """The point at which the field is read. It takes nothing from the field."""
 
 
-class CurrentProbe(Table):
+class CurrentProbe(_Around):
     position: fields.LengthOrZero
     """Distance from the near end."""
-    cables: fields.Names = _ALL
-    """The cables whose currents it sums. Default: all."""

@@ -95,7 +95,6 @@ class Plan:
 
     def harness(self) -> Harness:
         arranged = Arrangement(self.route, self.cables, self.keys, self.place)
-        self._require_distinct(arranged.cables)
         inserts = [*self._cores(arranged), *self._in_series(arranged), *self._clamps(arranged)]
         risers, in_air = ({side: frozenset[str]() for side in SIDES} for _ in range(2))
         for side, cable in ((side, cable) for side in SIDES for cable in arranged.cables):
@@ -184,16 +183,6 @@ class Plan:
             raise self._fault(
                 f"{key}.position is {format_quantity(position, 'm')}, but {self._length}."
             )
-
-    def _require_distinct(self, cables: Iterable[Cable]) -> None:
-        owners: dict[str, str] = {}
-        for cable in (x for outer in cables for x in outer.walk()):
-            for name in cable.conductors[-1:] if hasattr(cable, "inside") else cable.conductors:
-                if (other := owners.setdefault(name.lower(), cable.name)) != cable.name:
-                    raise self._fault(
-                        f"{self.keys[other]} and {self.keys[cable.name]} both have a conductor "
-                        f"called {name}. Rename one."
-                    )
 
     @property
     def _length(self) -> str:

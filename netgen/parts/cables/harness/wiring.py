@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -187,8 +187,9 @@ class HarnessWiring(Wiring):
         rows = [len(at) + self._layout.conductors.index(name) for name in insert.conductors]
         for name, wave in self._layout.waves.items():
             if fields := self._fields(wave, insert.position):
-                response = partial(_rows, _forced(self._section, wave.slowness), rows, 1.0)
-                source = Pickup(0, [[] for _ in rows], fields, response)
+                source = Pickup(
+                    0, [[] for _ in rows], fields, _forced(self._section, wave.slowness), rows
+                )
                 label = f"The wave {name} at {insert.key}"
                 self.add(f"{insert.name}.wave.{name}", source, name, REFERENCE, *pairs, label=label)
         return at | after
@@ -206,16 +207,16 @@ class HarnessWiring(Wiring):
             for _ in cable.conductors * has_voltages
         ]
         nodes = [node for name in at if has_voltages for node in (inner[name], at[name])]
-        direct, response = upwards, None
+        direct, response, rows = upwards, None, []
         if fields:
             # The line holds all but the forced wave, which leaves it here or joins it again.
             count = len(at)
             rows = list(range(0 if has_voltages else count, 2 * count))
-            response = partial(_rows, _forced(self._section, wave.slowness), rows, -1.0)
+            response = _forced(self._section, wave.slowness)
             direct = [*upwards, *([] for _ in at)]
             nodes += [n for own in inner.values() for n in (own, REFERENCE)[:: -1 if x else 1]]
         label = f"The wave {pin}, at the {'top' if is_top else 'foot'} of the {SIDES[x > 0]} end"
-        source = Pickup(len(upwards), direct, fields, response)
+        source = Pickup(len(upwards), direct, fields, response, rows, -1.0)
         self.add(tag, source, pin, REFERENCE, *nodes, label=label)
         return inner
 
@@ -232,9 +233,3 @@ class HarnessWiring(Wiring):
 @lru_cache(maxsize=16)
 def _forced(section: Conductors, slowness: float) -> Callable[[Real], Complex]:
     return remembered(lambda f: np.concatenate(forced_wave(section, slowness, f), axis=1))
-
-
-def _rows(
-    forced: Callable[[Real], Complex], rows: Sequence[int], sign: float, frequency: Real
-) -> Complex:
-    return sign * forced(frequency)[:, rows]
