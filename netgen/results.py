@@ -161,6 +161,11 @@ class _HoldsArrays:
             if isinstance(array := getattr(self, entry.name), np.ndarray):
                 object.__setattr__(self, entry.name, read_only(array))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An array that comes from another process would be writable again."""
+        self.__dict__.update(state)
+        _HoldsArrays.__post_init__(self)
+
 
 @dataclass(frozen=True, eq=False)
 class Trace(_HoldsArrays):

@@ -1,4 +1,5 @@
 import atexit
+import gc
 import os
 import tempfile
 
@@ -13,6 +14,13 @@ if "NETGEN_TEST_CACHE" not in os.environ:
     atexit.register(_cache.cleanup)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk every imported module again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -45,7 +45,7 @@ def test_nothing_is_written_unless_asked(tmp_path, monkeypatch):
 
 
 def test_results_cannot_be_changed():
-    result = checked("chamber")
+    result = pickle.loads(pickle.dumps(checked("chamber")))
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.name = "other"
     with pytest.raises(TypeError):
@@ -63,7 +63,7 @@ def test_a_variant_leaves_its_design_as_it_was():
 
 @pytest.mark.parametrize("kind", [*(k for k in KINDS if k != "rod_emission"), "mains_flyback"])
 def test_the_network_is_a_passive_reciprocal_skrf_network(kind):
-    network = load(kind).network
+    network = load(kind, {"wave": {}} if kind == "harness" else {}).network  # a wave is a source
     assert isinstance(network, skrf.Network)
     assert network.s == pytest.approx(network.s.transpose(0, 2, 1), abs=1e-9)
     assert np.linalg.svd(network.s, compute_uv=False).max() < 1 + 1e-9

@@ -203,4 +203,4 @@ def test_a_backslash_elsewhere_is_explained(tmp_path):
 
 def test_a_model_that_is_too_large_names_the_bare_number():
     with pytest.raises(netgen.InputError, match=r"would fit\. tube.length is 900, which means"):
-        netgen.build(example(TUBE), {"tube.length": 900})
+        netgen.build(example(TUBE), {"tube.length": 900}, dialect="portable")

@@ -380,6 +380,21 @@ def test_a_fault_is_refused_by_name(message):
         netgen.load(tables(cable, **more))
 
 
+def test_names_keep_their_letter_case():
+    more = {"drive": {"cable": "Limit"}, "antenna": {"Rod": {"position": [0, 1, 0.1]}}}
+    design = tables({"CAN": PAIR, "Limit": WIRE | {"offset": 0.01}}, wave={"Top": ABOVE}, **more)
+    preset = netgen.load(design, {"cable.CAN.pitch": 0.03, "antenna.Rod.position.1": 2})._circuit
+    assert {"e_Rod", "far_CAN_a", "Top_near_Limit"} <= {x.name for x in preset.study.curves}
+
+
+def test_a_floating_shields_peak_is_that_across_its_load():
+    design = netgen.load(tables({"x": COAX | BRAID | {"far_bond": "open"}}, wave={"v": ABOVE}))
+    grid = design._circuit.sweep.dense(801)
+    core, shield = (design._circuit.curve(f"v_far_{x}", grid) for x in ("x", "x_shield"))
+    peak = design.values["wave.v.peak_voltage"].value
+    assert np.abs(core - shield).max() * 0.999 < peak < 0.01 * np.abs(core).max()
+
+
 def test_it_says_where_the_height_is_too_large():
     high = netgen.load(tables({"a": WIRE}, route={"height": 0.3}))
     assert any(x.startswith("Above 99.9 MHz the height") for x in high.warnings)

@@ -52,7 +52,60 @@ def cispr_25(peaks, grade):
     }
 
 
+# Each band in MHz, with the class 5 limits: peak, quasi-peak and average. Each class adds 6 dB.
+RADIATED = {
+    (30, 54): (40, 27, 20), (41, 88): (28, None, 18), (68, 87): (35, 22, 15),
+    (76, 108): (38, 25, 18), (142, 175): (35, 22, 15), (171, 245): (30, None, 20),
+    (174, 230): (20, None, 10), (300, 330): (32, None, 18), (380, 512): (38, 25, 18),
+    (420, 450): (32, None, 18), (470, 770): (46, None, 36), (470, 944): (41, None, 31),
+    (820, 960): (44, 31, 24),
+}  # fmt: skip
+CURRENT = {
+    (5.9, 6.2): (19, 6, -1), (26, 28): (10, -3, -10), (30, 54): (10, -3, -10),
+    (41, 88): (0, None, -10), (68, 87): (4, -9, -16), (76, 108): (4, -9, -16),
+    (142, 175): (4, -9, -16), (171, 245): (-2, None, -12),
+}  # fmt: skip
+LOW_CURRENT = {(0.15, 0.3): (90, 80, 70, 60, 50), (0.53, 1.8): (58, 50, 42, 34, 26)}
+
+
+def stepped(rows, grade):
+    return {
+        (*band, detector, *[level + 6 * (5 - grade)] * 2)
+        for band, levels in rows.items()
+        for detector, level in zip(("peak", "quasi_peak", "average"), levels, strict=True)
+        if level is not None
+    }
+
+
+def open_site(edges, levels):
+    rows = zip(edges, edges[1:], levels, strict=False)
+    return {(start, stop, "quasi_peak", x, x) for start, stop, x in rows}, "dBuV/m", None
+
+
 WANTED = {
+    **{
+        f"cispr25-radiated-{k}": (cispr_25(ROD, k) | stepped(RADIATED, k), "dBuV/m", "cispr25")
+        for k in range(1, 6)
+    },
+    **{
+        f"cispr25-current-{k}": (cispr_25(LOW_CURRENT, k) | stepped(CURRENT, k), "dBuA", "cispr25")
+        for k in range(1, 6)
+    },
+    **{
+        f"cispr32-radiated-{name}": open_site((30, 230, 1000), levels)
+        for name, levels in (
+            ("a-3m", (50, 57)),
+            ("a-10m", (40, 47)),
+            ("b-3m", (40, 47)),
+            ("b-10m", (30, 37)),
+        )
+    },
+    **{
+        f"fcc15-radiated-{name}": open_site(
+            (30, 88, 216, 960, 1000), [20 * math.log10(x) for x in microvolts]
+        )
+        for name, microvolts in (("a", (90, 150, 210, 300)), ("b", (100, 150, 200, 500)))
+    },
     **{
         f"cispr25-voltage-{grade}": (
             cispr_25(VOLTAGE, grade)

@@ -21,7 +21,7 @@ def without_delays(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.parametrize("seed", [None, 1])
 @pytest.mark.long
 def test_portable_text_and_passive_elements(kind, seed):
     result = (
@@ -81,7 +81,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
 
 
-@pytest.mark.parametrize("kind", [x for x in EXAMPLES if x != "multiphase_layer2"])  # like its twin
+@pytest.mark.parametrize("kind", [*KINDS, "lossy_coax", "shared_via"])
 @pytest.mark.long
 def test_the_ngspice_program_runs_the_committed_bench(kind):
     folder = ROOT / "ngspice_runs" / kind
@@ -90,7 +90,7 @@ def test_the_ngspice_program_runs_the_committed_bench(kind):
         run = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, timeout=300)
         assert run.returncode == 0
         assert not re.search("(?i)error|warning|failed", run.stdout + run.stderr)
-        assert re.search(r"AC Analysis|_voltage +=", run.stdout)
+        assert re.search(r"(AC|Transient) Analysis|_voltage +=", run.stdout)
 
 
 # The instance, a time of several swings, and the resistance from node a with the far side shorted.

@@ -253,7 +253,7 @@ def pickup():
     """A voltage of two delayed copies, and a current that also has a filtered one."""
 
     def response(f):
-        return matrix([[0 * f], [0.01 / (1 + laplace(f) * 1e-7)]])
+        return np.stack([0 * f, 0.01 / (1 + laplace(f) * 1e-7)], axis=1)[..., None]
 
     def law(f):
         s, none = laplace(f), 0 * f

@@ -5,11 +5,11 @@ import tomllib
 import numpy as np
 import pytest
 import tomli_w
+from nec_cases import FOLDER
 from pytest import approx
 from support import example, failures, load
 
 import netgen
-from netgen.signals.limits import LIMITS
 from netgen.verdict import Doubt
 
 RATE = 20e6
@@ -48,8 +48,6 @@ def harmonic(order, volts):
 
 def test_the_reading_is_the_harmonic_times_the_field_of_nec2():
     """At 100 MHz, which both the reference and the clock have."""
-    from nec_cases import FOLDER
-
     table = np.genfromtxt(FOLDER / "a.csv", delimiter=",", names=True)
     (row,) = table[table["frequency_hz"] == 1e8]
     design = netgen.load(system("cispr25-radiated-5", 1e-2, antenna=BESIDE))
@@ -185,30 +183,6 @@ def test_a_lay_that_is_over_withholds_the_pass():
 def test_a_fault_is_refused_by_name(change, message):
     with pytest.raises(netgen.InputError, match=message):
         netgen.load(system("cispr25-radiated-5", **change))
-
-
-@pytest.mark.parametrize(
-    ("name", "megahertz", "detector", "level"),
-    [
-        ("cispr25-radiated-5", 200, "average", 10),
-        ("cispr25-radiated-3", 1, "quasi_peak", 43),
-        ("cispr25-radiated-1", 310, "average", 42),
-        ("cispr25-radiated-4", 950, "peak", 50),
-        ("cispr25-current-5", 1, "peak", 26),
-        ("cispr25-current-2", 100, "average", 2),
-        ("cispr32-radiated-b-10m", 100, "quasi_peak", 30),
-        ("cispr32-radiated-a-3m", 300, "quasi_peak", 57),
-        ("fcc15-radiated-b", 100, "quasi_peak", 43.5),
-        ("fcc15-radiated-a", 500, "quasi_peak", 46.4),
-    ],
-)
-def test_a_limit_has_its_published_level(name, megahertz, detector, level):
-    own = [
-        x
-        for x in LIMITS[name].segments
-        if x.detector == detector and x.start < megahertz * 1e6 < x.stop
-    ]
-    assert min(x.first for x in own) == approx(level, abs=0.05)
 
 
 def test_the_examples_core_is_far_better_at_an_end_than_in_the_middle():

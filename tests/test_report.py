@@ -20,7 +20,7 @@ from test_ring import saved, switch_node
 import netgen
 from netgen.drawings import Schematic, Sketch
 from netgen.report.formulas import formula_of
-from netgen.report.page import report_page
+from netgen.report.page import MOST_CURVES, report_page
 
 HOSTILE = '=1+1 "<script>alert(1)</script>" {{ 7*7 }} $x$ &\n.control\n--> \x1b'
 
@@ -54,7 +54,7 @@ def test_every_page_in_chromium(tmp_path):
         page.write_text(report_page(result, None), encoding="utf-8")
         text, curves = page.read_text(encoding="utf-8"), getattr(result, "curves", ())
         assert all(x.startswith(("#", "data:")) for x in re.findall(r'(?:href|src)="(.*?)"', text))
-        assert text.count(">difference, dB<") >= len(curves)
+        assert text.count(">difference, dB<") >= min(len(curves), MOST_CURVES)
         assert (">less measured, dB<" in text) == (">measured<" in text and bool(curves))
         assert "as given, or" not in text
         assert (">without cores<" in text) == (result.kind in ("ferrite_on_tube", "coupled_wires"))
@@ -70,7 +70,7 @@ def test_every_page_in_chromium(tmp_path):
             assert view["verdict"] < 120, where
         text = views[0]["text"]
         assert result.verdict in text and f"numpy {np.__version__}" in text
-        assert getattr(result, "library", "").strip() in text
+        assert getattr(result, "library", "").strip()[:100_000] in text
 
 
 def test_the_pages_of_sweeps_in_chromium(tmp_path):

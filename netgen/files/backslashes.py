@@ -8,7 +8,9 @@ from netgen.errors import InputError
 from netgen.files.text import read_bytes
 
 # The text is mended before its kind is known, so these are known by name. A test holds the list.
-FILE_KEYS = frozenset({"file", "files", "table", "limit", "antenna_factor", "gain"})
+FILE_KEYS = frozenset(
+    {"file", "files", "table", "limit", "antenna_factor", "gain", "transfer_file"}
+)
 
 _IN_QUOTES = r'"(?:[^"\\\n]|\\.)*+"'
 _TOKEN = re.compile(

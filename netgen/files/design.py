@@ -16,11 +16,15 @@ from netgen.files.text import read_text
 
 MAX_DESIGN_BYTES = 1_000_000
 _ROLES: dict[str, Role] = {"file": "spectrum", "table": "permeability", "limit": "table"}
-_ROLES |= {"antenna_factor": "factor", "gain": "factor"}
+_ROLES |= {"antenna_factor": "factor", "gain": "factor", "transfer_file": "table"}
 _ELEMENT_UNITS = {"inductance": r"(h|henry|henrys|henries)$", "capacitance": r"(f|farads?)$"}
 _ELEMENTS = [[key] for key in ("resistance", *_ELEMENT_UNITS)]
 _NAMED_TABLES = ("materials", "parts", "probe")
-_NAMED_IN_A_SYSTEM = ("part", "source", "load", "probe")
+# By a design's kind, or a part's type.
+_NAMED_IN = {
+    "system": ("part", "source", "load", "probe", "antenna"),
+    "harness": ("cable", "series", "clamp", "wave", "load", "probe", "antenna"),
+}
 
 
 def read_design(path: Path) -> dict[str, Any]:
@@ -43,7 +47,11 @@ def design_from(tables: Mapping[Any, Any], source: str) -> dict[str, Any]:
 def as_stored(value: Any, key: str, is_survey: bool) -> Any:
     """Return a copy with lists for tuples, and a file's name for a path or for data."""
     role = _ROLES.get(_lowered(key.rpartition(".")[2]))
-    is_a_name = key.lower().rpartition(".")[0] in _NAMED_IN_A_SYSTEM and not is_survey
+    holder = key.lower().rpartition(".")[0]
+    is_a_name = not is_survey and (
+        holder in _NAMED_IN["system"]
+        or holder.rpartition(".")[2] in ("cable", "series", "clamp", "wave")
+    )
     if role and not is_a_name and not isinstance(value, str | numbers.Real | None):
         return as_file(value, "capture" if is_survey and role == "spectrum" else role, key)
     if isinstance(value, Mapping):
@@ -125,8 +133,8 @@ def _in_lower_case(value: Any, key: str = "", holds_names: bool = False) -> Any:
         return value.lower() if key in ("kind", "type") and isinstance(value, str) else value
     if key in (*_NAMED_TABLES, "weights") or holds_names:
         return {name: _in_lower_case(table) for name, table in value.items()}
-    is_system = any(name.lower() == "kind" and _lowered(x) == "system" for name, x in value.items())
-    named = _NAMED_IN_A_SYSTEM if is_system else ()
+    sorts = (_lowered(x) for name, x in value.items() if name.lower() in ("kind", "type"))
+    named = _NAMED_IN.get(next(sorts, ""), ())
     lowered = {
         k.lower(): _in_lower_case(x, k.lower(), k.lower() in named) for k, x in value.items()
     }

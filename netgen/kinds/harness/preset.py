@@ -62,7 +62,10 @@ class CableHarness(Preset[Design]):
             },
         }
         self.metrics = list(self._peaked)[:4] or [f"min:{loaded.curves[0].name}"]
-        curves = loaded.curves
+        telling = {x.name for own in self._peaked.values() for x in own}
+        curves = sorted(
+            loaded.curves, key=lambda x: x.name not in telling
+        )  # a report shows a dozen
         if design.ferrite:
             curves = [replace(x, traces=partial(self._bare, x.name)) for x in curves]
         return Study(loaded.system, design.frequency, [loaded.setup], curves, accuracy=design.model)
