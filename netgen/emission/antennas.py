@@ -18,7 +18,7 @@ TABLE_ANTENNA_HEIGHT, PROBE_DISTANCES = 0.1, (0.05, 0.75)
 _ROD_UP_TO = 30e6
 TURNTABLE_STEP, MAST_HEIGHTS = 15, (1.0, 2.0, 3.0, 4.0)
 # Up to each height in wavelengths: by how many dB the field has been seen to differ from NEC2's.
-_UNCERTAINTY_DB = ((0.005, 0.5), (0.017, 1.5), (0.05, 3.0), (0.17, 5.0), (math.inf, 10.0))
+_UNCERTAINTY_DB = ((0.005, 0.5), (0.017, 2.5), (0.05, 3.0), (0.17, 5.0), (math.inf, 10.0))
 
 # By the path that leads to each one's inner nodes.
 Harnesses = Mapping[str, Harness]

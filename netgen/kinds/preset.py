@@ -141,7 +141,9 @@ class Preset(ABC, Generic[SchemaT]):
 
     def compare(self, run: Run) -> Comparison:
         """Hold the bench's results against the analytic route."""
-        return self.simulated(run).compare(self.study.setups)
+        comparison = self.simulated(run).compare(self.study.setups)
+        comparison.extend(self.steps_apart(run))
+        return comparison
 
     def steps_apart(self, run: Run) -> Comparison:
         """Return the checks of a step that has a bench of its own."""

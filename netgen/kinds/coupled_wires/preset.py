@@ -39,6 +39,8 @@ from netgen.units import format_quantity
 
 FLOOR = 1e-4  # of the source: below it a curve's error is taken relative to this
 _PROBE_VOLTAGE = 1e-6
+# With more wires, the slow transient gets a bench that holds only one copy of the model.
+_MOST_IN_ONE_BENCH = 8
 
 
 class CoupledWires(Preset[Design]):
@@ -85,7 +87,10 @@ class CoupledWires(Preset[Design]):
         }
         ends = [replace(x, standing=_PROBE_VOLTAGE * (x.name in shorted)) for x in each.sources]
         setups = [replace(each, sources=[*ends, *probes]), joined]
-        return replace(self.study, setups=setups, direct=direct, step=step)
+        if self._count <= _MOST_IN_ONE_BENCH:
+            return replace(self.study, setups=setups, direct=direct, step=step)
+        apart = Study(self.system, self.sweep, [joined], step=step, suffix="step")
+        return replace(self.study, setups=setups, direct=direct, others=[apart])
 
     def values(self) -> dict[str, Value]:
         radius = self._bundle.wires.equivalent_radius(self._bundle.middle.imag)

@@ -143,7 +143,6 @@ class CableHarness(Preset[Design]):
 
     def compare(self, run: Run) -> Comparison:
         comparison = super().compare(run)
-        comparison.extend(self.steps_apart(run))
         comparison.charts.append(self._route_chart())
         if self.design.route.lays:
             self._add_spread(comparison)
