@@ -8,12 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from netgen.arrays import Complex, Real, remembered
-from netgen.charts import Chart, Listing, Panel, Series
+from netgen.charts import Chart, Listing
 from netgen.drawings import Drawing
 from netgen.kinds.harness.curves import PATH, Loaded
 from netgen.kinds.harness.design import Design
 from netgen.kinds.harness.drawings import schematic
 from netgen.kinds.harness.ends import is_open
+from netgen.kinds.harness.spread import spread_charts, spread_table
 from netgen.kinds.preset import Preset
 from netgen.network.analysis import Analysis
 from netgen.network.comparison import PROBE_CURRENT, Comparison
@@ -39,7 +40,7 @@ from netgen.results import Check, Trace, Value
 from netgen.spice.run import Run
 from netgen.units import format_quantity
 
-_PEAK_POINTS, _MOST_SPREADS = 801, 6
+_PEAK_POINTS = 801
 _MICRO_DB = 120.0
 
 
@@ -196,41 +197,9 @@ class CableHarness(Preset[Design]):
     def _add_spread(self, comparison: Comparison) -> None:
         count, grid = self.design.route.lays, self.sweep.grid
         lays = [self._curves_of(self._variant(seed, True), grid) for seed in range(1, count + 1)]
-        levels = {
-            x.name: decibels(np.array([own[x.name] for own in lays]) + 1e-15)
-            for x in self._loaded.curves
-        }
         shown = [x for own in self._peaked.values() for x in own] or self._loaded.curves
-        for curve in sorted(shown, key=lambda x: x.unit != "V/m")[:_MOST_SPREADS]:
-            floor = decibels(np.array(curve.floor))
-            least, low, middle, high, most = np.percentile(
-                np.maximum(levels[curve.name], floor), [0, 10, 50, 90, 100], axis=0
-            )
-            own = np.maximum(decibels(self.curve(curve.name, grid) + 1e-15), floor)
-            series = [
-                Series(f"all {count} lays", grid, least, "wide band", most),
-                Series("10 to 90 %", grid, low, "band", high),
-                Series("median", grid, middle, "steps"),
-                Series("the lay of the model", grid, own, "other"),
-            ]
-            label = f"dB({curve.unit})" if curve.unit else "dB"
-            caption = f"{curve.title}. Each lay keeps its order along the whole route."
-            comparison.charts.append(
-                Chart(f"{curve.name} over random lays", [Panel(label, series)], caption=caption)
-            )
-        columns = {
-            f"{name}_{word}_db": x
-            for name, own in levels.items()
-            for word, x in zip(
-                ("least", "median", "most"), np.percentile(own, [0, 50, 100], axis=0), strict=True
-            )
-        }
-        rows = (
-            ",".join(f"{x:.6g}" for x in row) for row in zip(grid, *columns.values(), strict=True)
-        )
-        comparison.documents["lays.csv"] = (
-            "\n".join([",".join(["frequency_hz", *columns]), *rows]) + "\n"
-        )
+        comparison.charts += spread_charts(shown, grid, self._curves_of(self._loaded, grid), lays)
+        comparison.documents["lays.csv"] = spread_table(grid, lays)
 
     def _variant(self, lay: int | None, has_ferrites: bool) -> Loaded:
         return Loaded(self.design, self._harness.variant(lay, has_ferrites), self.source)
