@@ -35,6 +35,13 @@ def test_every_value_and_curve_is_documented(kind):
     code = " ".join(re.findall(r"`[^`\n]+`", "".join(read(ROOT / "docs" / page) for page in pages)))
     names = {*checked(kind).values, *checked(kind).curves}
     names = {name.split(".")[-1].replace("lisn_minus_per", "lisn_plus_per") for name in names}
+    if kind == "harness":  # its curves have the names of the design's own tables
+        for own, general in (
+            ("(motor|video(_shield)?)$", "X"),
+            ("^above", "WAVE"),
+            ("side", "ANTENNA"),
+        ):
+            names = {re.sub(own, general, name) for name in names}
     assert not names - set(re.findall(r"\w+", code))
 
 

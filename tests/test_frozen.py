@@ -14,6 +14,7 @@ import netgen
 EXACT, READING_DB = 1e-9, 0.01
 # A least-squares search ends a little differently on each machine.
 FITTED = {"pi_filter": 1e-5}
+SLOW = ("multiphase_layer2", "radiated_emission")
 DETECTORS = ("peak", "quasi_peak", "average")
 LIBRARIES = FOLDER / "libraries_0.1.0.zip"
 
@@ -31,7 +32,9 @@ def numbers(curve):
     return np.array(curve["re"]) + 1j * np.array(curve["im"])
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.long] * (x in SLOW)) for x in EXAMPLES]
+)
 def test_an_example_gives_what_it_gave(name):
     frozen = json.loads((FOLDER / f"{name}.json").read_text("utf-8"))
     now, exact = json.loads(json.dumps(snapshot(name))), FITTED.get(name, EXACT)

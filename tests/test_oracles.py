@@ -130,8 +130,8 @@ def at_every_line(spectrum, lines):
 
 
 def test_every_preset_has_an_oracle():
-    """A system is wired by its designer, and not by a preset."""
-    assert ORACLES.keys() == set(netgen.list_kinds()) - {"system"}
+    """A system is wired by its designer, and `test_harness.py` uses the harness's oracle."""
+    assert ORACLES.keys() == set(netgen.list_kinds()) - {"system", "harness"}
 
 
 @pytest.mark.parametrize("name", PRESETS)

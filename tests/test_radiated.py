@@ -185,6 +185,12 @@ def test_a_fault_is_refused_by_name(change, message):
         netgen.load(system("cispr25-radiated-5", **change))
 
 
+def test_the_example_passes_without_a_doubt():
+    design = load("radiated_emission")
+    assert design.values["margin"].value > 0
+    assert not [x for x in design.warnings if isinstance(x, Doubt)]
+
+
 def test_the_examples_core_is_far_better_at_an_end_than_in_the_middle():
     """The harness is half a wave long at its worst frequency, with a null of current half way."""
     band, key = {"frequency": {"start": 2e7, "stop": 1.2e8}}, "part.harness.ferrite.0.position"

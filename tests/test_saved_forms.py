@@ -146,7 +146,7 @@ def test_touchstone_in_each_form(tmp_path):
 def test_a_design_in_each_form(tmp_path, kind):
     text = example(kind).read_text("utf-8") + "# 25 °C\n"
     files = {form: save(text) for form, save in ENCODINGS.items()}
-    keys = r"(?m)^(\w+ +=|\[+(?!materials|part)[\w.]+\]|kind = .*)"
+    keys = r"(?m)^(\w+ +=|\[+(?!materials|part|cable|antenna\.|wave)[\w.]+\]|kind = .*)"
     files["upper case"] = re.sub(keys, lambda found: found[0].upper(), text).encode()
     files["tabs"] = text.replace(" = ", "\t=\t").encode()
     for form, data in files.items():

@@ -14,7 +14,6 @@ KINDS = {
     "ferrite_on_tube": "ferrite_on_tube.preset.FerriteOnTube",
     "ferrite_choke": "ferrite_choke.preset.FerriteChoke",
     "coupled_wires": "coupled_wires.preset.CoupledWires",
-    "harness": "harness.preset.CableHarness",
     "chain": "chain.preset.Chain",
     "chamber": "chamber.Chamber",
     "buck_ringing": "converters.BuckRinging",
@@ -24,6 +23,7 @@ KINDS = {
     "near_field_coupling": "near_field_coupling.preset.NearFieldCoupling",
     "rod_emission": "rod_emission.preset.RodEmission",
     "conducted_emission": "conducted_emission.preset.ConductedEmission",
+    "harness": "harness.preset.CableHarness",
     "system": "system.preset.AnySystem",
 }
 

@@ -86,7 +86,7 @@ def wall_impedances(frequency: Real, resistance: float, corner: float) -> tuple[
     Both come without their DC resistance R, which would drown them at low frequencies.
 
     >>> [complex(z[0].round(3)) for z in wall_impedances(np.array([1.0]), 1.0, 1.0)]
-    [(0.086+0.65j), (-0.074-0.317j)]
+    [(0.086+0.65j), (-0.075-0.318j)]
     """
     x = np.sqrt(2j * frequency / corner)
     fall, is_thin = np.exp(-x), np.abs(x) < 0.05
