@@ -22,7 +22,7 @@ COMMON = [
     rf"[RC]\w+ {NODE} {NODE} {NUMBER}",
     rf"K\w+ L\w+ L\w+ {NUMBER}",
     rf"[EG]\w+( {NODE}){{4}} {NUMBER}",
-    rf"F\w+( {NODE}){{2}} V\w+ {NUMBER}",
+    rf"[FH]\w+( {NODE}){{2}} V\w+ {NUMBER}",
     rf"[VI]\w*( {NODE}){{2}}{WAVE}",
     rf"(X\w*( {NODE})+|D\w+( {NODE}){{3}}|S\w+( {NODE}){{5}})",
     rf"\.(subckt( {NODE})+|ends \w+|end|ic( v\({NODE}\)={NUMBER})+)",
@@ -95,7 +95,8 @@ def test_a_long_line_has_delays_only_where_they_work():
 def port_deck(result):
     """Drive the first port and the last, each in a copy of its own, with 50 ohm on all."""
     lines, nodes = [f"* {result.name}", f".include {result.library_file}"], []
-    grounded = {result.pins[-1], "p2", "s1"} if result.kind == "flyback" else {result.pins[-1]}
+    back = "ref" if result.kind == "harness" else result.pins[-1]
+    grounded = {back, "p2", "s1"} if result.kind == "flyback" else {back}
     grounded -= {"s2"}
     for copy, driven in enumerate((0, len(result.ports) - 1)):
         node = {pin: "0" if pin in grounded else f"c{copy}{pin}" for pin in result.pins}

@@ -99,7 +99,18 @@ def test_a_file_past_a_limit(verb, name, make, words):
             2,
             "frequency.stop",
         ),
-        (("build", example("coupled_wires"), "--set", "line.length=100"), 2, "model.max_elements"),
+        (
+            (
+                "build",
+                example("coupled_wires"),
+                "--set",
+                "line.length=100",
+                "--dialect",
+                "portable",
+            ),
+            2,
+            "model.max_elements",
+        ),
         (
             ("sweep", TUBE, "--vary", "ends.load=1:2:99999", "--vary", "tube.length=1:2:99999"),
             2,

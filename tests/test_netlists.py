@@ -34,7 +34,7 @@ def test_portable_text_and_passive_elements(kind, seed):
         assert not set(line) & set(";${")
     subcircuits = [
         [line.split() for line in text.splitlines()[1:] if line[0] not in "*.+"]
-        for text in result.library.split("\n.subckt ")[1:]
+        for text in result.library.replace("\n+", "").split("\n.subckt ")[1:]
     ]
     assert sum(map(len, subcircuits)) == result.elements
     for cards in subcircuits:
@@ -47,7 +47,8 @@ def assert_passive(kind, cards):
     couplings = np.eye(len(coils))
     # Buffers, sums and ideal transformers are the only parts beyond R, L, C and K.
     ideal = "EFV" if kind in ("half_bridge", "rod_emission", "conducted_emission", "system") else ""
-    ideal += "EFGHV" * (kind == "harness")  # `test_compact_lines.py` shows that it is passive
+    # Lines of modes have gyrators. `test_compact_lines.py` shows that they are passive.
+    ideal += "EFGHV" * (kind in ("harness", "system"))
     for name, a, b, value in (card for card in cards if card[0][0] not in ideal + "O"):
         assert name[0] in "RLCK" and a != b and not {a, b} & {"0", "gnd"}
         assert NUMBER.fullmatch(value)
