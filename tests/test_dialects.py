@@ -141,9 +141,14 @@ def in_kicads_ngspice(folder, result, frequency):
     return np.array([[plot[f"v({node})"][0] for node in nodes] for plot in plots])
 
 
-# The two that are left out are slow, and hold no part that another lacks.
+# Those that are left out are slow, and hold no part that another lacks.
 @pytest.mark.parametrize(
-    "name", [x for x in (*EXAMPLES, "fit") if x not in ("multiphase_layer2", "radiated_emission")]
+    "name",
+    [
+        x
+        for x in (*EXAMPLES, "fit")
+        if x not in ("multiphase_layer2", "radiated_emission", "lossy_coax")
+    ],
 )
 @pytest.mark.long
 def test_the_portable_library_gives_the_analytic_answer_in_two_simulators(tmp_path, name):

@@ -26,13 +26,21 @@ class Extent:
     lossy_arms: int
     has_shields: bool = False
     has_core: bool = False
+    has_ladder: bool = True  # a harness has none
 
     @classmethod
     def of(cls, element: Element, frequency: Real) -> "Extent":
         radians = float(np.abs(angle(element, frequency)).max())
         if isinstance(element, CoupledLine):
             wires = element.wires
-            return cls(len(wires.resistances), radians, 1, bool(wires.leaks), bool(_core_of(wires)))
+            return cls(
+                len(wires.resistances),
+                radians,
+                1,
+                bool(wires.leaks),
+                bool(_core_of(wires)),
+                isinstance(wires, Wires),
+            )
         if not isinstance(element, Line):
             return cls(1, radians, 1)
         medium, top = element.medium, frequency[-1:]
@@ -45,12 +53,14 @@ class Extent:
         Both are read off built models. A longer line needs finer fits, hence the slight power.
         """
         radians = self.radians * scale
-        compact = FEWEST_COMPACT * self.wires if delays and not self.has_core else math.inf
+        compact = FEWEST_COMPACT * self.wires if delays else math.inf
         if self.wires > 1:
             least = radians / 2 * self.wires * (self.wires + 5)
             if delays and self.has_shields:
                 return least, radians * self.wires * (3 * self.wires + 24)
-            return min(least, compact), 5 * fewest_in_a_ladder(self.wires, radians)
+            ladder = fewest_in_a_ladder(self.wires, radians)
+            is_ladder = self.has_core or (self.has_ladder and not delays)
+            return ladder if is_ladder else min(least, compact), 5 * ladder
         if delays and radians > LONG_LINE:
             least = 7 * self.lossy_arms * radians * (radians / 100) ** 0.3
             return min(least, compact), 2.5 * least + 10 * radians
