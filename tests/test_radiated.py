@@ -115,6 +115,10 @@ def test_a_pass_is_doubted(text):
     assert text in doubts(system("cispr25-radiated-5", **DOUBTED[text]))
 
 
+def test_a_cable_that_no_current_probe_reads_is_a_doubt_too():
+    assert "is a cable, but" in doubts(system("cispr25-current-1", **DOUBTED["is a cable, but"]))
+
+
 def test_the_rod_stands_at_one_metre_too():
     tables = system("cispr25-rod-5", antenna=FAR_AWAY)
     tables["source"]["clock"] |= {"frequency": 1e6}
