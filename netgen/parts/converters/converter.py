@@ -73,6 +73,10 @@ class Converter(ABC, Generic[DesignT]):
         """Yield what its own verdict would mislead without."""
         yield from ()
 
+    def extremes(self) -> Iterator[tuple[str, DesignT]]:
+        """Yield its other states, each as a phrase like "with a snappy diode" and a design."""
+        yield from ()
+
     def spectra(self) -> Iterator[Response]:
         yield from ()
 

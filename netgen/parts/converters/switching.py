@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
+from netgen.parts.converters.spread import Spread
 from netgen.signals.trapezoid import Trapezoid
 from netgen.units import format_quantity
 
@@ -22,6 +23,7 @@ class Switching(Table):
     """From 0 to 100 %."""
     fall_time: fields.EdgeTime
     """From 100 to 0 %."""
+    spread: Spread | None = None
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -77,3 +79,8 @@ class Snubber(Table):
     """In series with the capacitance."""
     capacitance: fields.Capacitance
     """From the switch node to its return."""
+
+
+class Inductor(Table):
+    inductance: fields.Inductance
+    """The power inductor's inductance sets the ripple of its current."""
