@@ -101,11 +101,16 @@ def _strictest(limit: Limit) -> list[Segment]:
 def _moves(
     limit: Limit, lowest: float, highest: float, rate: float, tolerance: float
 ) -> tuple[list[Segment], Rows, Real, Real]:
-    """Return the moves of harmonics from outside a band into it.
+    return moves_into(_strictest(limit), lowest, highest, rate, tolerance)
+
+
+def moves_into(
+    segments: Sequence[Segment], lowest: float, highest: float, rate: float, tolerance: float
+) -> tuple[list[Segment], Rows, Real, Real]:
+    """Return the moves of harmonics from outside a segment into it.
 
     There is one segment for each harmonic, and an order, a frequency and a limit for each place.
     """
-    segments = _strictest(limit)
     start, stop, first, last = np.array([(s.start, s.stop, s.first, s.last) for s in segments]).T[
         ..., None
     ]
@@ -125,4 +130,4 @@ def _moves(
     found = orders[reaches].astype(np.intp).repeat(_PLACES), places.ravel(), allowed.ravel()
     for array in found:
         array.flags.writeable = False
-    return [segments[k] for k in own], *found
+    return [segments[k] for k in own.tolist()], *found

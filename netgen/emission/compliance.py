@@ -8,19 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Real
+from netgen.arrays import Real, Rows
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.errors import InputError
 from netgen.files.levels import Factor, read_factor, read_limit
 from netgen.files.schema import as_written
 from netgen.network.comparison import Comparison
+from netgen.one_by_one import each
 from netgen.results import Margin, Value
 from netgen.signals.harmonics import reading
 from netgen.signals.limits import LIMITS, VOLTAGE, Limit
 from netgen.signals.margins import margins, offenders
 from netgen.signals.receiver import BANDS, DETECTORS, FLOOR_DBUV, Readings
 from netgen.signals.reception import Harmonics as Harmonics
-from netgen.signals.reception import Reception
+from netgen.signals.reception import Received, Reception
 from netgen.signals.responses import Response
 from netgen.units import format_band, format_quantity
 from netgen.verdict import Doubt
@@ -79,7 +80,7 @@ def corrected(scan: Sequence[Readings], factor: Factor) -> list[Readings]:
 
 
 def assess(
-    spectra: Sequence[Harmonics],
+    spectra: Sequence[Received],
     span: tuple[float, float],
     limit: Limit | None,
     unit: str = VOLTAGE,
@@ -87,17 +88,32 @@ def assess(
     """Judge the worst port. The readings of several sources add wherever they share a channel."""
     cut = (band.cut(*span) for band in (limit.bands if limit else BANDS).values())
     receptions = [Reception(spectra, band, limit) for band in cut if band]
-    return Assessment([each.outline for each in receptions], limit, unit, receptions)
+    return Assessment([x.outline for x in receptions], limit, unit, receptions)
+
+
+def outcome(margin: Margin) -> str:
+    return f"{each(_outcome, margin)}"
+
+
+def _outcome(margin: Margin) -> str:
+    side = "over" if margin.margin < 0 else "under"
+    at = format_quantity(margin.frequency, "Hz")
+    return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"
+
+
+def nulls_among(levels: Real) -> Rows:
+    """Return the harmonics that lie far below both of their neighbours."""
+    return 1 + np.flatnonzero(levels[1:-1] < np.minimum(levels[:-2], levels[2:]) - _NULL_DB)
 
 
 def null_warnings(frequency: Real, amplitudes: Real, found: "Assessment") -> Iterator[str]:
     """A round duty cancels some harmonics exactly, and no real converter holds it so well."""
     levels = reading(amplitudes)
-    beside = np.minimum(levels[:-2], levels[2:])
-    nulls = np.flatnonzero(levels[1:-1] < beside - _NULL_DB)
+    nulls = nulls_among(levels)
     if not (found.limit and len(nulls)):
         return
-    at, level, beside = frequency[nulls + 1], levels[nulls + 1], beside[nulls]
+    at, level = frequency[nulls], levels[nulls]
+    beside = np.minimum(levels[nulls - 1], levels[nulls + 1])
     strongest = float(beside.max())
     for segment in (s for s in found.limit.segments if min(s.first, s.last) < strongest):
         allowed, inside = segment(at), (at >= segment.start) & (at <= segment.stop)
@@ -120,7 +136,7 @@ class Assessment:
 
     @property
     def scan(self) -> Sequence[Readings]:
-        return [each.readings for each in self.receptions] or self.outline
+        return [x.readings for x in self.receptions] or self.outline
 
     @cached_property
     def margins(self) -> tuple[Margin, ...]:

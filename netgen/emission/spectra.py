@@ -1,44 +1,42 @@
 """What a receiver reads at some probes, from all that switches in a system."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import add
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, Rows
+from netgen.arrays import Complex, Real
 from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing, Series
-from netgen.columns import rows_of
-from netgen.emission.band_edges import harmonic_doubts, moved_lines
-from netgen.emission.compliance import BEYOND_THE_BAND, Assessment, Harmonics, assess, null_warnings
-from netgen.errors import InputError
+from netgen.emission.arrival import Arrival
+from netgen.emission.attenuation import MODES, Modes, assess_ports, attenuation_listing, judge
+from netgen.emission.compliance import Assessment
+from netgen.emission.spread_report import SpreadReport
 from netgen.files import fields
 from netgen.files.schema import Table, validate
-from netgen.network.analysis import Analysis, refereed
+from netgen.network.analysis import refereed
 from netgen.network.comparison import Comparison
 from netgen.network.frequencies import Points, Sweep
+from netgen.network.noise import Noise, filled, summed
 from netgen.network.study import Probe, Setup, Transfer
-from netgen.one_by_one import each, each_text
+from netgen.one_by_one import each
 from netgen.results import Margin, Value
 from netgen.signals.compare import compare_strong_harmonics
 from netgen.signals.harmonics import lobe_tops, reading
 from netgen.signals.limits import CURRENT, FIELD, VOLTAGE, Limit
+from netgen.signals.reception import Received
 from netgen.signals.responses import Response
-from netgen.units import format_band, format_quantity
 from netgen.verdict import Doubt
 
 HARMONIC_TOLERANCE_DB = 1.0
 HARMONIC_RANGE_DB = 60.0
 # A transfer this small, for a volt or an ampere, gives a thousandth of any limit.
 FLOOR = 1e-9
-_MOST_HARMONICS = 10_000
 _NOTHING = 1e-12  # volts
 # Of more probes than this, as in a scan, only the strongest at each harmonic is received.
 _MOST_RECEIVED = 4
-_MODES = {"common": (0.5, 0.5), "differential": (0.5, -0.5)}
 
 # From the frequencies of one of a study's `lines`, and some probes: what ngspice read.
 Simulated = Callable[[Real, Sequence[Probe]], list[Complex]]
@@ -58,39 +56,6 @@ class Band(Table):
         return validate(
             Sweep, {k: x for k, x in given.items() if x is not None}, f"{source}: frequency"
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Noise:
-    """Sources that switch together. `harmonics` takes a rate and a count, and gives each one's."""
-
-    name: str
-    sources: Sequence[str]
-    rate: float
-    harmonics: Callable[[float, int], Sequence[Complex]]
-
-    def lines(self, stop: float) -> Real:
-        return each(_multiples, self.rate, stop)
-
-    def require_lines(self, sweep: Sweep, source: str) -> None:
-        if not 3 <= (count := sweep.stop / self.rate) <= _MOST_HARMONICS:
-            whose = f"frequency of {self.name}" if self.name else "switching_frequency"
-            raise InputError(
-                f"{source}: frequency.stop ({sweep.shown('stop')}) is {count:.5g} times the "
-                f"{whose}. Allowed: 3 to {_MOST_HARMONICS}."
-            )
-
-    def read(self, paths: Complex, lines: Real) -> Complex:
-        """Return a row for each of these harmonics, and a column for each probe."""
-        found = _summed(paths, self.harmonics(self.rate, len(paths)))
-        return each(_first_rows, found, lines)
-
-    def paths(self, setups: Sequence[Setup], probes: Sequence[Probe], frequency: Real) -> Complex:
-        """Return a column for each source at each probe, and at least a row for each frequency."""
-        return np.stack(Analysis(setups, _filled(frequency)).read(self.driving(probes)), axis=-1)
-
-    def driving(self, probes: Sequence[Probe]) -> list[Probe]:
-        return [probe.by(source) for probe in probes for source in self.sources]
 
 
 @dataclass(frozen=True)
@@ -129,15 +94,15 @@ class Emission:
 
     def worst_in(self, setups: Sequence[Setup]) -> Margin:
         """Return the least margin with other parts between the same sources and probes."""
-        read = replace(self, setups=setups)._read
-        return cast(Margin, each(_assess, self._rates, read, self.band, self.limit).worst)
+        received = replace(self, setups=setups)._received
+        return cast(Margin, each(assess_ports, received, self.band, self.limit).worst)
 
     def values(self) -> dict[str, Value]:
         values = each(Assessment.values, self.assessment) if self.judged else {}
         for name, needed in self._judged[1].items() if self.judged else ():
             key = "attenuation_needed" if name == "ports" else f"{name}_mode_attenuation_needed"
             values[key] = Value(needed, "dB", "in the worst band")
-        return values
+        return values | (self._spread.values() if self._spread else {})
 
     def responses(self) -> Iterator[Response]:
         if self.judged:
@@ -155,10 +120,12 @@ class Emission:
                 "What switches is not synchronised. Where lines of two sources share the "
                 "receiver's channel their readings add, which is an upper bound."
             )
+        yield from self._spread.assumptions() if self._spread else ()
         if self._is_at_equipment:
             yield "The readings are at the equipment's side of the LISNs, where CE102 holds."
 
     def warnings(self) -> Iterator[str]:
+        yield from self._spread.warnings() if self._spread else ()
         if not (limit := self.limit):
             return
         yield from limit.notes
@@ -167,55 +134,35 @@ class Emission:
             yield Doubt(
                 f'The limit {limit.name} is measured with lisn = "{limit.lisn}", not with {other}.'
             )
-        for noise, read in zip(self.noises, self._read, strict=True):
-            yield from each_text(_nulls, self._lines(noise), read, self.assessment)
-            if self.assessment.is_under:
-                spread = limit, self.band, noise.rate, self.tolerance
-                if each(len, places := each(moved_lines, *spread)):
-                    paths = self._paths(noise, places)
-                    yield from each_text(_moved, noise, places, paths, spread)
+        for index, arrival in enumerate(self._arrivals):
+            instead = partial(_assess_instead, self._received, index, limit)
+            yield from arrival.warnings(self.assessment, self.tolerance, instead)
 
     def unheard(self) -> Iterator[Doubt]:
         where = "LISNs" if self._is_at_ports else "antennas" if self._unit == FIELD else "probes"
-        for noise, read in zip(self.noises, self._read, strict=True):
-            if each(lambda x: np.abs(x).max(), read) < _NOTHING:
+        for noise, arrival in zip(self.noises, self._arrivals, strict=True):
+            if each(lambda x: np.abs(x).max(), arrival.steady.amplitudes) < _NOTHING:
                 yield Doubt(
                     f"Nothing of {noise.name} reaches the {where}, so "
                     "its noise is not in this verdict. Check the names of the nodes between them."
                 )
 
     def listings(self) -> Iterator[Listing]:
-        if not self.limit:
-            return
-        yield from self.assessment.listings()
-        rows, given = [], (self._rates, self._read, self.band, self.limit)
-        alone = [self.assessment, *(_assess(*given, weights) for weights in self._modes.values())]
-        for band in dict.fromkeys((m.start, m.stop) for m in self.assessment.margins):
-            cells = ([m for m in own.margins if (m.start, m.stop) == band] for own in alone)
-            rows.append((format_band(band, 3), *map(_needed, cells)))
-        modes = (
-            " Each mode is judged alone; where both are near the limit, they add to as "
-            "much as 6 dB more."
-        )
-        columns = (
-            "band",
-            "at the ports" if self._unit == VOLTAGE else "in all",
-            *(f"{mode} mode" for mode in self._modes),
-        )
-        yield Listing(
-            "Attenuation still needed, dB",
-            columns,
-            rows,
-            "By the worst detector." + modes * bool(self._modes),
-        )
+        if self.limit:
+            yield from self.assessment.listings()
+            given = self._received, self.band, self.limit
+            modes = {name: assess_ports(*given, weights) for name, weights in self._modes.items()}
+            yield attenuation_listing(self.assessment, modes)
+        yield from self._spread.listings() if self._spread else ()
 
     def compare(self, simulated: Simulated, amplitudes: Sequence[Sequence[Complex]]) -> Comparison:
         """`amplitudes` has the harmonics of each noise's sources, as ngspice found them."""
         comparison = (
-            self.assessment.comparison(self._title, self._mode_lines)
+            self.assessment.comparison(self._title, self._further_lines)
             if self.judged
             else Comparison()
         )
+        comparison.documents |= self._spread.documents() if self._spread else {}
         for noise, spice in zip(self.noises, amplitudes, strict=True):
             lines, probes = (
                 noise.lines(self.band[1]),
@@ -228,7 +175,7 @@ class Emission:
             ]
             transfers, disagreements = refereed(self.setups, lines, curves)
             exact = noise.read(np.stack(transfers, axis=-1), lines)
-            found = _summed(np.stack(simulated(lines, probes), axis=-1), spice)
+            found = summed(np.stack(simulated(lines, probes), axis=-1), spice)
             comparison.checks += disagreements
             responses = _responses(self.spectra, self._whose(noise), lines, exact)
             for one, response, values in zip(self.spectra, responses, found.T, strict=True):
@@ -274,69 +221,56 @@ class Emission:
         )
 
     @property
-    def _modes(self) -> Mapping[str, tuple[float, float]]:
-        return _MODES if self._is_at_ports and len(self.judged) == 2 else {}
+    def _modes(self) -> Modes:
+        return MODES if self._is_at_ports and len(self.judged) == 2 else {}
 
     @property
     def _rates(self) -> list[float]:
         return [noise.rate for noise in self.noises]
 
-    def _lines(self, noise: Noise) -> Real:
-        return noise.lines(self.band[1] + BEYOND_THE_BAND)
-
     def _paths(self, noise: Noise, frequency: Real) -> Complex:
         paths = noise.paths(self.setups, self.judged, frequency)
         if self.lisn and self._is_at_equipment:  # it adds back the coupling capacitor's loss
-            return paths / each(LISNS[self.lisn].divider, _filled(frequency))[:, None]
+            return paths / each(LISNS[self.lisn].divider, filled(frequency))[:, None]
         return paths
 
     @cached_property
-    def _read(self) -> list[Complex]:
-        lines = ((noise, self._lines(noise)) for noise in self.noises)
-        found = [noise.read(self._paths(noise, own), own) for noise, own in lines]
+    def _arrivals(self) -> list[Arrival]:
         is_scan = self._unit != VOLTAGE and len(self.judged) > _MOST_RECEIVED
-        return [each(_strongest, x) for x in found] if is_scan else found
+        return [
+            Arrival(noise, partial(self._paths, noise), self.band, is_scan, len(self.noises) == 1)
+            for noise in self.noises
+        ]
+
+    @property
+    def _received(self) -> list[Received]:
+        return [arrival.received for arrival in self._arrivals]
 
     @cached_property
     def _judged(self) -> tuple[Assessment, dict[str, float]]:
-        return each(_judge, self._rates, self._read, self.band, self.limit, self._modes)
+        return each(judge, self._received, self.band, self.limit, self._modes)
+
+    @cached_property
+    def _spread(self) -> SpreadReport | None:
+        if not (self.judged and any(noise.modulation for noise in self.noises)):
+            return None
+        return SpreadReport(self._arrivals, self.assessment)
 
     @property
-    def _mode_lines(self) -> list[Series]:
+    def _further_lines(self) -> list[Series]:
+        """The tops of each mode's harmonics; with a spread, of the worst port's without it."""
+        if self._spread:
+            return self._spread.steady_lines()
         series = []
-        for noise, read in zip(self.noises, self._read, strict=True):
-            lines, whose = self._lines(noise), f" of {noise.name}" * (len(self.noises) > 1)
+        for noise, arrival in zip(self.noises, self._arrivals, strict=True):
+            lines, whose = arrival.lines, f" of {noise.name}" * (len(self.noises) > 1)
             inside = (lines >= self.band[0]) & (lines <= self.band[1])
             for mode, weights in self._modes.items() if inside.any() else ():
-                tops = lobe_tops(amplitudes := np.abs(read[inside] @ weights))
+                tops = lobe_tops(amplitudes := np.abs(arrival.steady.amplitudes[inside] @ weights))
                 series.append(
                     Series(f"{mode} mode{whose}", lines[inside][tops], reading(amplitudes[tops]))
                 )
         return series
-
-
-def _multiples(rate: float, stop: float) -> Real:
-    return rate * np.arange(1, int(stop / rate + 1e-9) + 1)
-
-
-def _filled(frequency: Real) -> Real:
-    """Variants may differ in their number of lines. Filled up, they are solved together."""
-    return each(np.resize, frequency, rows_of(each(len, frequency)).max())
-
-
-def _strongest(found: Complex) -> Complex:
-    return np.take_along_axis(found, np.abs(found).argmax(axis=1)[:, None], axis=1)
-
-
-def _first_rows(found: Complex, lines: Real) -> Complex:
-    return found[: len(lines)]
-
-
-def _summed(paths: Complex, amplitudes: Sequence[Complex]) -> Complex:
-    """Return a row for each harmonic, and a column for each probe."""
-    return reduce(
-        add, (paths[:, k :: len(amplitudes)] * x[:, None] for k, x in enumerate(amplitudes))
-    )
 
 
 def _responses(
@@ -348,71 +282,7 @@ def _responses(
     )
 
 
-def _assess(
-    rates: Sequence[float],
-    read: Sequence[Complex],
-    band: tuple[float, float],
-    limit: Limit | None,
-    mode: Sequence[float] = (),
+def _assess_instead(
+    received: list[Received], index: int, limit: Limit, other: Received, span: tuple[float, float]
 ) -> Assessment:
-    """Judge the worst port, or else their sum with the weights of a mode."""
-    read = [x @ np.array(mode)[:, None] for x in read] if mode else read
-    return assess(list(map(Harmonics, rates, read)), band, limit, limit.unit if limit else VOLTAGE)
-
-
-def _judge(
-    rates: Sequence[float],
-    read: Sequence[Complex],
-    band: tuple[float, float],
-    limit: Limit | None,
-    modes: Mapping[str, Sequence[float]],
-) -> tuple[Assessment, dict[str, float]]:
-    """Also return the attenuation that the ports and each mode still need."""
-    found = _assess(rates, read, band, limit)
-    needed = {"ports": _most_over(found.margins)} if limit else {}
-    for name, weights in modes.items() if limit else ():
-        # No mode reads higher than the worse of its two ports.
-        own = _assess(rates, read, band, limit, weights) if needed["ports"] else found
-        needed[name] = _most_over(own.margins)
-    return found, needed
-
-
-def _nulls(lines: Real, read: Complex, found: Assessment) -> Iterator[str]:
-    return null_warnings(lines, np.abs(read).max(axis=1), found)
-
-
-def _moved(
-    noise: Noise,
-    places: Real,
-    paths: Complex,
-    spread: tuple[Limit, tuple[float, float], float, float],
-) -> Iterator[Doubt]:
-    rising = places.argsort()
-
-    def lines(rate: float, orders: Rows, frequency: Real) -> Real:
-        amplitudes = [x[orders - 1] for x in noise.harmonics(rate, int(orders.max()))]
-        rows = rising[places.searchsorted(frequency, sorter=rising)]
-        return np.asarray(np.abs(_summed(paths[rows], amplitudes)).max(axis=1))
-
-    return harmonic_doubts(*spread, lines)
-
-
-def _most_over(margins: Sequence[Margin]) -> float:
-    return max([0.0, *(-margin.margin for margin in margins if margin.is_read)])
-
-
-def _needed(margins: list[Margin]) -> str:
-    over = _most_over(margins)
-    return (
-        f"{over:.1f}" if over > 0 else "none" if all(m.covered for m in margins) else "not covered"
-    )
-
-
-def outcome(margin: Margin) -> str:
-    return f"{each(_outcome, margin)}"
-
-
-def _outcome(margin: Margin) -> str:
-    side = "over" if margin.margin < 0 else "under"
-    at = format_quantity(margin.frequency, "Hz")
-    return f"{abs(margin.margin):.1f} dB {side} the limit at {at}"
+    return assess_ports([*received[:index], other, *received[index + 1 :]], span, limit)

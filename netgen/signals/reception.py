@@ -10,7 +10,7 @@ import numpy as np
 
 from netgen.arrays import Complex, Real, Rows
 from netgen.signals.detectors import Detectors
-from netgen.signals.filter_bank import gain, spread
+from netgen.signals.filter_bank import STEPS_PER_BANDWIDTH, gain, spread
 from netgen.signals.harmonics import reading
 from netgen.signals.limits import Limit, Segment
 from netgen.signals.margins import rows_within
@@ -28,6 +28,7 @@ from netgen.signals.receiver import (
     highest_of,
     receive_harmonics,
 )
+from netgen.signals.sidebands import Sidebands
 
 # In bandwidths between lines. Below the first, a line beats with the next even at its own top.
 # From the second on, they meet only 54 dB down their skirts.
@@ -48,21 +49,31 @@ class Harmonics:
     fundamental: float
     amplitudes: Complex
 
+    def mixed(self, weights: Sequence[float]) -> "Harmonics":
+        """Return it at one port, which is a weighted sum of these."""
+        return Harmonics(self.fundamental, self.amplitudes @ np.array(weights)[:, None])
+
+
+Received = Harmonics | Sidebands
+
 
 @dataclass(frozen=True, eq=False)
 class Reception:
     """The worst port's readings in one band, of sources that are not synchronised."""
 
-    spectra: Sequence[Harmonics]
+    spectra: Sequence[Received]
     band: Band
     limit: Limit | None
 
     @cached_property
     def readings(self) -> Readings:
         """In every channel."""
-        if len(self.spectra) > 1:
+        source, *others = self.spectra
+        if any(isinstance(x, Sidebands) for x in self.spectra):
+            return _with_sidebands(self.spectra, self.band)
+        assert isinstance(source, Harmonics)
+        if others:
             return _added(self.spectra, self.band)
-        (source,) = self.spectra
         ports = source.amplitudes.T
         return highest_of([receive_harmonics(x, source.fundamental, self.band) for x in ports])
 
@@ -70,7 +81,9 @@ class Reception:
     def outline(self) -> Readings:
         """In at least those channels that can be the highest in a segment or around a harmonic."""
         source, *others = self.spectra
-        channels = None if others else _deciding(float(source.fundamental), self.band, self.limit)
+        if others or isinstance(source, Sidebands):
+            return self.readings
+        channels = _deciding(float(source.fundamental), self.band, self.limit)
         return (channels and channels.read(source.amplitudes)) or self.readings
 
 
@@ -165,10 +178,24 @@ def _by_order(amplitudes: Complex | Real, orders: Rows) -> np.ndarray:
     return padded.take(orders, axis=1, mode="clip")
 
 
-def _added(spectra: Sequence[Harmonics], band: Band) -> Readings:
+def _with_sidebands(spectra: Sequence[Received], band: Band) -> Readings:
+    """Nearly every channel holds something, so tops are found as in the filter bank."""
+    spacing = band.bandwidth / STEPS_PER_BANDWIDTH
+    centres = _centres(band, spacing)
+    total = reduce(np.add, (_detected(source, band, centres) for source in spectra))
+    heights, frequency = find_tops(centres, spacing, band, total)
+    return highest_of([as_readings(band, f[0], x) for f, x in zip(frequency, heights, strict=True)])
+
+
+def _centres(band: Band, spacing: float) -> Real:
+    """Return the band's channels, and one more at each end."""
+    return np.arange(round(band.start / spacing) - 1, round(band.stop / spacing) + 2) * spacing
+
+
+def _added(spectra: Sequence[Received], band: Band) -> Readings:
     """Add what each source alone reads in each channel, which no detector can exceed."""
     spacing = channel_spacing(min(source.fundamental for source in spectra), band)
-    centres = np.arange(round(band.start / spacing) - 1, round(band.stop / spacing) + 2) * spacing
+    centres = _centres(band, spacing)
 
     def total(frequency: Real) -> Real:
         return reduce(np.add, (_detected(source, band, frequency) for source in spectra))
@@ -188,8 +215,10 @@ def _added(spectra: Sequence[Harmonics], band: Band) -> Readings:
     return highest_of([as_readings(band, f[0], x) for f, x in zip(frequency, heights, strict=True)])
 
 
-def _detected(source: Harmonics, band: Band, centres: Real) -> Real:
+def _detected(source: Received, band: Band, centres: Real) -> Real:
     """Return the amplitude by port, detector and channel. One detector stands for all if alike."""
+    if isinstance(source, Sidebands):
+        return source.detected(band, centres)
     fundamental, bandwidth = source.fundamental, band.bandwidth
     reach = math.floor(REACH * bandwidth / fundamental + 0.5)
     beside = np.arange(-reach, reach + 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from netgen.emission.spectra import outcome
+from netgen.emission.compliance import outcome
 from netgen.kinds.conducted_emission.design import Design, path_of
 from netgen.parts.converters.noise import with_real_capacitor
 from netgen.parts.lumped.mounting import MOUNTED, STRAPS, is_ideal_short, lacks_lead, with_lead

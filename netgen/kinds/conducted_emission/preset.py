@@ -9,7 +9,7 @@ from netgen.catalogue.lisns import LISNS
 from netgen.charts import Listing
 from netgen.drawings import Drawing
 from netgen.emission.compliance import ESTIMATE, find_limit
-from netgen.emission.spectra import FLOOR, Emission, Noise, Spectrum
+from netgen.emission.spectra import FLOOR, Emission, Spectrum
 from netgen.kinds.conducted_emission.design import Design
 from netgen.kinds.conducted_emission.drawings import schematic
 from netgen.kinds.conducted_emission.ideal_parts import ideal_part_doubts
@@ -71,7 +71,7 @@ class ConductedEmission(Preset[Design]):
         self._noise = own = NoiseSource.of(
             design.converter, f"{self.source}: {self._key}", self.band[1]
         )
-        noise = Noise("", ("switch", "drawn"), own.rate, own.harmonics)
+        noise = own.noise()
         noise.require_lines(self.sweep, self.source)
         setup, limit = self._setup(design), self._limit.from_the_start_of(self.band[0])
         judged = (_PLUS, _MINUS), limit, design.lisn, design.frequency_tolerance

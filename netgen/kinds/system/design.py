@@ -15,6 +15,7 @@ from netgen.kinds.system.fields import AnyNodes, Nodes, Weights
 from netgen.kinds.system.included import IncludedDesign
 from netgen.network.accuracy import Accuracy
 from netgen.parts.cables.harness.route_tables import Antenna, CurrentProbe
+from netgen.parts.converters.spread import Spread, require_room
 from netgen.parts.lumped.loads import Load
 from netgen.parts.registry import part_tables
 from netgen.parts.table import PartTable
@@ -51,10 +52,12 @@ class _Source(Table):
     """From 0 to 100 %."""
     fall_time: fields.EdgeTime | None = None
     """From 100 to 0 %. Default: the rise time."""
+    spread: Spread | None = None
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
-        given = {"frequency", "amplitude", "duty", "rise_time", "fall_time"} & self.model_fields_set
+        keys = {"frequency", "amplitude", "duty", "rise_time", "fall_time", "spread"}
+        given = keys & self.model_fields_set
         for key in ("frequency", "amplitude", "rise_time") if given else ():
             if key not in given:
                 raise ConflictError(
@@ -67,6 +70,8 @@ class _Source(Table):
                 f"edges must be below the on and off times that {{here}}duty "
                 f"({self.shown('duty')}) leaves."
             )
+        if pulse:
+            require_room(self.spread, pulse)
         return self
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.emission.spectra import outcome
+from netgen.emission.compliance import outcome
 from netgen.kinds.system.included import Included
 from netgen.kinds.system.missing_paths import unfed, without_stray
 from netgen.kinds.system.wiring import Wired

@@ -9,12 +9,11 @@ from typing import cast
 
 import numpy as np
 
-from netgen.arrays import Complex
 from netgen.charts import Listing
 from netgen.drawings import Drawing
 from netgen.emission.antennas import components
 from netgen.emission.compliance import ESTIMATE, find_limit
-from netgen.emission.spectra import FLOOR, Emission, Noise, Spectrum
+from netgen.emission.spectra import FLOOR, Emission, Spectrum
 from netgen.errors import InputError
 from netgen.kinds.preset import Preset
 from netgen.kinds.system.design import Design
@@ -26,6 +25,7 @@ from netgen.kinds.system.wiring import Wired
 from netgen.network.analysis import Analysis, port_curve, port_setup
 from netgen.network.comparison import Comparison
 from netgen.network.frequencies import Sweep
+from netgen.network.noise import Noise, pulse_harmonics
 from netgen.network.study import (
     REFLECTION_FLOOR,
     Direct,
@@ -42,13 +42,13 @@ from netgen.network.study import (
 from netgen.parts.cables.harness.drawings import sketch
 from netgen.parts.cables.wires import Stretch
 from netgen.parts.converters.noise import NoiseSource
+from netgen.parts.converters.spread import modulation_of
 from netgen.parts.drawing.stages import cross_sections
 from netgen.parts.lumped.lisn import LoadedLisn
 from netgen.results import Margin, Value
 from netgen.signals.harmonics import harmonics
 from netgen.signals.limits import FIELD, Limit
 from netgen.signals.responses import Response
-from netgen.signals.trapezoid import Trapezoid
 from netgen.spice.run import Run
 from netgen.verify.names import plain
 
@@ -329,15 +329,13 @@ class AnySystem(Preset[Design]):
         return Emission([setup], noises, spectra, self.band, judged, limit, lisn, tolerance)
 
     def _noises(self) -> Iterator[Noise]:
-        for path, placed in self._wired.noises.items():
-            converter, sources = (
-                self._converters[plain(path)],
-                self._wired.noise_sources(path, placed),
-            )
-            yield Noise(plain(path), [x.name for x in sources], converter.rate, converter.harmonics)
+        for name, converter in self._converters.items():
+            yield converter.noise(name, f"{name}_")
         for name, table in self.design.source.items():
             if pulse := table.pulse:
-                yield Noise(name, [name], table.frequency, partial(_pulse_harmonics, pulse))
+                key, rate = f"{self.source}: source.{name}.spread", table.frequency
+                modulation = modulation_of(table.spread, rate, key)
+                yield Noise(name, [name], rate, partial(pulse_harmonics, pulse), modulation)
 
     @property
     def _converters(self) -> dict[str, NoiseSource]:
@@ -372,9 +370,3 @@ class AnySystem(Preset[Design]):
             if self._wired.reference == "ref"
             else "the return"
         }
-
-
-def _pulse_harmonics(pulse: Trapezoid, rate: float, count: int) -> list[Complex]:
-    return [
-        replace(pulse, period=1 / rate, width=pulse.width / pulse.period / rate).harmonics(count)
-    ]

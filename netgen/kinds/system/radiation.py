@@ -9,7 +9,8 @@ import numpy as np
 
 from netgen.arrays import Real
 from netgen.emission import antennas
-from netgen.emission.spectra import Emission, Spectrum, outcome
+from netgen.emission.compliance import outcome
+from netgen.emission.spectra import Emission, Spectrum
 from netgen.errors import InputError
 from netgen.files.schema import as_written, suggest
 from netgen.kinds.system.design import Design

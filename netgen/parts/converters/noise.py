@@ -3,24 +3,27 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pydantic import model_validator
 
 from netgen.arrays import Complex
 from netgen.files import fields
 from netgen.files.schema import ConflictError
+from netgen.network.noise import Noise
 from netgen.network.part import Band, System, Wiring
 from netgen.network.study import Source, Study, current
 from netgen.one_by_one import each, each_text
 from netgen.parts.converters.buck import converter as buck
 from netgen.parts.converters.buck.design import InputCapacitor
 from netgen.parts.converters.flyback import converter as flyback
+from netgen.parts.converters.spread import modulation_of
 from netgen.parts.drawing.ladder import Item, said
 from netgen.parts.lumped.mounting import MOUNTED, lacks_lead
 from netgen.parts.lumped.rlc import add_capacitor, in_series
 from netgen.parts.table import PartTable, Place
 from netgen.results import Value
+from netgen.signals.modulated import HarmonicsAt
 
 
 class Buck(buck.Design):
@@ -86,10 +89,21 @@ class NoiseSource(System):
         plus, minus, switch = nodes[:3]
         return [Source(f"{prefix}switch", (switch, minus)), current(f"{prefix}drawn", minus, plus)]
 
+    def noise(self, name: str = "", prefix: str = "") -> Noise:
+        """Return what its `sources` of that prefix give. `name` is its own in a system."""
+        names = [x.name for x in self.sources(prefix, self.pins)]
+        spread = getattr(self.design.converter, "spread", None)
+        modulation = modulation_of(spread, self.rate, f"{self.source}.converter.spread")
+        return Noise(name, names, self.rate, self.harmonics, modulation, self.extremes)
+
     def harmonics(self, rate: float, count: int) -> tuple[Complex, ...]:
         """Return those of each source, if it switched at this rate."""
         given = *self._switching_at(rate), count
         return each(_harmonics, *given) if isinstance(self.design, Flyback) else _harmonics(*given)
+
+    def extremes(self) -> Iterator[tuple[str, HarmonicsAt]]:
+        for phrase, design in self.converter.extremes():
+            yield phrase, replace(self, design=cast(Buck | Flyback, design)).harmonics
 
     def own_bench(self, suffix: str) -> Study:
         """Return the study whose transient gives both sources."""
@@ -129,7 +143,7 @@ class NoiseSource(System):
 
 
 # From one variant of a filter to the next, the converter stays as it is.
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _converter(
     design: Buck | Flyback, rate: float, source: str, highest: float
 ) -> buck.Buck | flyback.Flyback:
@@ -142,7 +156,7 @@ def _converter(
     )
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)  # a spread asks for up to 33 rates
 def _harmonics(
     design: Buck | Flyback, rate: float, source: str, highest: float, count: int
 ) -> tuple[Complex, ...]:

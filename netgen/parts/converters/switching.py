@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
-from netgen.parts.converters.spread import Spread
+from netgen.parts.converters.spread import Spread, require_room
 from netgen.signals.trapezoid import Trapezoid
 from netgen.units import format_quantity
 
@@ -40,6 +40,7 @@ class Switching(Table):
                 f"{self.shown('fall_time')}, but their mean must be below the shorter of the on "
                 f"and off times ({format_quantity(shortest, 's')})."
             )
+        require_room(self.spread, pulse)
         return self
 
     @property

@@ -1,0 +1,171 @@
+"""What could undo a pass that a spread has won. Each doubt rests on a reading of its own."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from netgen.arrays import Complex, Rows
+from netgen.emission.band_edges import moves_into
+from netgen.emission.compliance import BEYOND_THE_BAND, Assessment, nulls_among, outcome
+from netgen.errors import InputError
+from netgen.results import Margin
+from netgen.signals.harmonics import reading
+from netgen.signals.limits import Segment
+from netgen.signals.modulated import HarmonicsAt
+from netgen.signals.reception import Harmonics, Received
+from netgen.signals.sidebands import Sidebands
+from netgen.units import format_band, format_percent, format_quantity
+from netgen.verdict import Doubt
+
+# From what arrives in place of one noise, and a span: the assessment with all the others.
+Judge = Callable[[Received, tuple[float, float]], Assessment]
+
+_MOST_CONFIRMED, _WORTH_CONFIRMING_DB = 4, 3.0
+_ROUGH_DB = 3.0
+# Sidebands of two harmonics that cancel in part when locked add up in full when they beat.
+_BEATING_DB, _SLIP = 6.0, 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class SpreadPass:
+    """`found` passes with this noise over `band`. Without its spread it would be `steady`."""
+
+    noise: Sidebands
+    steady: Harmonics
+    found: Assessment
+    band: tuple[float, float]
+    judge: Judge
+
+    def doubts(self, tolerance: float) -> Iterator[Doubt]:
+        yield from self._nulls()
+        yield from self._moves(tolerance)
+        yield from self._free_running()
+        rough = self.noise.sources.rough_from
+        if rough and any(m.stop > rough and m.margin < _ROUGH_DB for m in self._margins):
+            yield Doubt(
+                f"Above {format_quantity(rough, 'Hz', 3)} the margin is under {_ROUGH_DB:g} dB, "
+                "which is within the error of the spread's waveform there."
+            )
+
+    @property
+    def _margins(self) -> list[Margin]:
+        return [margin for margin in self.found.margins if margin.is_read]
+
+    def _nulls(self) -> Iterator[Doubt]:
+        """The duty stays as it is while the frequency moves, and so do its nulls."""
+        sources, levels = self.noise.sources, reading(np.abs(self.steady.amplitudes).max(axis=1))
+        rows = nulls_among(levels)
+        donors = np.where(levels[rows - 1] < levels[rows + 1], rows - 1, rows + 1)
+        low, high = ((rows + 1) * sources.fundamental * x for x in sources.modulation.extent)
+        spans = [
+            (s.start, s.stop)
+            for s in (self.found.limit.segments if self.found.limit else ())
+            if ((low < s.stop) & (high > s.start) & (levels[donors] > min(s.first, s.last))).any()
+        ]
+        if not spans:
+            return
+        harmonics = partial(_without_nulls, sources.harmonics, rows, donors)
+        if over := self._over(sources.fundamental, harmonics, np.min(spans), np.max(spans)):
+            yield Doubt(
+                "Some harmonics are under the limit only because this exact duty cancels them. "
+                f"As strong as their neighbours, they are {outcome(over)}."
+            )
+
+    def _moves(self, tolerance: float) -> Iterator[Doubt]:
+        sources = self.noise.sources
+        for order, segment, rate in self._likely_moves(tolerance)[:_MOST_CONFIRMED]:
+            low, high = (order * rate * x for x in sources.modulation.extent)
+            beside = sources.modulation.changes + BEYOND_THE_BAND
+            span = max(low - beside, 0.9 * segment.start), min(high + beside, 1.1 * segment.stop)
+            try:
+                over = self._over(rate, sources.harmonics, *span)
+            except InputError:  # the converter may not run there; then with its present harmonics
+                over = self._over(
+                    rate, partial(_as_at, sources.harmonics, sources.fundamental), *span
+                )
+            if over:
+                yield Doubt(
+                    f"The line at {format_quantity(order * sources.fundamental, 'Hz')} lies just "
+                    f"outside the band {format_band((segment.start, segment.stop), 3)}. Spread "
+                    f"around {format_quantity(rate, 'Hz')}, which is within frequency_tolerance "
+                    f"({format_percent(tolerance)}), it is {outcome(over)}."
+                )
+                return
+
+    def _likely_moves(self, tolerance: float) -> list[tuple[int, Segment, float]]:
+        """Return an order, a band and a switching frequency for each, the furthest over first."""
+        own, limit = self.noise.sources, self.found.limit
+        if not (tolerance and limit):
+            return []
+        reach = (1 + tolerance) * (1 + own.modulation.depth) - 1
+        segments, orders, places, allowed = moves_into(
+            limit.segments, *self.band, own.fundamental, reach
+        )
+        if not segments:
+            return []
+        sizes = np.array(own.harmonics(own.fundamental, int(orders.max())))[:, orders - 1]
+        moved = np.abs(np.einsum("fps,sf->fp", self.noise.paths.at(places), sizes)).max(axis=1)
+        excess = (reading(moved) - allowed).reshape(len(segments), -1)
+        rates = np.clip(places / orders / own.fundamental, 1 - tolerance, 1 + tolerance)
+        likely = []
+        for k, segment in enumerate(segments):
+            row = k * excess.shape[1] + _deepest(excess[k])
+            estimate = excess[k].max() - self._reduction(int(orders[row]), places[row], segment)
+            if estimate > -_WORTH_CONFIRMING_DB:
+                likely.append((estimate, int(orders[row]), segment, rates[row] * own.fundamental))
+        best: dict[tuple[int, float], tuple[int, Segment, float]] = {}
+        for _, order, segment, rate in sorted(likely, key=lambda x: -x[0]):
+            best.setdefault((order, segment.start), (order, segment, float(rate)))
+        return list(best.values())
+
+    def _reduction(self, order: int, place: float, segment: Segment) -> float:
+        """Return the dB that the spread takes off the nearest line under the same bandwidth."""
+        sources, rate = self.noise.sources, self.steady.fundamental
+        scan = min(self.found.outline, key=lambda x: abs(np.clip(place, *x.span) - place))
+        first, last = np.ceil(scan.span[0] / rate), np.floor(scan.span[1] / rate)
+        if first > last or (order < first < 4):  # the lowest lines are each spread quite otherwise
+            return 0.0
+        order = int(np.clip(order, first, last))
+        width = min(order * sources.modulation.depth, 0.5) * rate + scan.band.bandwidth / 2
+        around = scan.levels[segment.detector][np.abs(scan.frequency - order * rate) <= width]
+        return float(reading(self.steady.amplitudes[order - 1]).max() - around.max())
+
+    def _free_running(self) -> Iterator[Doubt]:
+        sources = self.noise.sources
+        near = [m for m in self._margins if m.margin < _BEATING_DB]
+        near = [m for m in near if self.noise.is_locked_at(m.stop)]
+        if not near:
+            return
+        modulation = replace(sources.modulation, rate=sources.modulation.rate * (1 + _SLIP))
+        free = replace(self.noise, sources=replace(sources, modulation=modulation))
+        span = max(min(m.start for m in near), self.band[0]), min(near[-1].stop, self.band[1])
+        if (worst := self.judge(free, span).worst) and worst.margin < 0:
+            yield Doubt(
+                "The pass needs a pattern that is locked to the switching. With one that runs "
+                f"free it is {outcome(worst)}."
+            )
+
+    def _over(self, rate: float, harmonics: HarmonicsAt, low: float, high: float) -> Margin | None:
+        span = max(float(low), self.band[0]), min(float(high), self.band[1])
+        other = self.noise.switching(rate, harmonics, span[1] + BEYOND_THE_BAND)
+        worst = self.judge(other, span).worst
+        return worst if worst and worst.margin < 0 else None
+
+
+def _deepest(excess: np.ndarray) -> int:
+    """Of places about as far over, the one deepest in the band takes in most of the spread."""
+    return int(np.flatnonzero(excess > excess.max() - 0.5)[-1])
+
+
+def _without_nulls(
+    harmonics: HarmonicsAt, rows: Rows, donors: Rows, rate: float, count: int
+) -> Sequence[Complex]:
+    found, is_held = np.array(harmonics(rate, count + 1)), rows < count
+    found[:, rows[is_held]] = found[:, donors[is_held]]
+    return list(found[:, :count])
+
+
+def _as_at(harmonics: HarmonicsAt, rate: float, _: float, count: int) -> Sequence[Complex]:
+    return harmonics(rate, count)
