@@ -14,9 +14,11 @@ from netgen.emission.spread_doubts import Judge, SpreadPass
 from netgen.errors import InputError
 from netgen.network.noise import Noise, summed
 from netgen.one_by_one import each, each_text
+from netgen.results import Margin
 from netgen.signals.limits import Limit
 from netgen.signals.modulated import HarmonicsAt, Modulated
 from netgen.signals.paths import Paths
+from netgen.signals.receiver import DETECTORS
 from netgen.signals.reception import Harmonics, Received
 from netgen.signals.sidebands import Sidebands
 from netgen.verdict import Doubt
@@ -47,6 +49,16 @@ class Arrival:
     @cached_property
     def received(self) -> Received:
         return self._sidebands(self.noise.harmonics) if self.noise.modulation else self.steady
+
+    def share_read(self, found: Assessment, margin: Margin) -> float:
+        """Return what that margin's detector reads of this noise, over its nearest harmonic."""
+        if not isinstance(received := self.received, Sidebands):
+            return 1.0
+        band = next(x.band for x in found.outline if margin.frequency <= x.band.stop)
+        read = received.detected(band, np.array([margin.frequency]))
+        order = max(1, round(margin.frequency / self.noise.rate))
+        steady = np.abs(self.steady.amplitudes[:order][-1]).max()
+        return float(read[:, DETECTORS.index(margin.detector)].max() / (steady + 1e-30))
 
     def warnings(self, found: Assessment, tolerance: float, judge: Judge) -> Iterator[str]:
         """`found` has a limit, and `judge` takes something else in place of this noise."""

@@ -134,13 +134,13 @@ class Emission:
             yield Doubt(
                 f'The limit {limit.name} is measured with lisn = "{limit.lisn}", not with {other}.'
             )
-        for index, arrival in enumerate(self._arrivals):
+        for index, arrival in enumerate(self.arrivals):
             instead = partial(_assess_instead, self._received, index, limit)
             yield from arrival.warnings(self.assessment, self.tolerance, instead)
 
     def unheard(self) -> Iterator[Doubt]:
         where = "LISNs" if self._is_at_ports else "antennas" if self._unit == FIELD else "probes"
-        for noise, arrival in zip(self.noises, self._arrivals, strict=True):
+        for noise, arrival in zip(self.noises, self.arrivals, strict=True):
             if each(lambda x: np.abs(x).max(), arrival.steady.amplitudes) < _NOTHING:
                 yield Doubt(
                     f"Nothing of {noise.name} reaches the {where}, so "
@@ -235,7 +235,7 @@ class Emission:
         return paths
 
     @cached_property
-    def _arrivals(self) -> list[Arrival]:
+    def arrivals(self) -> list[Arrival]:
         is_scan = self._unit != VOLTAGE and len(self.judged) > _MOST_RECEIVED
         return [
             Arrival(noise, partial(self._paths, noise), self.band, is_scan, len(self.noises) == 1)
@@ -244,7 +244,7 @@ class Emission:
 
     @property
     def _received(self) -> list[Received]:
-        return [arrival.received for arrival in self._arrivals]
+        return [arrival.received for arrival in self.arrivals]
 
     @cached_property
     def _judged(self) -> tuple[Assessment, dict[str, float]]:
@@ -254,7 +254,7 @@ class Emission:
     def _spread(self) -> SpreadReport | None:
         if not (self.judged and any(noise.modulation for noise in self.noises)):
             return None
-        return SpreadReport(self._arrivals, self.assessment)
+        return SpreadReport(self.arrivals, self.assessment)
 
     @property
     def _further_lines(self) -> list[Series]:
@@ -262,7 +262,7 @@ class Emission:
         if self._spread:
             return self._spread.steady_lines()
         series = []
-        for noise, arrival in zip(self.noises, self._arrivals, strict=True):
+        for noise, arrival in zip(self.noises, self.arrivals, strict=True):
             lines, whose = arrival.lines, f" of {noise.name}" * (len(self.noises) > 1)
             inside = (lines >= self.band[0]) & (lines <= self.band[1])
             for mode, weights in self._modes.items() if inside.any() else ():

@@ -170,6 +170,20 @@ class Surroundings:
                 )
         return comparison
 
+    @property
+    def sources(self) -> list[str]:
+        return self.study.setups[0].copies
+
+    def driven_by(self, signals: Signals) -> list[Complex]:
+        """Return the harmonics of each of its `sources`, from those of a converter."""
+        drives = self._drives(*signals)
+        return [drives[name] for name in self.sources]
+
+    def paths(self, frequency: Real) -> Complex:
+        """Return the victim's voltage, with a column for each of its `sources`."""
+        probes = [_RECEIVED.by(name) for name in self.sources]
+        return np.stack(Analysis(self.study.setups, frequency).read(probes), axis=-1)
+
     def _setup(self, nodes: Sequence[str]) -> Setup:
         """`nodes` has the name of what drives each heatsink."""
         design = self._design

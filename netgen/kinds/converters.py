@@ -1,33 +1,61 @@
 """The kinds that are one converter, with any heatsinks, loops and victim around it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from functools import cached_property, partial
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
+import numpy as np
+
+from netgen.arrays import Complex, Real
 from netgen.charts import Listing
 from netgen.drawings import Drawing
+from netgen.emission.own_readings import OwnReadings
 from netgen.emission.surroundings import Surroundings
 from netgen.files.schema import Schema
 from netgen.kinds.preset import Preset
 from netgen.network.comparison import Comparison
-from netgen.network.study import Study
+from netgen.network.noise import Noise, pulse_harmonics
+from netgen.network.study import Study, volts
 from netgen.parts.boards.multiphase import converter as multiphase
 from netgen.parts.converters.buck import converter as buck
 from netgen.parts.converters.converter import Converter
 from netgen.parts.converters.flyback import converter as flyback
 from netgen.parts.converters.half_bridge import converter as half_bridge
+from netgen.parts.converters.spread import modulation_of
 from netgen.parts.coupling.surrounding_tables import Surrounded
 from netgen.results import Value
+from netgen.signals.modulated import HarmonicsAt
+from netgen.signals.receiver import DETECTORS
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 
 SchemaT = TypeVar("SchemaT", bound=Schema)
 
 
+class _Voltage(NamedTuple):
+    """`solve` gives it for each of the sources, whose harmonics are known up to `stop`."""
+
+    title: str
+    sources: Sequence[str]
+    harmonics: HarmonicsAt
+    solve: Callable[[Real], Complex]
+    stop: float
+
+
 class _OneConverter(Preset[SchemaT]):
     sort: ClassVar[type[Converter[Any]]]
     switches_in_its_bench = True
+
+    def __init__(self, design: SchemaT, source: str) -> None:
+        super().__init__(design, source)
+        own: Any = design
+        spread, self._readings = getattr(own.converter, "spread", None), None
+        if modulation := modulation_of(spread, own.rate, f"{source}: converter.spread"):
+            title, sources, harmonics, solve, stop = self._main_voltage()
+            noise = Noise("", sources, own.rate, harmonics, modulation)
+            self._readings = OwnReadings(title, noise, solve, (self.band[0], stop))
+            self.metrics = (*self.metrics, *(f"highest_{key}" for key in DETECTORS))
 
     def wire(self) -> Study:
         design, self._around = self.design, None
@@ -41,7 +69,8 @@ class _OneConverter(Preset[SchemaT]):
 
     @cached_property
     def bench(self) -> Study:
-        return replace(self._converter.bench(self.study), others=[x.study for x in self._all[1:]])
+        others = [self._around.study] if self._around else []
+        return replace(self._converter.bench(self.study), others=others)
 
     def values(self) -> dict[str, Value]:
         return {name: value for each in self._all for name, value in each.values().items()}
@@ -71,11 +100,40 @@ class _OneConverter(Preset[SchemaT]):
         found = self._converter.compare(run)
         if around := self._around:
             found.extend(around.compare(self.simulated(run.others[0], around.study).ac, found))
+        if self._readings:
+            found.extend(self._readings.comparison())
         return found
+
+    def _main_voltage(self) -> _Voltage:
+        """The victim's, if there is one; or else that of the converter's first node."""
+        converter, around, design = self._converter, self._around, self.design
+        if around and isinstance(design, Surrounded) and design.receiver:
+            harmonics = partial(_driving, converter, around)
+            return _Voltage(
+                "Received voltage", around.sources, harmonics, around.paths, around.highest
+            )
+        assert isinstance(design, Surrounded)
+        node = design.NODES[0]
+        harmonics = partial(_at_node, converter, node)
+        return _Voltage(f"Voltage of the {node} node", [node], harmonics, _as_it_is, self.band[1])
 
     @property
     def _all(self) -> list[Any]:
-        return [self._converter, *filter(None, [self._around])]
+        return [self._converter, *filter(None, [self._around, self._readings])]
+
+
+def _driving(
+    converter: Converter[Any], around: Surroundings, rate: float, count: int
+) -> list[Complex]:
+    return around.driven_by(converter.at(rate).signals(count))
+
+
+def _at_node(converter: Converter[Any], node: str, rate: float, count: int) -> list[Complex]:
+    return [converter.at(rate).signals(count)[0][node]]
+
+
+def _as_it_is(frequency: Real) -> Complex:
+    return np.ones((len(frequency), 1), complex)
 
 
 class BuckRinging(_OneConverter[buck.Design]):
@@ -141,6 +199,14 @@ class MultiphaseBuck(_OneConverter[multiphase.Design]):
             self.pins[f"sw{index}"] = "its switch node"
         self.pins["ref"] = "the return plane"
         return study
+
+    def _main_voltage(self) -> _Voltage:
+        def solve(frequency: Real) -> Complex:
+            return np.stack(self.at(frequency).read([volts("sw1").by("phase1")]), axis=-1)
+
+        harmonics = partial(pulse_harmonics, self.design.converter.pulse)
+        title = "Voltage of the first switch node"
+        return _Voltage(title, ["phase1"], harmonics, solve, self.band[1])
 
     @property
     def ports(self) -> list[tuple[str, str]]:

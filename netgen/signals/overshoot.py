@@ -34,6 +34,7 @@ class _Sampling(NamedTuple):
     cycles: int
     splits: tuple[int, ...]  # their product is the number of steps
     is_contest: bool  # only the edges with the highest peak need their exact one
+    ends_the_top: bool = False  # also the last swings before the fall, which a tilt lifts
 
 
 _FINE = _Sampling(slice(4), 2, (8, 5, 5, 5), is_contest=False)
@@ -64,12 +65,19 @@ def node_peaks(loop: RingingLoop, pulse: Trapezoid) -> NodePeaks:
 
 
 @lru_cache(maxsize=8)
-def inner_peaks(loop: RingingLoop, pulse: Trapezoid, load: float) -> tuple[float, float, float]:
-    """Return those of the die's voltage, of the current either way, and of that with the load's."""
+def inner_peaks(
+    loop: RingingLoop, pulse: Trapezoid, load: float, tilt: float | None = None
+) -> tuple[float, float, float]:
+    """Return those of the die's voltage, of the current either way, and of that with the load's.
+
+    The load's current starts at `load` after the rise, and gains `tilt` until the fall.
+    """
     _, die, current, drive = loop.transfer
     ramps = [RampResponse.of(output, drive) for output in (die, current, current * -1)]
     ramps.append(ramps[1]._replace(gain=ramps[1].gain + load / pulse.amplitude))
-    peaks = _peaks(loop, pulse, ramps, np.ones(1), _FINE)
+    if tilt is not None:
+        ramps[3] = ramps[3]._replace(tilt=tilt)
+    peaks = _peaks(loop, pulse, ramps, np.ones(1), _FINE._replace(ends_the_top=tilt is not None))
     return number(peaks[0]), number(peaks[1:3].max()), number(peaks[3])
 
 
@@ -137,5 +145,7 @@ def _search(sampling: _Sampling, factors: Real, *given: Real) -> Real:
     pulse = Trapezoid(amplitude, period, width, rise * factors, fall * factors)
     output = pulse.through(RampResponse(*(joined(ramps[field::size]) for field in range(size))))
     starts = output.corners[sampling.corners].T
+    if sampling.ends_the_top:
+        starts = np.hstack([starts, output.corners[2][:, None] - spans])
     peaks = output.highest(starts, spans, sampling.splits, rivals if sampling.is_contest else 1)
     return np.concatenate(peaks.reshape(outputs, -1, rivals), axis=1)

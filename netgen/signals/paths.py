@@ -42,11 +42,6 @@ class Paths:
                 break
         return cls(frequency, values)
 
-    @classmethod
-    def direct(cls) -> "Paths":
-        """Return the path of one source that is read as it is."""
-        return cls(np.array([0.0, 1.0]), np.ones((2, 1, 1), complex))
-
     @property
     def ports(self) -> int:
         return int(self.values.shape[1])

@@ -17,12 +17,16 @@ _HEIGHTS = np.array([0.0, 1.0, 1.0, 0.0])[:, None]
 
 
 class RampResponse(NamedTuple):
-    """The output for the input t is gain t + lead + the sum of residues exp(poles t)."""
+    """The output for the input t is gain t + lead + the sum of residues exp(poles t).
+
+    A pulse's output also gains `tilt` along its top, and loses that again during its fall.
+    """
 
     gain: Real
     lead: Real
     poles: Complex
     residues: Complex
+    tilt: Any = 0.0
 
     @classmethod
     def of(cls, numerator: Polynomial, denominator: Polynomial) -> "RampResponse":
@@ -70,7 +74,10 @@ class Periodic:
 
         self.corners, self._period, self._poles = corners, period, poles
         self._levels = ramp.gain * amplitude * _HEIGHTS + ramp.lead * slopes
+        self._levels[2] += ramp.tilt
         self._slopes = ramp.gain * slopes
+        if np.any(ramp.tilt):
+            self._slopes[1:3] += ramp.tilt / np.array([top, -fall])
         self._sizes = np.abs(transients).reshape(len(poles), -1)
         self._phases = np.angle(transients).reshape(len(poles), -1)
         swings = np.abs(transients * poles[:, None]).sum(axis=0)

@@ -86,6 +86,44 @@ class Trapezoid:
 
 
 @dataclass(frozen=True)
+class Sloped:
+    """Pulses whose top gains `tilt` from its start to its end, as an inductor's current does."""
+
+    pulse: Trapezoid  # with the height at the start
+    tilt: float
+
+    @classmethod
+    def around(cls, pulse: Trapezoid, ripple: float) -> "Sloped":
+        """The ramp gains `ripple` between the edges' middles, and has that height midway."""
+        slope = ripple / pulse.width
+        first = pulse.amplitude - slope * (pulse.width - pulse.rise) / 2
+        return cls(replace(pulse, amplitude=first), slope * pulse.top)
+
+    def outline(self, span: float) -> tuple[Real, Real]:
+        times, levels = self.pulse.outline(span)
+        return times, levels + np.resize([0.0, 0.0, self.tilt, 0.0], len(levels))
+
+    def __call__(self, time: Real) -> Real:
+        period = self.pulse.period
+        return np.asarray(np.interp(time % period, *self.outline(period)))
+
+    def harmonics(self, count: int) -> Complex:
+        """The tilt is a triangle that rises during the top, and ends with the fall."""
+        own = self.pulse
+        width = (own.top + own.fall) / 2
+        triangle = Trapezoid(self.tilt, own.period, width, own.top, own.fall).harmonics(count)
+        delay = np.exp(-2j * np.pi * np.arange(1, count + 1) * (own.rise / own.period))
+        amplitudes: Complex = own.harmonics(count) + triangle * delay
+        return amplitudes
+
+    def envelope(self, frequency: Real) -> Real:
+        """That of flat pulses which travel as far up and down."""
+        first = self.pulse.amplitude
+        height = (abs(first) + self.tilt + abs(first + self.tilt)) / 2
+        return replace(self.pulse, amplitude=height).envelope(frequency)
+
+
+@dataclass(frozen=True)
 class Alternating:
     """Each `pulse` is followed, half a period later, by its negative."""
 

@@ -10,6 +10,7 @@ from netgen.files.schema import ConflictError, Table
 from netgen.network.accuracy import Accuracy
 from netgen.network.frequencies import Points, Sweep
 from netgen.parts.cables.chamber.design import Layout, Place
+from netgen.parts.converters.spread import Spread, require_room
 from netgen.signals.trapezoid import Trapezoid
 
 _MOST_HARMONICS = 10_000
@@ -19,13 +20,14 @@ class Converter(Table):
     switch_voltage: fields.Voltage
     """The switch node's whole swing."""
     switching_frequency: fields.SwitchingFrequency
-    """Fixed."""
+    """A spread moves it to either side of this."""
     duty: Annotated[float, fields.Quantity("a fraction", "", 0.001, 0.999)]
     """At half height."""
     rise_time: fields.EdgeTime
     """From 0 to 100 %."""
     fall_time: fields.EdgeTime
     """From 100 to 0 %."""
+    spread: Spread | None = None
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -35,6 +37,7 @@ class Converter(Table):
                 f"{self.shown('fall_time')}, but their mean must be below the on and off times "
                 f"that {{here}}duty ({self.shown('duty')}) leaves."
             )
+        require_room(self.spread, self.pulse)
         return self
 
     @property

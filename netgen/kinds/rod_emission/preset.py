@@ -3,31 +3,31 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
-from netgen.arrays import Complex, Real, Rows
+from netgen.arrays import Complex, Real
 from netgen.charts import Chart, Listing, Panel, Series
 from netgen.drawings import Drawing
-from netgen.emission.band_edges import harmonic_doubts
+from netgen.emission.arrival import Arrival
 from netgen.emission.compliance import (
     BEYOND_THE_BAND,
     ESTIMATE,
     Assessment,
-    Harmonics,
     assess,
     find_factor,
     find_limit,
-    null_warnings,
 )
+from netgen.emission.spread_report import SpreadReport
 from netgen.files.writing import csv_text
 from netgen.kinds.preset import Preset
 from netgen.kinds.rod_emission.design import Design
 from netgen.kinds.rod_emission.drawings import drawings
 from netgen.kinds.rod_emission.pickup import Pickup
 from netgen.network.comparison import Comparison
+from netgen.network.noise import Noise, pulse_harmonics
 from netgen.network.part import GROUND
 from netgen.network.study import (
     Setup,
@@ -37,11 +37,13 @@ from netgen.network.study import (
     Transient,
     volts,
 )
+from netgen.parts.converters.spread import modulation_of
 from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.results import Margin, Trace, Value, Waveform
 from netgen.signals.compare import Pair, compare_floored_harmonics
 from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, step_for
 from netgen.signals.limits import FIELD
+from netgen.signals.reception import Received
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
@@ -74,6 +76,10 @@ class RodEmission(Preset[Design]):
             None if gain is None else find_factor(gain, folder, f"{source}: correction.gain")
         )
         self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
+        rate = design.converter.switching_frequency
+        modulation = modulation_of(design.converter.spread, rate, f"{source}: converter.spread")
+        noise = Noise("", ["sw"], rate, partial(pulse_harmonics, self._pulse), modulation)
+        self._arrival = Arrival(noise, self._path, self._judged_band)
         setup = Setup(
             system := self._pickup.system(), [Source("sw", ("sw", GROUND), waveform=self._pulse)]
         )
@@ -122,7 +128,8 @@ class RodEmission(Preset[Design]):
         values["peak_gain"] = Value(20 * math.log10(height), "dB", "rests on quality_factor")
         if len(output := self._antenna_output):
             values["antenna_output"] = Value(output.max(), "dBuV", "the strongest harmonic, rms")
-        return values | pickup.conductor.values() | self._assessment.values()
+        values |= pickup.conductor.values() | self._assessment.values()
+        return values | (self._spread.values() if self._spread else {})
 
     def spectra(self) -> Iterator[Response]:
         return self._assessment.responses("The field at the rod", 1 / self._pulse.period)
@@ -140,6 +147,7 @@ class RodEmission(Preset[Design]):
         else:
             quality = self.design.correction.shown("quality_factor")
             yield f"The absorbers hold the chamber's resonance to a quality factor of {quality}."
+        yield from self._spread.assumptions() if self._spread else ()
         yield ESTIMATE
 
     def warnings(self) -> Iterator[str]:
@@ -163,24 +171,24 @@ class RodEmission(Preset[Design]):
                 f"Above {format_quantity(limit, 'Hz', 2)} the rod is over a tenth of a wavelength, "
                 "and the static field no longer describes it."
             )
-        yield from null_warnings(self._harmonics, np.abs(self._field), self._assessment)
-        if self._assessment.is_under:
-            spread = 1 / self._pulse.period, design.frequency_tolerance
-            yield from harmonic_doubts(self._limit, self._judged_band, *spread, self._lines)
+        yield from self._spread.warnings() if self._spread else ()
+        tolerance = design.frequency_tolerance
+        yield from self._arrival.warnings(self._assessment, tolerance, self._assess)
         yield from self._pickup.conductor.warnings()
         yield from design.model.warnings()
 
     def listings(self) -> Iterator[Listing]:
         yield from self._assessment.listings()
+        yield from self._spread.listings() if self._spread else ()
 
     def drawings(self) -> Iterator[Drawing]:
         return drawings(self.design, self._pickup)
 
     def compare(self, run: Run) -> Comparison:
-        period, comparison = (
-            self._pulse.period,
-            self._assessment.comparison("The field at the rod", self._alone),
-        )
+        period, spread = self._pulse.period, self._spread
+        beside = spread.steady_lines() if spread else self._alone
+        comparison = self._assessment.comparison("The field at the rod", beside)
+        comparison.documents |= spread.documents() if spread else {}
         comparison.extend(super().compare(run))
         tran, held = (
             run.tran(self._start + period),
@@ -240,10 +248,8 @@ class RodEmission(Preset[Design]):
             else self._pickup.gain(frequency)
         )
 
-    def _lines(self, rate: float, orders: Rows, frequency: Real) -> Real:
-        pulse = self.design.converter.model_copy(update={"switching_frequency": rate}).pulse
-        direct = self._pickup.direct * pulse.harmonics(int(orders.max()))[orders - 1]
-        return np.asarray(np.abs(direct * self._gain_in_use(frequency)))
+    def _path(self, frequency: Real) -> Complex:
+        return np.asarray(self._pickup.direct * self._gain_in_use(frequency))[:, None]
 
     @property
     def _field_levels(self) -> Real:
@@ -269,8 +275,15 @@ class RodEmission(Preset[Design]):
 
     @cached_property
     def _assessment(self) -> Assessment:
-        field, band = Harmonics(1 / self._pulse.period, self._field[:, None]), self._judged_band
-        return assess([field], band, self._limit.from_the_start_of(band[0]), FIELD)
+        return self._assess(self._arrival.received, self._judged_band)
+
+    def _assess(self, field: Received, span: tuple[float, float]) -> Assessment:
+        return assess([field], span, self._limit.from_the_start_of(self._judged_band[0]), FIELD)
+
+    @cached_property
+    def _spread(self) -> SpreadReport | None:
+        is_spread = bool(self._arrival.noise.modulation)
+        return SpreadReport([self._arrival], self._assessment) if is_spread else None
 
     @property
     def _start(self) -> float:

@@ -11,7 +11,7 @@ from netgen.emission.spectra import Emission
 from netgen.kinds.system.radiation import Radiation, part_name
 from netgen.network.study import Probe
 from netgen.parts.cables.harness.charts import route_chart
-from netgen.results import Value
+from netgen.results import Margin, Value
 
 _MOST_LINES = 3
 
@@ -42,6 +42,8 @@ class HarnessViews:
         for path, harness in harnesses.items():
             title = f"Current along part.{part_name(path)}"
             caption = "These are the rms currents of the lines with the least margin."
+            if self._emission.noises[0].modulation:
+                caption += " Each is as the detector of that margin reads it with the spread."
             yield route_chart(title, harness, path, self._worst_lines, self._currents, caption)
         if margins := [x.assessment.worst.margin for x in self.lays if x.assessment.worst]:
             seeds = np.arange(1.0, len(margins) + 1)
@@ -55,19 +57,24 @@ class HarnessViews:
             )
 
     @cached_property
+    def _worst(self) -> dict[int, Margin]:
+        """The least margins, by the nearest harmonic of the first source."""
+        read = (x for x in self._emission.assessment.margins if x.is_read)
+        rate, found = self._emission.noises[0].rate, dict[int, Margin]()
+        for margin in sorted(read, key=lambda x: x.margin):
+            found.setdefault(max(1, round(margin.frequency / rate)), margin)
+        return {order: found[order] for order in sorted(list(found)[:_MOST_LINES])}
+
+    @property
     def _worst_lines(self) -> np.ndarray:
-        """Harmonics of the first source, nearest to the worst readings."""
-        margins = sorted(
-            (x for x in self._emission.assessment.margins if x.is_read), key=lambda x: x.margin
-        )
-        rate = self._emission.noises[0].rate
-        orders = dict.fromkeys(max(1, round(x.frequency / rate)) for x in margins)
-        return np.array([order * rate for order in sorted(list(orders)[:_MOST_LINES])])
+        return np.array([order * self._emission.noises[0].rate for order in self._worst])
 
     def _currents(self, probes: Sequence[Probe]) -> Sequence[Complex]:
         noise, lines = self._emission.noises[0], self._worst_lines
         orders = np.rint(lines / noise.rate).astype(int)
         amplitudes = np.array(noise.harmonics(noise.rate, orders[-1]))[:, orders - 1]
+        arrival, found = self._emission.arrivals[0], self._emission.assessment
+        amplitudes = amplitudes * [arrival.share_read(found, x) for x in self._worst.values()]
         paths = noise.paths(self._emission.setups, probes, lines).reshape(
             len(lines), len(probes), -1
         )

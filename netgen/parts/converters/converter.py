@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from netgen.arrays import Complex, Real
 from netgen.charts import Listing
@@ -68,6 +68,16 @@ class Converter(ABC, Generic[DesignT]):
     @abstractmethod
     def compare(self, run: Run) -> Transients:
         """Hold the transient against its own waveforms."""
+
+    def at(self, rate: float) -> Self:
+        """Return it as it would switch at another frequency."""
+        design: Any = self.design
+        own = design.model_copy(update={"converter": self._switching_at(rate)})
+        return type(self)(own, self.source, self._resolved, self._loading)
+
+    def _switching_at(self, rate: float) -> Any:
+        design: Any = self.design
+        return design.converter.model_copy(update={"switching_frequency": rate})
 
     def remarks(self) -> Iterator[Remark]:
         """Yield what its own verdict would mislead without."""

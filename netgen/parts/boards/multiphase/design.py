@@ -131,6 +131,10 @@ class Design(Schema):
     frequency: Band = Band()
     """The plane's resonances are kept up to five times its stop, 60 at most."""
 
+    @property
+    def rate(self) -> float:
+        return self.converter.switching_frequency
+
     @model_validator(mode="after")
     def _phases_are_whole(self) -> Self:
         if not 1 <= len(self.phase) <= MAX_PHASES:

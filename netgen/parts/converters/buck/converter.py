@@ -37,7 +37,7 @@ from netgen.signals.compare import compare_number, compare_strong_harmonics
 from netgen.signals.harmonics import harmonics, one_period, step_for
 from netgen.signals.responses import Response
 from netgen.signals.ringdown import ringdown_poles
-from netgen.signals.trapezoid import Trapezoid
+from netgen.signals.trapezoid import Sloped, Trapezoid
 from netgen.spice.run import Run
 from netgen.units import format_percent, format_quantity
 from netgen.verdict import Remark
@@ -97,7 +97,11 @@ class Buck(Converter[Design]):
         loop, pulse, (driven, *others) = self._loop, self._pulse, study.setups
         start = self._settling_periods * pulse.period
         stop = start + pulse.period + pulse.rise / 2
-        drawn = studies.current("load", GROUND, "drive", is_driven=False, waveform=self._load_pulse)
+        load: Trapezoid | Sloped | list[tuple[float, float]] = self._load_pulse
+        if isinstance(load, Sloped):
+            times, levels = load.outline(start + 2 * pulse.period)
+            load = list(zip(times.tolist(), levels.tolist(), strict=True))
+        drawn = studies.current("load", GROUND, "drive", is_driven=False, waveform=load)
         # Floors for ngspice's step control, which otherwise chases rounding noise.
         charge = 0.01 * pulse.amplitude * min(loop.capacitance, 1 / loop.natural_rate)
         transient = Transient(
@@ -119,8 +123,10 @@ class Buck(Converter[Design]):
 
     def values(self) -> dict[str, Value]:
         converter, loop, pole = self.design.converter, self._loop, self._loop.ringing_pole
-        die, ringing, with_load = overshoot.inner_peaks(loop, self._pulse, converter.output_current)
-        kick = loop.inductance * converter.output_current / converter.fall_time
+        load = self._load_pulse
+        top = (load.pulse.amplitude, load.tilt) if isinstance(load, Sloped) else (load.amplitude,)
+        die, ringing, with_load = overshoot.inner_peaks(loop, self._pulse, *top)
+        kick = loop.inductance * (converter.output_current + self._ripple / 2) / converter.fall_time
         given, worst, edge = overshoot.node_peaks(loop, self._pulse)
         values = {
             "loop_inductance": Value(loop.inductance, "H", "board, ESL and packages"),
@@ -140,6 +146,9 @@ class Buck(Converter[Design]):
                 kick, "V", "a rough estimate, L I / fall_time; real ones are often higher"
             ),
         }
+        if self.design.inductor:
+            values["inductor_ripple"] = Value(self._ripple, "A", "peak to peak")
+            values["valley_current"] = Value(self._valley, "A", "of the inductor")
         switching = converter.input_voltage, converter.switching_frequency
         if loop.snubber:
             values["snubber_loss"] = Value(loop.snubber.loss(*switching), "W", "C V^2 f")
@@ -170,6 +179,8 @@ class Buck(Converter[Design]):
             "i_loop is the ringing plus the load current, as a pulse with the voltage's edges. The "
             "load current does not act on v_sw: turn_off_overshoot estimates its effect."
         )
+        if self.design.inductor:
+            yield "The inductor's current is a triangle that never rests: the low side is driven."
 
     def remarks(self) -> Iterator[Remark]:
         design, supply = self.design, self._pulse.amplitude
@@ -193,6 +204,12 @@ class Buck(Converter[Design]):
                 f"The input ripple is {format_quantity(self._input_ripple, 'V', 3)}, over a tenth "
                 "of the input voltage. The model takes the supply as steady, so it holds only if "
                 "bulk capacitors that are not listed carry the load current."
+            )
+        if design.inductor and self._valley < 0:
+            yield (
+                f"The inductor's current falls to {format_quantity(self._valley, 'A', 3)}. The "
+                "model is that of forced PWM, in which this current drives the rising edge. A "
+                "converter that stops it at zero, or skips pulses, has other waveforms."
             )
         if (length := design.loop.length) and (height := design.loop.height):
             limit = SPEED_OF_LIGHT / (10 * length * math.sqrt(_BOARD_PERMITTIVITY))
@@ -224,8 +241,9 @@ class Buck(Converter[Design]):
         for wave, spectrum, source in zip(
             comparison.waveforms, self.spectra(), sources, strict=True
         ):
-            envelope = Trace("trapezoid envelope", frequency, source.envelope(frequency), True)
-            traces = {"envelope": envelope} if source.amplitude else {}
+            bound = source.envelope(frequency)
+            envelope = Trace("trapezoid envelope", frequency, bound, True)
+            traces = {"envelope": envelope} if bound.any() else {}
             measured = harmonics(time, wave.spice, len(frequency))
             pair = spectrum.against(measured, traces)
             comparison.add(compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB))
@@ -308,8 +326,19 @@ class Buck(Converter[Design]):
         return self.design.converter.pulse
 
     @property
-    def _load_pulse(self) -> Trapezoid:
-        return replace(self._pulse, amplitude=self.design.converter.output_current)
+    def _load_pulse(self) -> Trapezoid | Sloped:
+        flat = replace(self._pulse, amplitude=self.design.converter.output_current)
+        return Sloped.around(flat, self._ripple) if self.design.inductor else flat
+
+    @property
+    def _ripple(self) -> float:
+        own, inductor = self.design.converter, self.design.inductor
+        across = own.input_voltage - own.output_voltage
+        return across * self._pulse.width / inductor.inductance if inductor else 0.0
+
+    @property
+    def _valley(self) -> float:
+        return self.design.converter.output_current - self._ripple / 2
 
     @property
     def _input_capacitance(self) -> float:
@@ -319,7 +348,12 @@ class Buck(Converter[Design]):
     def _input_ripple(self) -> float:
         converter = self.design.converter
         share = converter.duty * (1 - converter.duty)
-        return converter.output_current * share * self._pulse.period / self._input_capacitance
+        charge = converter.output_current * share * self._pulse.period
+        if self.design.inductor:
+            # Until the ramp passes the supply's mean current, the capacitors go on charging.
+            short = np.maximum(converter.output_current * converter.duty - self._valley, 0.0)
+            charge = charge + short**2 * self._pulse.width / (2 * self._ripple)
+        return charge / self._input_capacitance
 
     @property
     def _damping(self) -> float:

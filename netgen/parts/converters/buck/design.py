@@ -7,7 +7,7 @@ from pydantic import model_validator
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
 from netgen.network.frequencies import Points, Sweep
-from netgen.parts.converters.switching import HighSide, LowSide, Snubber, Switching
+from netgen.parts.converters.switching import HighSide, Inductor, LowSide, Snubber, Switching
 from netgen.parts.coupling.surrounding_tables import Surrounded
 from netgen.physics.conductors import trace_over_plane_inductance
 
@@ -68,6 +68,7 @@ class Design(Surrounded):
     high_side: HighSide
     low_side: LowSide
     snubber: Snubber | None = None
+    inductor: Inductor | None = None
     frequency: Band = Band()
     """The spectra end at its stop, or at 100,000 harmonics."""
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -186,6 +187,14 @@ class HalfBridge(Converter[Design]):
 
     def signals(self, count: int) -> Signals:
         return self._outward({name: x.harmonics(count) for name, x in self._signals.items()})
+
+    def _switching_at(self, rate: float) -> Any:
+        """The pulses keep their share of the period, which holds the output."""
+        own = self.design.converter
+        width = own.pulse_width / (self._period * rate)
+        return own.model_copy(
+            update={"switching_frequency": rate, "period": None, "pulse_width": width}
+        )
 
     def _outward(self, found: Mapping[str, AnyT]) -> tuple[dict[str, AnyT], dict[str, AnyT]]:
         """Return those that act on its surroundings."""

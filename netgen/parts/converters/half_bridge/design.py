@@ -7,6 +7,7 @@ from pydantic import model_validator
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
 from netgen.network.frequencies import Sweep
+from netgen.parts.converters.spread import Spread, require_room
 from netgen.parts.coupling.surrounding_tables import Surrounded
 from netgen.parts.magnetics.wiring import Conductor, Magnetizing
 from netgen.signals.trapezoid import Alternating, Trapezoid
@@ -28,6 +29,7 @@ class Converter(Table):
     """From 0 to 100 %."""
     fall_time: fields.EdgeTime
     """From 100 to 0 %."""
+    spread: Spread | None = None
 
     @model_validator(mode="after")
     def _can_switch(self) -> Self:
@@ -47,6 +49,7 @@ class Converter(Table):
                 f"({format_quantity(pulse.period, 's')}, by {{here}}{key}), or both transistors "
                 "conduct at once."
             )
+        require_room(self.spread, pulse)
         return self
 
     @property

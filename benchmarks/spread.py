@@ -1,0 +1,70 @@
+"""A spread's readings against `netgen.scan` of a waveform built edge by edge, and their cost.
+
+python benchmarks/spread.py [accuracy] [speed]
+"""
+
+import sys
+import time
+from itertools import product
+from pathlib import Path
+
+import netgen
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+
+from spread_cases import PATTERNS, ranges, resonator, resonator_scan, worst_errors  # noqa: E402
+
+SPANS = {"B": (150e3, 30e6), "C": (30e6, 108e6), "D": (300e6, 400e6)}
+# The band, the switching frequency, the depth and the rate.
+CASES = [
+    *(("B", 440e3, 0.05, rate) for rate in (200, 1e3, 3e3, 10e3, 25e3)),
+    ("B", 65e3, 0.06, 250),
+    ("B", 2.1e6, 0.1, 9e3),
+    ("B", 440e3, 0.005, 1e3),
+    ("B", 437e3, 0.05, 1.3e3),
+    ("B", 441e3, 0.05, 23.3e3),
+    *(("C", 440e3, 0.05, rate) for rate in (1e3, 10e3, 25e3)),
+    ("C", 65e3, 0.06, 1e3),
+    ("C", 2.2e6, 0.1, 140e3),
+    ("C", 4.4e6, 0.02, 250e3),
+    ("D", 2.2e6, 0.05, 10e3),
+]
+RANGES = 16
+
+
+def errors(band, frequency, depth, rate, shape):
+    spread, (low, high) = {"depth": depth, "rate": rate, "shape": shape}, SPANS[band]
+    resonance, limit = 0.7 * high, ranges(low, high, frequency, RANGES)
+    own = netgen.check(resonator(spread, frequency, resonance=resonance, limit=limit))
+    scan = resonator_scan(spread, band, high, frequency, resonance=resonance, limit=limit)
+    return worst_errors(own, scan)
+
+
+def accuracy():
+    print("| Band | Switching | Depth | Rate | Shape | Peak | Quasi-peak | Average |")
+    for case, shape in product(CASES, PATTERNS):
+        cells = (f"{x:+.2f}" for x in errors(*case, shape))
+        print("|", " | ".join([*map(str, case), shape, *cells]), "|")
+
+
+def speed():
+    print("| Example | Rate | CPU seconds for a variant |")
+    for name, key in (
+        ("conducted_emission", "buck.converter"),
+        ("rod_emission", "converter"),
+        ("buck_ringing", "converter"),
+        ("radiated_emission", "part.buck.converter"),
+    ):
+        for rate in (10e3, 1e3):
+            design = netgen.load(ROOT / "circuits" / f"{name}.toml")
+            given = {f"{key}.spread.depth": 0.05, f"{key}.spread.rate": rate}
+            start = time.process_time()
+            assert netgen.load(design.path, given).values
+            print(f"| {name} | {rate:g} | {time.process_time() - start:.1f} |")
+
+
+if __name__ == "__main__":
+    for part in (accuracy, speed):
+        if part.__name__ in (sys.argv[1:] or part.__name__):
+            part()
