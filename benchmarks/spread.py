@@ -1,12 +1,15 @@
 """A spread's readings against `netgen.scan` of a waveform built edge by edge, and their cost.
 
-python benchmarks/spread.py [accuracy] [speed]
+python benchmarks/spread.py [accuracy] [doubts] [speed]
 """
 
 import sys
 import time
+from collections import Counter
 from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 import netgen
 
@@ -24,13 +27,15 @@ CASES = [
     ("B", 440e3, 0.005, 1e3),
     ("B", 437e3, 0.05, 1.3e3),
     ("B", 441e3, 0.05, 23.3e3),
+    ("B", 400e3, 0.1, 20.1e3),
     *(("C", 440e3, 0.05, rate) for rate in (1e3, 10e3, 25e3)),
     ("C", 65e3, 0.06, 1e3),
     ("C", 2.2e6, 0.1, 140e3),
     ("C", 4.4e6, 0.02, 250e3),
     ("D", 2.2e6, 0.05, 10e3),
+    ("D", 2.2e6, 0.05, 9.3e3),
 ]
-RANGES = 16
+RANGES, DRAWS, MOVES = 16, 60, np.linspace(0.9, 1.1, 11)
 
 
 def errors(band, frequency, depth, rate, shape):
@@ -46,6 +51,33 @@ def accuracy():
     for case, shape in product(CASES, PATTERNS):
         cells = (f"{x:+.2f}" for x in errors(*case, shape))
         print("|", " | ".join([*map(str, case), shape, *cells]), "|")
+
+
+def doubts():
+    """Hold the doubt on frequency_tolerance against designs that really switch elsewhere."""
+    dice, outcomes = np.random.default_rng(1), Counter()
+    for _ in range(DRAWS):
+        frequency, start = 10 ** dice.uniform(5.2, 6.3), 10 ** dice.uniform(5.5, 6.8)
+        spread = {"depth": dice.uniform(0.01, 0.08), "rate": dice.choice([1e3, 3e3, 10e3])}
+        spread["shape"] = dice.choice(list(PATTERNS))
+        duty, width = dice.uniform(0.08, 0.6), dice.uniform(1.03, 1.5)
+
+        def built(at, level, tolerance, spread=spread, duty=duty, band=(start, start * width)):
+            limit = {"Start (Hz)": band[:1], "Stop (Hz)": band[1:], "Peak (dBuV)": [level + 10]}
+            limit["Average (dBuV)"] = [level]
+            more = {"frequency": {"start": 150e3, "stop": 12e6}, "frequency_tolerance": tolerance}
+            return netgen.build(resonator(spread, at, duty, limit=limit, **more))
+
+        margins = [built(frequency * x, 0, 0).values["margin"].value for x in MOVES]
+        # A limit that the design passes, and that is near its worst.
+        level = max(-margins[len(MOVES) // 2] + 0.1, -min(margins) + dice.uniform(-6, 2))
+        has_doubt = any("frequency_tol" in x for x in built(frequency, level, 0.1).doubts)
+        over = -min(margins) - level
+        outcomes[
+            "over by 1 dB" if over > 1 else "barely over" if over > 0 else "under", has_doubt
+        ] += 1
+    for (truth, has_doubt), count in sorted(outcomes.items()):
+        print(f"{truth}, {'with' if has_doubt else 'without'} a doubt: {count}")
 
 
 def speed():
@@ -65,6 +97,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (accuracy, speed):
+    for part in (accuracy, doubts, speed):
         if part.__name__ in (sys.argv[1:] or part.__name__):
             part()

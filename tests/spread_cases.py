@@ -23,7 +23,7 @@ PATTERNS = {
 def edges(frequency, duty, depth, rate, shape):
     """Return a record's length, and the times at which its phase passes each cycle and the duty."""
     ratio = Fraction(round(frequency), round(rate))
-    duration, steps = ratio.denominator / rate, 60_000 * ratio.denominator
+    duration, steps = ratio.denominator / rate, 15_000 * ratio.denominator
     middles = (np.arange(steps) + 0.5) * duration / steps
     speed = frequency * (1 + depth * PATTERNS[shape](middles * rate))
     phase = np.append(0, np.cumsum(speed)) * duration / steps
@@ -48,12 +48,10 @@ def pulse_lines(duration, ups, downs, rise, fall, stop, first=1.0, last=1.0):
 def scanned(frequency, amplitudes, band, limit=None):
     """Return what `netgen.scan` reads of the waveform with these lines."""
     count = next_fast_len(round(2.2 * len(frequency)), real=True)
-    rate, window = count * frequency[0], 4 / BANDWIDTHS[band]
-    # The scan leaves out half a window at each end. Whole records must remain for the average.
-    records = math.ceil(2 * window * frequency[0])
     record = irfft(np.append(0, amplitudes), count) * count / 2
-    values = np.resize(record, records * count + round(window * rate))
-    return netgen.scan(values, sample_rate=rate, band=band, limit=limit)
+    records = max(2, math.ceil(12 / BANDWIDTHS[band] * frequency[0]))
+    values = np.tile(record, records)
+    return netgen.scan(values, sample_rate=count * frequency[0], band=band, limit=limit)
 
 
 def ranges(low, high, frequency, count):

@@ -114,3 +114,32 @@ def test_a_snubber_that_raises_the_peak_is_said_to():
 
 def test_one_key_of_the_band_can_be_set_alone():
     assert netgen.build(load(KIND, {"frequency.stop": "30 MHz"})).band == (1e5, 3e7)
+
+
+@pytest.mark.parametrize(("henries", "ohms"), [(470e-9, 0.4), (80e-9, 0.4), (2e-6, 0.09)])
+def test_an_inductors_ripple_tilts_the_current(henries, ohms):
+    given = {"low_side.output_resistance": ohms, "high_side.on_resistance": 1e-3}
+    given |= {
+        "frequency.stop": 150e6,
+        "converter.switching_frequency": 300e3 if ohms > 0.1 else 3e6,
+    }
+    steady = netgen.check(load("buck_ringing", given))
+    result = netgen.check(load("buck_ringing", given | {"inductor.inductance": henries}))
+    assert not failures(result)
+    period, values = 1 / given["converter.switching_frequency"], result.values
+    on, slope = period * 1.3 / 12, (12 - 1.3) / henries
+    assert values["inductor_ripple"].value == approx(slope * on)
+    assert any("falls to" in x for x in result.warnings) == (slope * on / 2 > 17)
+
+    time = np.arange(2**18) / 2**18 * period
+    corners = [0, 3e-9, on - 1e-9, on + 4e-9]
+    ramp = slope * (np.array(corners) - 1.5e-9 - on / 2) * [0, 1, 1, 0]
+    added = np.interp(time, corners, ramp)
+    change = result.curves["i_loop"].spice - steady.curves["i_loop"].spice
+    wanted = np.fft.rfft(added)[1 : len(change) + 1] * 2 / len(time)
+    assert change == approx(wanted, abs=3e-3 * abs(wanted).max())
+    peak = result.waveforms["i_loop"].spice.max()
+    assert values["peak_current"].value == approx(peak, rel=2e-3)
+    drawn = added + np.interp(time, corners, [0, 17, 17, 0])
+    charge = np.ptp(np.cumsum(drawn - drawn.mean())) * time[1]
+    assert values["input_ripple"].value == approx(charge / 20e-6, rel=0.1 if ohms < 0.1 else 0.02)

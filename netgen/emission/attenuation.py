@@ -25,10 +25,14 @@ def assess_ports(
 
 
 def judge(
-    received: Sequence[Received], band: tuple[float, float], limit: Limit | None, modes: Modes
+    received: Sequence[Received],
+    band: tuple[float, float],
+    limit: Limit | None,
+    modes: Modes,
+    unit: str,
 ) -> tuple[Assessment, dict[str, float]]:
     """Also return the attenuation that the ports and each mode still need."""
-    found = assess_ports(received, band, limit)
+    found = assess(received, band, limit, unit)
     needed = {"ports": _most_over(found.margins)} if limit else {}
     for name, weights in modes.items() if limit else ():
         # No mode reads higher than the worse of its two ports.

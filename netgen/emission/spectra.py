@@ -81,6 +81,7 @@ class Emission:
     limit: Limit | None = None
     lisn: str | None = None
     tolerance: float = 0.0  # of each switching frequency
+    unit: str = VOLTAGE  # of the judged probes, if there is no limit
 
     @property
     def assessment(self) -> Assessment:
@@ -208,7 +209,7 @@ class Emission:
 
     @property
     def _unit(self) -> str:
-        return self.limit.unit if self.limit else VOLTAGE
+        return self.limit.unit if self.limit else self.unit
 
     @property
     def _is_at_ports(self) -> bool:
@@ -248,7 +249,7 @@ class Emission:
 
     @cached_property
     def _judged(self) -> tuple[Assessment, dict[str, float]]:
-        return each(judge, self._received, self.band, self.limit, self._modes)
+        return each(judge, self._received, self.band, self.limit, self._modes, self._unit)
 
     @cached_property
     def _spread(self) -> SpreadReport | None:

@@ -20,6 +20,7 @@ from netgen.signals.sidebands import Sidebands
 from netgen.units import format_band, format_quantity
 
 _RANGES = (9e3, 150e3, 500e3, 2e6, 10e6, 30e6, 100e6, 300e6, 1e9)
+_SHOWN_DB = 60  # below the highest reading, for a range that holds no harmonic
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,10 @@ class SpreadReport:
         if not (outline := self.found.outline):
             return
         low, high, rows = outline[0].span[0], outline[-1].span[1], []
+        top = _highest(self.found, (low, high))[0]
         for span in pairwise(sorted({low, high, *(x for x in _RANGES if low < x < high)})):
             own, other = (_highest(x, span) for x in (self.found, self._steady))
-            if other[0] > FLOOR_DBUV or own[0] > FLOOR_DBUV:
+            if other[0] > FLOOR_DBUV or own[0] > top - _SHOWN_DB:
                 cells = (
                     f"{x:.1f} ({round(x - y, 1) + 0:+.1f})" if y > FLOOR_DBUV else f"{x:.1f}"
                     for x, y in zip(own, other, strict=True)

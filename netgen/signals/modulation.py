@@ -22,7 +22,7 @@ _TAPS = {
     9: (9, 5),
     10: (10, 7),
 }
-_MOST_PATTERNS, _FREE_RUNNING_PATTERNS = 32, 8
+_FREE_RUNNING = 8  # so many patterns, each starting elsewhere in a cycle, show all that can happen
 _POINTS_OF_A_SINE = 256
 
 
@@ -38,6 +38,10 @@ def register_states(steps: int) -> tuple[int, ...]:
         entering = sum(states[-1] >> (tap - 1) for tap in _TAPS[steps.bit_length()]) & 1
         states.append((states[-1] << 1 | entering) & steps)
     return tuple(states)
+
+
+def _fewest_free(most: int) -> int:
+    return min(most // 2 + 1, _FREE_RUNNING)
 
 
 @dataclass(frozen=True)
@@ -87,32 +91,34 @@ class Modulation:
             return place, np.sin(math.tau * place).round(12)
         return np.linspace(0, 1, self.steps + 1).repeat(2)[1:-1], self._levels.repeat(2)
 
-    def record(self, fundamental: float, longest: float) -> Fraction:
+    def record(self, fundamental: float, longest: float, slip: float) -> Fraction:
         """Return a record's switching cycles over its patterns. It lasts one pattern at least.
 
-        Where no record of up to `longest` seconds is exact, the pattern's rate gives way a little.
-        The record then holds several patterns, which each start elsewhere in a cycle.
+        Unless a few patterns hold whole cycles, the pattern's rate gives way a little: so that the
+        switching slips against it by under `slip` Hz, if a record of `longest` seconds can do that.
 
-        >>> [str(Modulation(0.1, x, "sine").record(440e3, 1e-3)) for x in (1e3, 30e3, 31.4e3)]
-        ['440', '44/3', '225/16']
+        >>> rates = 1e3, 30e3, 31.4e3
+        >>> [str(Modulation(0.1, x, "sine").record(440e3, 5e-3, 300.0)) for x in rates]
+        ['440', '44/3', '631/45']
         """
-        ratio = fundamental / self.rate
-        most = min(max(1, int(longest * self.rate)), _MOST_PATTERNS)
-        exact = Fraction(ratio).limit_denominator(most)
-        if math.isclose(exact, ratio, rel_tol=1e-9):
-            return exact
-        fewest = min(most // 2 + 1, _FREE_RUNNING_PATTERNS)
-        near = (
-            Fraction(round(ratio * patterns) + step, patterns)
-            for patterns in range(fewest, min(most, 2 * _FREE_RUNNING_PATTERNS) + 1)
-            for step in (-1, 0, 1)
-        )
-        return min((x for x in near if x.denominator >= fewest), key=lambda x: abs(x - ratio))
+        ratio, most = fundamental / self.rate, max(1, int(longest * self.rate))
+        if self.is_locked(fundamental, longest):
+            return Fraction(ratio).limit_denominator(_FREE_RUNNING)
+        fewest, best = _fewest_free(most), Fraction(0)
+        for patterns in range(fewest, most + 1):
+            for cycles in (math.floor(ratio * patterns), math.ceil(ratio * patterns)):
+                is_nearer = abs(cycles / patterns - ratio) < abs(best - ratio)
+                if is_nearer and patterns // math.gcd(cycles, patterns) >= fewest:
+                    best = Fraction(cycles, patterns)
+            if abs(best - ratio) * self.rate < slip:
+                break
+        return best or Fraction(round(ratio))
 
     def is_locked(self, fundamental: float, longest: float) -> bool:
-        """Whether its record is exact, and holds fewer patterns than one that is not."""
-        fewest = min(int(longest * self.rate) // 2 + 1, _FREE_RUNNING_PATTERNS)
-        return self.record(fundamental, longest).denominator < fewest
+        """Whether fewer patterns hold whole cycles than stand for one that runs free."""
+        ratio, fewest = fundamental / self.rate, _fewest_free(int(longest * self.rate))
+        exact = Fraction(ratio).limit_denominator(_FREE_RUNNING)
+        return exact.denominator < fewest and math.isclose(exact, ratio, rel_tol=1e-9)
 
     @property
     def _levels(self) -> Real:

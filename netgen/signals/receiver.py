@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import accumulate, cycle
 from typing import Literal
 
@@ -21,6 +22,7 @@ REACH = 3  # in bandwidths: a line further from a channel is not seen in it
 TOP_SHARE = 0.999  # of the way to a top that its channel moves, so that two channels never meet
 _HELD_VALUES = 7_000_000
 _WIDER = 8
+_ENDS_MATTER = 400  # in inverse bandwidths. The ends of a longer record weigh under 0.1 dB.
 _FRAMES_PER_PERIOD = 24
 Treatment = Literal["as it is", "repeated", "whole periods", "one period", "broken period"]
 
@@ -106,7 +108,13 @@ def receive(values: Real, step: float, band: Band) -> Readings:
         frames = math.ceil((count - margin - first) / stride)
         return _read(record, step, band, (first, first + frames * stride), frames, repeats)
 
-    if _has_event_at_an_end(values, margin):
+    is_short = count * step * band.bandwidth < _ENDS_MATTER
+    if is_short and _closes(values, step, band, margin, stride):
+        # Without its ends, the average of a few slow patterns would be that of a part of them.
+        stride = min(range(stride, int(0.8 * stride), -1), key=lambda x: -count % x)
+        frames = math.ceil(count / stride)
+        found = _read(values, step, band, (0, frames * stride), frames, repeats)
+    elif _has_event_at_an_end(values, margin):
         found = read(values, -margin)
     else:
         found = read(values, margin)
@@ -154,6 +162,20 @@ def channel_spacing(fundamental: float, band: Band) -> float:
 def _samples_per_period(fundamental: float, band: Band) -> int:
     highest = band.stop + REACH * band.bandwidth
     return int(next_fast_len(math.ceil(2.2 * highest / fundamental) + 4, real=True))
+
+
+def _closes(values: Real, step: float, band: Band, margin: int, stride: int) -> bool:
+    """Whether the record, joined end to start, shows in no channel more than it does elsewhere."""
+    bank = FilterBank(values, step, band.bandwidth, (band.start, band.stop))
+    dense = max(1, stride // 2)
+    at_seam, inside = (
+        reduce(np.maximum, (batch.max(axis=0) for batch in bank.envelopes(centres)))
+        for centres in (
+            np.arange(-margin, margin, dense),
+            np.arange(margin, len(values) - margin, dense),
+        )
+    )
+    return bool((at_seam <= 1.06 * inside + 1e-6 * inside.max()).all())
 
 
 def _has_event_at_an_end(values: Real, length: int) -> bool:

@@ -15,11 +15,12 @@ from netgen.signals.detectors import Detectors
 from netgen.signals.filter_bank import gaussian_top, spread
 from netgen.signals.modulated import HarmonicsAt, Modulated
 from netgen.signals.paths import Paths
-from netgen.signals.receiver import DETECTORS, REACH, Band, frames_per_period
+from netgen.signals.receiver import BANDS, DETECTORS, REACH, Band, frames_per_period
 from netgen.units import format_quantity
 
-MOST_LINES = 10_100_000
+_MOST_LINES, _LAST = 10_100_000, BANDS["D"].stop
 _USUAL_LINES = 150_000  # a record holds several patterns only while it stays within these
+_SLIP = 0.1  # in bandwidths
 _SEEN = 2.5  # in bandwidths to either side, where the filter has fallen by 150 dB
 _VALUES_AT_ONCE = 3_000_000
 # The ports that may read highest in a channel: so many, with this share of the most power.
@@ -33,6 +34,15 @@ class Sidebands:
     sources: Modulated
     paths: Paths
     is_merged: bool = True
+
+    def __post_init__(self) -> None:
+        modulation, highest = self.sources.modulation, np.minimum(self.sources.highest, _LAST)
+        if highest / modulation.rate > _MOST_LINES:
+            raise InputError(
+                f"{modulation.key}.rate is {format_quantity(modulation.rate, 'Hz')}, which makes "
+                f"over {_MOST_LINES // 10**6} million lines up to "
+                f"{format_quantity(highest, 'Hz', 2)}. Raise it, or lower frequency.stop."
+            )
 
     @property
     def fundamental(self) -> float:
@@ -54,13 +64,10 @@ class Sidebands:
     def detected(self, band: Band, centres: Real) -> Real:
         """Return the amplitude by port, detector and channel."""
         modulation, highest = self.sources.modulation, band.stop + REACH * band.bandwidth
-        if highest / modulation.rate > MOST_LINES:
-            raise InputError(
-                f"{modulation.key}.rate is {format_quantity(modulation.rate, 'Hz')}, which makes "
-                f"over {MOST_LINES // 10**6} million lines up to {format_quantity(band.stop, 'Hz')}"
-                ". Raise it, or lower frequency.stop."
-            )
-        record = modulation.record(self.fundamental, _USUAL_LINES / highest)
+        # The sidebands of this many harmonics share a channel, and each slips against the next.
+        sharing = max(1.0, 2 * modulation.depth * highest / self.fundamental)
+        slip = _SLIP * band.bandwidth / sharing
+        record = modulation.record(self.fundamental, _USUAL_LINES / highest, slip)
         bank = _Bank(self.sources.lines(record, highest), self.fundamental / record.numerator, band)
         found = np.zeros((1 if self.is_merged else self.paths.ports, len(DETECTORS), len(centres)))
         step = max(1, _VALUES_AT_ONCE // (bank.size * min(self.paths.ports, _RIVALS)))

@@ -305,6 +305,10 @@ class AnySystem(Preset[Design]):
         judged = [x.probe for x in ports or own if x.unit == "V"] if ports or self._limit else []
         if self._radiation.is_judged:
             judged = self._radiation.judged(plain_probes)
+        unit = "V"
+        if not (judged or self._limit) and any(noise.modulation for noise in noises):
+            unit = own[0].unit  # only the detectors show a spread
+            judged = [x.probe for x in own if x.unit == unit]
         if len(standards) > 1:
             raise InputError(f"{self.source}: its LISNs are of different standards.")
         if self._limit and not judged:
@@ -326,7 +330,8 @@ class AnySystem(Preset[Design]):
         if limit and limit.unit == FIELD:
             limit = replace(limit, title=f"{limit.title}, for the cables alone")
         lisn, tolerance = next(iter(standards), None), self.design.frequency_tolerance
-        return Emission([setup], noises, spectra, self.band, judged, limit, lisn, tolerance)
+        judging = judged, limit, lisn, tolerance, f"dBu{unit}"
+        return Emission([setup], noises, spectra, self.band, *judging)
 
     def _noises(self) -> Iterator[Noise]:
         for name, converter in self._converters.items():
