@@ -40,10 +40,10 @@ RANGES, DRAWS, MOVES = 16, 60, np.linspace(0.9, 1.1, 11)
 
 def errors(band, frequency, depth, rate, shape):
     spread, (low, high) = {"depth": depth, "rate": rate, "shape": shape}, SPANS[band]
-    resonance, limit = 0.7 * high, ranges(low, high, frequency, RANGES)
-    own = netgen.check(resonator(spread, frequency, resonance=resonance, limit=limit))
-    scan = resonator_scan(spread, band, high, frequency, resonance=resonance, limit=limit)
-    return worst_errors(own, scan)
+    resonance, sweep = 0.7 * high, {"start": low, "stop": high}
+    own = netgen.check(resonator(spread, frequency, resonance=resonance) | {"frequency": sweep})
+    scan = resonator_scan(spread, band, high, frequency, resonance=resonance)
+    return worst_errors(own, scan, ranges(low, high, frequency, RANGES))
 
 
 def accuracy():

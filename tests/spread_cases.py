@@ -1,7 +1,9 @@
 """Spread pulse trains, built edge by edge as docs/spread.md defines them, and read by `scan`."""
 
+import io
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len
@@ -45,29 +47,39 @@ def pulse_lines(duration, ups, downs, rise, fall, stop, first=1.0, last=1.0):
     return frequency, -2 * sums / (math.tau * frequency) ** 2 / duration
 
 
-def scanned(frequency, amplitudes, band, limit=None):
+def scanned(frequency, amplitudes, band):
     """Return what `netgen.scan` reads of the waveform with these lines."""
     count = next_fast_len(round(2.2 * len(frequency)), real=True)
     record = irfft(np.append(0, amplitudes), count) * count / 2
     records = max(2, math.ceil(12 / BANDWIDTHS[band] * frequency[0]))
     values = np.tile(record, records)
-    return netgen.scan(values, sample_rate=count * frequency[0], band=band, limit=limit)
+    return netgen.scan(values, sample_rate=count * frequency[0], band=band)
 
 
 def ranges(low, high, frequency, count):
-    """Return a limit of 0 dBuV for all detectors, in ranges that meet between two harmonics."""
+    """Return spans that meet between two harmonics."""
     borders = np.geomspace(max(low, frequency / 2), high, count + 1)
-    borders = np.unique(np.clip((borders // frequency + 0.5) * frequency, low, high))
-    levels = {f"{x} (dBuV)": 0 * borders[1:] for x in ("Peak", "Quasi-peak", "Average")}
-    return {"Start (Hz)": borders[:-1], "Stop (Hz)": borders[1:], **levels}
+    return list(pairwise(np.unique(np.clip((borders // frequency + 0.5) * frequency, low, high))))
 
 
-def worst_errors(own, scan):
-    """Return each detector's greatest difference between two results' levels in any range."""
-    assert len(own.margins) == len(scan.margins) and all(x.covered for x in own.margins)
-    pairs = list(zip(own.margins, scan.margins, strict=True))
-    errors = ([a.level - b.level for a, b in pairs if a.detector == x] for x in DETECTORS)
-    return [max(x, key=abs) for x in errors]
+def table(result, name):
+    return np.loadtxt(io.StringIO(result.documents[name]), delimiter=",", skiprows=1).T
+
+
+def worst_errors(own, scan, spans):
+    """Return each detector's greatest difference between two results' highest readings in a span.
+
+    Their channels lie at different frequencies, so both are also read at each span's very ends.
+    """
+
+    def highest(result):
+        frequency, *levels = table(result, "scan.csv")
+        for low, high in spans:
+            at = [low, *frequency[(frequency > low) & (frequency < high)], high]
+            yield [np.interp(at, frequency, x).max() for x in levels]
+
+    errors = np.subtract(list(highest(own)), list(highest(scan)))
+    return errors[np.abs(errors).argmax(axis=0), range(3)]
 
 
 def resonator(spread, frequency=440e3, duty=0.3, resonance=20e6, **more):
@@ -88,8 +100,8 @@ def resonator(spread, frequency=440e3, duty=0.3, resonance=20e6, **more):
     }
 
 
-def resonator_scan(spread, band, stop, frequency=440e3, duty=0.3, resonance=20e6, limit=None):
+def resonator_scan(spread, band, stop, frequency=440e3, duty=0.3, resonance=20e6):
     found = edges(frequency, duty, spread["depth"], spread["rate"], spread["shape"])
     lines, amplitudes = pulse_lines(*found, RISE, FALL, 1.03 * stop)
     s = 1j * lines / resonance
-    return scanned(lines, amplitudes / (1 + s / 20 + s**2), band, limit)
+    return scanned(lines, amplitudes / (1 + s / 20 + s**2), band)

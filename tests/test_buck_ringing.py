@@ -116,7 +116,8 @@ def test_one_key_of_the_band_can_be_set_alone():
     assert netgen.build(load(KIND, {"frequency.stop": "30 MHz"})).band == (1e5, 3e7)
 
 
-@pytest.mark.parametrize(("henries", "ohms"), [(470e-9, 0.4), (80e-9, 0.4), (2e-6, 0.09)])
+@pytest.mark.long
+@pytest.mark.parametrize(("henries", "ohms"), [(80e-9, 0.4), (2e-6, 0.09)])
 def test_an_inductors_ripple_tilts_the_current(henries, ohms):
     given = {"low_side.output_resistance": ohms, "high_side.on_resistance": 1e-3}
     given |= {

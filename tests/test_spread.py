@@ -1,6 +1,5 @@
 """A spread switching frequency, against `scan` of waveforms that are built edge by edge."""
 
-import io
 import math
 
 import numpy as np
@@ -17,6 +16,7 @@ from spread_cases import (
     resonator,
     resonator_scan,
     scanned,
+    table,
     worst_errors,
 )
 from support import example, failures, load
@@ -42,10 +42,6 @@ def highest(result):
     return [result.values[f"highest_{key}"].value for key in DETECTORS]
 
 
-def table(result, name):
-    return np.loadtxt(io.StringIO(result.documents[name]), delimiter=",", skiprows=1).T
-
-
 def dbuv(amplitude):
     return 120 + 20 * np.log10(amplitude / math.sqrt(2))
 
@@ -61,14 +57,14 @@ def dbuv(amplitude):
     ],
 )
 def test_each_detector_agrees_with_a_scan(band, span, frequency, rate, shape):
-    spread, limit = {"depth": 0.05, "rate": rate, "shape": shape}, ranges(*span, frequency, 8)
-    given = {"resonance": 0.7 * span[1], "limit": limit}
-    own = netgen.check(resonator(spread, frequency, **given))
+    spread, resonance = {"depth": 0.05, "rate": rate, "shape": shape}, 0.7 * span[1]
+    own = netgen.check(resonator(spread, frequency, resonance=resonance, limit=flat(*span, 0)))
     assert not failures(own)
-    scan = resonator_scan(spread, band, span[1], frequency, **given)
-    assert worst_errors(own, scan) == approx([0, 0, 0], abs=0.5)
+    scan = resonator_scan(spread, band, span[1], frequency, resonance=resonance)
+    assert worst_errors(own, scan, ranges(*span, frequency, 8)) == approx([0, 0, 0], abs=0.5)
 
 
+@pytest.mark.long
 def test_a_bucks_ringing_keeps_its_frequency():
     given = {"frequency.start": 30e6, "frequency.stop": 150e6, "low_side.output_resistance": 0.05}
     own = netgen.check(load("buck_ringing", keys(FAST) | given))
@@ -76,11 +72,8 @@ def test_a_bucks_ringing_keeps_its_frequency():
     s, henries = 2j * np.pi * lines, own.values["loop_inductance"].value
     low_side = 0.025 + s * 0.3e-9 + 1 / (s * 1.2e-9)
     node = 12 * pulses * low_side / (low_side + 0.0105 + s * (henries - 0.3e-9))
-    scan, (frequency, *levels) = scanned(lines, node, "C"), table(own, "scan.csv")
-    for low in (40e6, 85e6, 90e6, 95e6, 100e6, 140e6):
-        mine, others = ((x >= low) & (x <= low + 5e6) for x in (frequency, scan.frequency))
-        wanted = [scan.levels[key][others].max() for key in DETECTORS]
-        assert [x[mine].max() for x in levels] == approx(wanted, abs=0.5)
+    spans = [(low, low + 5e6) for low in (40e6, 85e6, 90e6, 95e6, 100e6, 140e6)]
+    assert worst_errors(own, scanned(lines, node, "C"), spans) == approx([0, 0, 0], abs=0.5)
     assert not failures(own) and "mean switching frequency" in " ".join(own.assumptions)
 
 
@@ -181,11 +174,11 @@ def test_a_dutys_null_is_judged_with_the_spread(level, is_in_doubt):
 
 def test_a_pass_that_needs_a_locked_pattern_is_in_doubt():
     def built(rate, level):
-        given = {"limit": flat(9e6, 10e6, level, "Peak"), "frequency_tolerance": 0}
+        given = {"limit": flat(3e6, 3.2e6, level, "Peak"), "frequency_tolerance": 0}
         return netgen.build(resonator(FAST | {"depth": 0.1, "rate": rate}, 400e3, **given))
 
     locked, free = (-built(rate, 0).values["margin"].value for rate in (40e3, 40.003e3))
-    assert free > locked + 0.4
+    assert free > locked + 1
     assert ["locked" in x for x in built(40e3, locked + 0.1).doubts] == [True]
     assert not built(40e3, free + 0.3).doubts
 
