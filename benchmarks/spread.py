@@ -66,7 +66,7 @@ def doubts():
             limit = {"Start (Hz)": band[:1], "Stop (Hz)": band[1:], "Peak (dBuV)": [level + 10]}
             limit["Average (dBuV)"] = [level]
             more = {"frequency": {"start": 150e3, "stop": 12e6}, "frequency_tolerance": tolerance}
-            return netgen.build(resonator(spread, at, duty, limit=limit, **more))
+            return netgen.build(resonator(spread, at, duty, limit=limit) | more)
 
         margins = [built(frequency * x, 0, 0).values["margin"].value for x in MOVES]
         # A limit that the design passes, and that is near its worst.

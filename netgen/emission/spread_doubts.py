@@ -140,7 +140,10 @@ class SpreadPass:
             return
         modulation = replace(sources.modulation, rate=sources.modulation.rate * (1 + _SLIP))
         free = replace(self.noise, sources=replace(sources, modulation=modulation))
-        span = max(min(m.start for m in near), self.band[0]), min(near[-1].stop, self.band[1])
+        span = (
+            max(min(m.start for m in near), self.band[0]),
+            min(max(m.stop for m in near), self.band[1]),
+        )
         if (worst := self.judge(free, span).worst) and worst.margin < 0:
             yield Doubt(
                 "The pass needs a pattern that is locked to the switching. With one that runs "

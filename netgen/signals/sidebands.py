@@ -25,6 +25,8 @@ _SEEN = 2.5  # in bandwidths to either side, where the filter has fallen by 150 
 _VALUES_AT_ONCE = 3_000_000
 # The ports that may read highest in a channel: so many, with this share of the most power.
 _RIVALS, _RIVAL_POWER = 4, 0.5
+_TWINS = 1e-4  # ports whose powers are this close are mirror images, so one of them will do
+_SETTLED = 0.1  # the quasi-peak detector takes a last step of this size to first order
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +87,13 @@ class Sidebands:
 
 
 def _rivals(powers: Real) -> np.ndarray:
-    ranks = np.argsort(np.argsort(-powers, axis=0, kind="stable"), axis=0)
-    is_near = powers > _RIVAL_POWER * powers.max(axis=0)
-    return np.asarray((ranks == 0) | (is_near & (ranks < _RIVALS)))
+    order = np.argsort(-powers, axis=0, kind="stable")
+    falling = np.take_along_axis(powers, order, axis=0)
+    is_near = falling > _RIVAL_POWER * falling[0]
+    is_near[1:] &= falling[1:] < (1 - _TWINS) * falling[:-1]
+    is_near[0], wanted = True, np.zeros(powers.shape, bool)
+    np.put_along_axis(wanted, order, is_near & (is_near.cumsum(axis=0) <= _RIVALS), axis=0)
+    return wanted
 
 
 class _Bank:
@@ -130,7 +136,7 @@ class _Bank:
         bend = (interval / spread(self._band.bandwidth)) ** 2
         detectors = Detectors(self._band.constants, interval, bend)
         stream, start = partial(repeat, period, 1), detectors.first_guess(period)
-        found = np.array(detectors.repeating(stream, self.size, start, 0.05)[0])
+        found = np.array(detectors.repeating(stream, self.size, start, _SETTLED)[0])
         for end in (-1, 0) if self.size > 2 else ():  # a pulse's top may lie across the seam
             top = gaussian_top(period[end - 1], period[end], period[end + 1], bend)[0]
             found[0] = np.maximum(found[0], top)

@@ -61,8 +61,11 @@ class HarnessViews:
         """The least margins, by the nearest harmonic of the first source."""
         read = (x for x in self._emission.assessment.margins if x.is_read)
         rate, found = self._emission.noises[0].rate, dict[int, Margin]()
+        # A spread line's detectors have their tops at slightly different frequencies.
+        apart = spread.depth if (spread := self._emission.noises[0].modulation) else 0.0
         for margin in sorted(read, key=lambda x: x.margin):
-            found.setdefault(max(1, round(margin.frequency / rate)), margin)
+            if all(abs(margin.frequency / x.frequency - 1) >= apart for x in found.values()):
+                found.setdefault(max(1, round(margin.frequency / rate)), margin)
         return {order: found[order] for order in sorted(list(found)[:_MOST_LINES])}
 
     @property
