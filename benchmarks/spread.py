@@ -35,7 +35,7 @@ CASES = [
     ("D", 2.2e6, 0.05, 10e3),
     ("D", 2.2e6, 0.05, 9.3e3),
 ]
-RANGES, DRAWS, MOVES = 16, 60, np.linspace(0.9, 1.1, 11)
+RANGES, DRAWS, MOVES = 16, 40, np.linspace(0.9, 1.1, 11)
 
 
 def errors(band, frequency, depth, rate, shape):
@@ -65,13 +65,16 @@ def doubts():
         def built(at, level, tolerance, spread=spread, duty=duty, band=(start, start * width)):
             limit = {"Start (Hz)": band[:1], "Stop (Hz)": band[1:], "Peak (dBuV)": [level + 10]}
             limit["Average (dBuV)"] = [level]
-            more = {"frequency": {"start": 150e3, "stop": 12e6}, "frequency_tolerance": tolerance}
-            return netgen.build(resonator(spread, at, duty, limit=limit) | more)
+            more = {
+                "frequency": {"start": 150e3, "stop": max(1.3 * band[1], 3.1 * at)},
+                "frequency_tolerance": tolerance,
+            }
+            return netgen.load(resonator(spread, at, duty, limit=limit) | more)
 
         margins = [built(frequency * x, 0, 0).values["margin"].value for x in MOVES]
         # A limit that the design passes, and that is near its worst.
         level = max(-margins[len(MOVES) // 2] + 0.1, -min(margins) + dice.uniform(-6, 2))
-        has_doubt = any("frequency_tol" in x for x in built(frequency, level, 0.1).doubts)
+        has_doubt = any("frequency_tol" in x for x in built(frequency, level, 0.1).warnings)
         over = -min(margins) - level
         outcomes[
             "over by 1 dB" if over > 1 else "barely over" if over > 0 else "under", has_doubt

@@ -163,6 +163,19 @@ def test_the_tolerance_moves_the_spread_line(tolerance, level, is_in_doubt):
     assert ["frequency_tolerance" in x for x in result.doubts] == [True] * is_in_doubt
 
 
+def test_the_tolerance_brings_the_end_of_a_sine_into_a_narrow_band():
+    """The band holds the line's middle, but its average is far higher at its two ends."""
+    spread = {"depth": 0.07, "rate": 1e3, "shape": "sine"}
+
+    def loaded(frequency, level):
+        limit = flat(1.4e6, 1.44e6, level)
+        return netgen.load(resonator(spread, frequency, limit=limit) | {"frequency": LOW})
+
+    middle, end = (-loaded(x, 0).values["margin"].value for x in (1.42e6, 1.42e6 / 1.07))
+    assert end > middle + 4
+    assert ["frequency_tolerance" in x for x in loaded(1.42e6, end - 0.5).warnings] == [True]
+
+
 @pytest.mark.parametrize(("level", "is_in_doubt"), [(80, True), (95, False)])
 def test_a_dutys_null_is_judged_with_the_spread(level, is_in_doubt):
     """The third harmonic has 103.5 dBuV. Spread in the second's place, its average is 86."""

@@ -1,5 +1,6 @@
 """What could undo a pass that a spread has won. Each doubt rests on a reading of its own."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,6 +15,7 @@ from netgen.results import Margin
 from netgen.signals.harmonics import reading
 from netgen.signals.limits import Segment
 from netgen.signals.modulated import HarmonicsAt
+from netgen.signals.receiver import BANDS
 from netgen.signals.reception import Harmonics, Received
 from netgen.signals.sidebands import Sidebands
 from netgen.units import format_band, format_percent, format_quantity
@@ -23,6 +25,10 @@ from netgen.verdict import Doubt
 Judge = Callable[[Received, tuple[float, float]], Assessment]
 
 _MOST_CONFIRMED, _WORTH_CONFIRMING_DB = 4, 3.0
+_FEW_HARMONICS = 30
+# What a move may cost: by the change of a line's own strength, by an end of a spread line that
+# enters a band, and in a band that is full of lines.
+_OWN_HARMONICS_DB, _STRADDLING_DB, _DRIFTING_DB = 1.5, 15.0, 2.0
 _ROUGH_DB = 3.0
 # Sidebands of two harmonics that cancel in part when locked add up in full when they beat.
 _BEATING_DB, _SLIP = 6.0, 1e-4
@@ -67,32 +73,56 @@ class SpreadPass:
         if not spans:
             return
         harmonics = partial(_without_nulls, sources.harmonics, rows, donors)
-        if over := self._over(sources.fundamental, harmonics, np.min(spans), np.max(spans)):
+        over = self._worst(sources.fundamental, harmonics, np.min(spans), np.max(spans))
+        if over and over.margin < 0:
             yield Doubt(
                 "Some harmonics are under the limit only because this exact duty cancels them. "
                 f"As strong as their neighbours, they are {outcome(over)}."
             )
 
     def _moves(self, tolerance: float) -> Iterator[Doubt]:
+        """Each trial takes the present harmonics along. The worst is read again with its own."""
         sources = self.noise.sources
-        for order, segment, rate in self._likely_moves(tolerance)[:_MOST_CONFIRMED]:
-            low, high = (order * rate * x for x in sources.modulation.extent)
-            beside = sources.modulation.changes + BEYOND_THE_BAND
-            span = max(low - beside, 0.9 * segment.start), min(high + beside, 1.1 * segment.stop)
-            try:
-                over = self._over(rate, sources.harmonics, *span)
-            except InputError:  # the converter may not run there; then with its present harmonics
-                over = self._over(
-                    rate, partial(_as_at, sources.harmonics, sources.fundamental), *span
-                )
-            if over:
+        present = partial(_as_at, sources.harmonics, sources.fundamental)
+        near = [
+            (found, rate, span)
+            for rate, span in self._trials(tolerance)
+            if (found := self._worst(rate, present, *span)) and found.margin < _OWN_HARMONICS_DB
+        ]
+        for estimate, rate, span in sorted(near, key=lambda x: x[0].margin)[:_MOST_CONFIRMED]:
+            worst: Margin | None = estimate
+            with contextlib.suppress(InputError):  # the converter may not run there
+                worst = self._worst(rate, sources.harmonics, *span)
+            if worst and worst.margin < 0:
                 yield Doubt(
-                    f"The line at {format_quantity(order * sources.fundamental, 'Hz')} lies just "
-                    f"outside the band {format_band((segment.start, segment.stop), 3)}. Spread "
-                    f"around {format_quantity(rate, 'Hz')}, which is within frequency_tolerance "
-                    f"({format_percent(tolerance)}), it is {outcome(over)}."
+                    f"Spread around {format_quantity(rate, 'Hz')}, which is within "
+                    f"frequency_tolerance ({format_percent(tolerance)}), it is {outcome(worst)}, "
+                    f"in the band {format_band((worst.start, worst.stop), 3)}."
                 )
                 return
+
+    def _trials(self, tolerance: float) -> list[tuple[float, tuple[float, float]]]:
+        """Return mean frequencies at which it may be over, each with the span to read."""
+        if not tolerance:
+            return []
+        mean, extent = self.noise.fundamental, np.array(self.noise.sources.modulation.extent)
+        ends, trials = (mean * (1 - tolerance), mean * (1 + tolerance)), []
+        # The bands that hold few lines, of which a small move may change much.
+        sparse = {(m.start, m.stop) for m in self._margins if m.margin < _STRADDLING_DB}
+        for order, segment, rate in self._likely_moves(tolerance)[:_MOST_CONFIRMED]:
+            low, high = order * rate * extent + [-BEYOND_THE_BAND, BEYOND_THE_BAND]
+            trials.append((rate, (max(low, segment.start), min(high, segment.stop))))
+            sparse.add((segment.start, segment.stop))
+        for band in sorted(x for x in sparse if x[1] < _FEW_HARMONICS * mean):
+            # A spread line dwells longest at its two ends, so each is put just inside each edge.
+            inside = np.array(band) + np.array([1, -1]) * BANDS["B"].bandwidth / 2
+            places = (inside[:, None] / extent).ravel()
+            orders = np.maximum([np.floor(places / mean), np.ceil(places / mean)], 1)
+            rates = {*np.clip(places / orders, *ends).ravel().tolist(), *ends}
+            trials += [(rate, band) for rate in sorted(rates)]
+        close = {(m.start, m.stop) for m in self._margins if m.margin < _DRIFTING_DB}
+        trials += [(rate, band) for band in sorted(close) for rate in ends]
+        return list(dict.fromkeys(trials))
 
     def _likely_moves(self, tolerance: float) -> list[tuple[int, Segment, float]]:
         """Return an order, a band and a switching frequency for each, the furthest over first."""
@@ -150,11 +180,11 @@ class SpreadPass:
                 f"free it is {outcome(worst)}."
             )
 
-    def _over(self, rate: float, harmonics: HarmonicsAt, low: float, high: float) -> Margin | None:
-        span = max(float(low), self.band[0]), min(float(high), self.band[1])
+    def _worst(self, rate: float, harmonics: HarmonicsAt, low: float, high: float) -> Margin | None:
+        """Return the least margin in the limit's bands that reach between these two."""
+        span = max(0.97 * float(low), self.band[0]), min(1.03 * float(high), self.band[1])
         other = self.noise.switching(rate, harmonics, span[1] + BEYOND_THE_BAND)
-        worst = self.judge(other, span).worst
-        return worst if worst and worst.margin < 0 else None
+        return self.judge(other, span).worst
 
 
 def _deepest(excess: np.ndarray) -> int:
