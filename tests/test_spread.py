@@ -27,7 +27,7 @@ from netgen.signals.modulation import register_states
 
 SLOW = {"depth": 0.05, "rate": 1e3, "shape": "triangle"}
 FAST = {"depth": 0.05, "rate": 10e3, "shape": "sine"}
-LOW = {"start": 150e3, "stop": 3e6}
+LOW = {"start": 150e3, "stop": 4.5e6}
 
 
 def keys(spread, table="converter"):
