@@ -4,6 +4,9 @@ The state x (inductor currents, capacitor voltages) obeys M dx/dt = A x + b + G'
 a bound G x + h >= 0, with a reaction r >= 0 that acts only while the bound is met: a current for a
 bound on voltage, a voltage for a bound on current. Between events the solution is a sum of
 exponentials, so nothing here steps through time.
+
+A phase may also have a valve, which is a diode in series with a resistance, and may end by setting
+some states anew, such as those that shape a source.
 """
 
 import math
@@ -19,6 +22,7 @@ from netgen.arrays import Complex, Real
 
 _SAMPLES_PER_RING = 12
 _FIRST_CHUNK = 48
+_GONE_NEPERS = 30
 _MAX_EVENTS = 40_000
 _MAX_PERIODS = 400
 # A bound is taken as crossed only by this much, relative to the state, so rounding cannot chatter.
@@ -31,23 +35,48 @@ class NoSteadyStateError(ArithmeticError):
 
 
 @dataclass(frozen=True)
+class Valve:
+    """While its voltage `across` @ x is positive, it adds that times `effect` to M dx/dt."""
+
+    across: Real
+    effect: Real
+
+
+@dataclass(frozen=True)
 class Phase:
-    """A stretch of the period in which the timed switches stand still."""
+    """A stretch of the period in which the timed switches stand still.
+
+    At its end the state x becomes R x + r, where `reset` is R and r.
+    """
 
     duration: float
     matrix: Real
     source: Real
+    valve: Valve | None = None
+    reset: tuple[Real, Real] | None = None
+
+    def in_coordinates(self, forth: Real, back: Real) -> "Phase":
+        """Return it for the state `forth` @ x, from which `back` leads to x."""
+        valve = self.valve and Valve(self.valve.across @ back, back.T @ self.valve.effect)
+        reset = self.reset and (forth @ self.reset[0] @ back, forth @ self.reset[1])
+        return Phase(self.duration, back.T @ self.matrix @ back, back.T @ self.source, valve, reset)
 
 
 class _Mode:
-    """The dynamics of one phase with one set of bounds met, in coordinates where M = 1."""
+    """The dynamics of one phase with one set of bounds met, in coordinates where M = 1.
+
+    The last entry of `met` says whether the phase's valve conducts.
+    """
 
     def __init__(self, phase: Phase, normals: Real, offsets: Real, met: tuple[bool, ...]) -> None:
-        held = np.array(met)
+        held, valve = np.array(met[:-1]), phase.valve
+        self.matrix = phase.matrix
+        if valve and met[-1]:
+            self.matrix = phase.matrix + np.outer(valve.effect, valve.across)
         inverse = np.linalg.pinv(normals[held])
         free = null_space(normals[held]) if held.any() else np.eye(len(phase.source))
         self.projector, self.anchor = free @ free.T, -inverse @ offsets[held]
-        poles, vectors = np.linalg.eig(free.T @ phase.matrix @ free)
+        poles, vectors = np.linalg.eig(free.T @ self.matrix @ free)
         # A pole at exactly zero is a ramp, which a vanishingly slow exponential also is.
         self.poles: Complex = np.where(poles == 0, -1e-30, poles).astype(complex)
         self.shapes: Complex = free @ vectors.astype(complex)
@@ -56,24 +85,31 @@ class _Mode:
         self.guards, self.guard_offsets = normals.copy(), offsets.copy()
         to_margin = -1e-4 * phase.duration * inverse.T
         self.guards[held], self.guard_offsets[held] = (
-            to_margin @ phase.matrix,
+            to_margin @ self.matrix,
             to_margin @ phase.source,
         )
+        if valve:
+            forward = valve.across / np.linalg.norm(valve.across)
+            self.guards = np.vstack([self.guards, forward if met[-1] else -forward])
+            self.guard_offsets = np.append(self.guard_offsets, 0.0)
 
     def sample_times(self, limit: float) -> Iterator[Real]:
         """Yield ever longer runs of times up to `limit`, fine enough to see every swing."""
-        ringing = np.abs(self.poles.imag).max()
-        step = min(limit / 16, 2 * math.pi / (_SAMPLES_PER_RING * ringing) if ringing else math.inf)
+        step = self._step(0.0, limit)
         doublings = math.ceil(math.log2(max(2.0, 8 * step * np.abs(self.poles).max())))
         times = np.concatenate([[0.0], step * 0.5 ** np.arange(doublings, 0, -1), [step]])
         count = _FIRST_CHUNK
         while times[-1] < limit:
-            more = times[-1] + step * np.arange(1, count + 1)
+            more = times[-1] + self._step(times[-1], limit) * np.arange(1, count + 1)
             times = np.concatenate([times, more])
             if times[-1] >= limit:
                 times = np.append(times[times < limit], limit)
             yield times
             times, count = times[-1:], 2 * count
+
+    def _step(self, elapsed: float, limit: float) -> float:
+        ringing = np.abs(self.poles.imag)[self.poles.real * elapsed > -_GONE_NEPERS].max(initial=0)
+        return min(limit / 16, math.tau / (_SAMPLES_PER_RING * ringing) if ringing else math.inf)
 
 
 @dataclass(frozen=True)
@@ -153,6 +189,24 @@ class SteadyState:
         ]
         return np.asarray(np.concatenate(states) @ self._to_physical.T)
 
+    def quadrature(self) -> tuple[Real, Real]:
+        """Return ascending times, and weights that give the mean of any product of states.
+
+        They resolve each spike too, such as a capacitor's discharge through a switch.
+        """
+        steps = [
+            interval.start + times
+            for interval, duration in zip(self._intervals, np.diff(self.events), strict=True)
+            if duration > 0
+            for times in interval.mode.sample_times(duration)
+        ]
+        ends = np.unique(np.concatenate(steps))
+        half = np.diff(ends)[:, None] / 2
+        places, weights = np.polynomial.legendre.leggauss(3)
+        return (ends[:-1, None] + half * (1 + places)).ravel(), (
+            half * weights
+        ).ravel() / self.period
+
     def harmonics(self, index: int, count: int) -> Complex:
         """Return one-sided peak harmonics 1 to `count` of one state, integrated in closed form."""
         s = 2j * np.pi * np.arange(1, count + 1) / self.period
@@ -167,15 +221,25 @@ class SteadyState:
 
 
 class SwitchedCircuit:
-    """A circuit given by M, its phases, and its diodes' G (`normals`) and h (`offsets`)."""
+    """A circuit given by M, its phases, and its diodes' G (`normals`) and h (`offsets`).
 
-    def __init__(self, mass: Real, phases: Sequence[Phase], normals: Real, offsets: Real) -> None:
+    The states that are `absent` stay at zero.
+    """
+
+    def __init__(
+        self,
+        mass: Real,
+        phases: Sequence[Phase],
+        normals: Real,
+        offsets: Real,
+        absent: Sequence[int] = (),
+    ) -> None:
+        kept = np.delete(np.eye(len(mass)), list(absent), axis=0)
         # In these coordinates the squared length of the state is twice its stored energy.
-        self._to_energy = np.linalg.cholesky(mass).T
-        self._to_physical = back = np.linalg.inv(self._to_energy)
-        self._phases = [
-            Phase(p.duration, back.T @ p.matrix @ back, back.T @ p.source) for p in phases
-        ]
+        root = np.linalg.cholesky(kept @ mass @ kept.T).T
+        self._to_energy = root @ kept
+        self._to_physical = back = kept.T @ np.linalg.inv(root)
+        self._phases = [phase.in_coordinates(self._to_energy, back) for phase in phases]
         lengths = np.linalg.norm(normals @ back, axis=1)
         self._normals, self._offsets = normals @ back / lengths[:, None], offsets / lengths
         self._modes: dict[tuple[int, tuple[bool, ...]], _Mode] = {}
@@ -209,14 +273,15 @@ class SwitchedCircuit:
         """Return the state one period later, its derivative by the first, and the way there."""
         sensitivity = np.eye(len(state))
         intervals: list[_Interval] = []
-        met = [False] * len(self._offsets)
+        met = [False] * (len(self._offsets) + 1)
         now = end = 0.0
         for index, phase in enumerate(self._phases):
             end += phase.duration
+            met[-1] = False
             for _ in range(_MAX_EVENTS):
                 mode = self._mode(index, tuple(met))
                 state = mode.projector @ state + mode.anchor
-                rates = mode.split @ (phase.matrix @ state + phase.source)
+                rates = mode.split @ (mode.matrix @ state + phase.source)
                 interval = _Interval(mode, now, state, rates)
                 elapsed, bound = interval.first_event(end - now)
                 intervals.append(interval)
@@ -230,6 +295,9 @@ class SwitchedCircuit:
                 met[bound] = not met[bound]
             else:
                 raise NoSteadyStateError(f"the diodes switch over {_MAX_EVENTS} times a period")
+            if phase.reset:
+                kept, added = phase.reset
+                state, sensitivity = kept @ state + added, kept @ sensitivity
         return state, sensitivity, intervals
 
     def _mode(self, index: int, met: tuple[bool, ...]) -> _Mode:

@@ -3,9 +3,10 @@
 from netgen.drawings import Schematic
 from netgen.parts.drawing.ladder import Item, Ladder, rlc, said
 from netgen.physics.flyback import FlybackConverter
+from netgen.physics.mains import Mains
 
 
-def schematic(converter: FlybackConverter) -> Schematic:
+def schematic(converter: FlybackConverter, mains: Mains | None) -> Schematic:
     windings, ladder, drain = converter.transformer, Ladder(), -3.4j
     ladder.source("V", said(converter.input_voltage, "V")).run(3)
     for sort, label in rlc(converter.clamp_resistance, None, converter.clamp_capacitance):
@@ -42,7 +43,16 @@ def schematic(converter: FlybackConverter) -> Schematic:
             ladder.add(sort, foot, foot := foot - 1.7j, label)
         ladder.add("ground", foot)
     between = said(windings.interwinding_capacitance, "F")
+    undrawn = [
+        (windings.primary_capacitance, "F", "the primary"),
+        (windings.core_resistance, "ohm", "the magnetizing inductance"),
+        (windings.eddy_resistance, "ohm", f"{said(windings.lossy_leakage, 'H')} of the leakage"),
+    ]
+    across = ", ".join(f"{said(x, unit)} across {what}" for x, unit, what in undrawn if x)
+    more = f" The library also holds {across}." * bool(across)
+    if mains:
+        more += f" The source is the peak that {said(mains.voltage, 'V')} AC gives behind a bridge."
     return ladder.schematic(
         f"The library is what lies between the four pins, with {between} between its windings. "
-        "The rest is the bench's, as is the switch's body diode."
+        f"The rest is the bench's, as is the switch's body diode.{more}"
     )
