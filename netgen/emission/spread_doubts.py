@@ -165,7 +165,7 @@ class SpreadPass:
     def _free_running(self) -> Iterator[Doubt]:
         sources = self.noise.sources
         near = [m for m in self._margins if m.margin < _BEATING_DB]
-        near = [m for m in near if self.noise.is_locked_at(m.stop)]
+        near = [m for m in near if sources.modulation.locked(sources.fundamental, m.stop)]
         if not near:
             return
         modulation = replace(sources.modulation, rate=sources.modulation.rate * (1 + _SLIP))

@@ -22,7 +22,10 @@ _TAPS = {
     9: (9, 5),
     10: (10, 7),
 }
-_FREE_RUNNING = 8  # so many patterns, each starting elsewhere in a cycle, show all that can happen
+_FEWEST_PATTERNS = 8  # of a record that stands for a pattern which runs free
+# A record holds several patterns only within so many lines. An exact one is worth more of them.
+_USUAL_LINES, _EXACT_LINES = 150_000, 600_000
+_SLIP = 0.1  # in bandwidths: how far a sideband may lie from its true place
 _POINTS_OF_A_SINE = 256
 
 
@@ -38,10 +41,6 @@ def register_states(steps: int) -> tuple[int, ...]:
         entering = sum(states[-1] >> (tap - 1) for tap in _TAPS[steps.bit_length()]) & 1
         states.append((states[-1] << 1 | entering) & steps)
     return tuple(states)
-
-
-def _fewest_free(most: int) -> int:
-    return min(most // 2 + 1, _FREE_RUNNING)
 
 
 @dataclass(frozen=True)
@@ -91,34 +90,40 @@ class Modulation:
             return place, np.sin(math.tau * place).round(12)
         return np.linspace(0, 1, self.steps + 1).repeat(2)[1:-1], self._levels.repeat(2)
 
-    def record(self, fundamental: float, longest: float, slip: float) -> Fraction:
-        """Return a record's switching cycles over its patterns. It lasts one pattern at least.
+    def record(self, fundamental: float, highest: float, bandwidth: float) -> Fraction:
+        """Return a record's switching cycles over its patterns, for a receiver up to `highest`.
 
-        Unless a few patterns hold whole cycles, the pattern's rate gives way a little: so that the
-        switching slips against it by under `slip` Hz, if a record of `longest` seconds can do that.
+        Unless a few patterns hold whole cycles, the pattern's rate gives way a little. The record
+        then has patterns enough that the sidebands in a channel beat nearly as they should.
 
-        >>> rates = 1e3, 30e3, 31.4e3
-        >>> [str(Modulation(0.1, x, "sine").record(440e3, 5e-3, 300.0)) for x in rates]
-        ['440', '44/3', '631/45']
+        >>> [str(Modulation(0.05, x, "sine").record(440e3, 30e6, 9e3)) for x in (1e3, 30e3)]
+        ['440', '44/3']
         """
-        ratio, most = fundamental / self.rate, max(1, int(longest * self.rate))
-        if self.is_locked(fundamental, longest):
-            return Fraction(ratio).limit_denominator(_FREE_RUNNING)
-        fewest, best = _fewest_free(most), Fraction(0)
+        if locked := self.locked(fundamental, highest):
+            return locked
+        ratio, most = fundamental / self.rate, max(1, int(_USUAL_LINES * self.rate / highest))
+        sharing = self._sharing(fundamental, highest)
+        fewest, best = min(most // 2 + 1, sharing), Fraction(0)
         for patterns in range(fewest, most + 1):
             for cycles in (math.floor(ratio * patterns), math.ceil(ratio * patterns)):
                 is_nearer = abs(cycles / patterns - ratio) < abs(best - ratio)
                 if is_nearer and patterns // math.gcd(cycles, patterns) >= fewest:
                     best = Fraction(cycles, patterns)
-            if abs(best - ratio) * self.rate < slip:
+            if abs(best - ratio) * self.rate * sharing < _SLIP * bandwidth:
                 break
         return best or Fraction(round(ratio))
 
-    def is_locked(self, fundamental: float, longest: float) -> bool:
-        """Whether fewer patterns hold whole cycles than stand for one that runs free."""
-        ratio, fewest = fundamental / self.rate, _fewest_free(int(longest * self.rate))
-        exact = Fraction(ratio).limit_denominator(_FREE_RUNNING)
-        return exact.denominator < fewest and math.isclose(exact, ratio, rel_tol=1e-9)
+    def locked(self, fundamental: float, highest: float) -> Fraction | None:
+        """Return the exact record, if it is so short that sidebands of two harmonics coincide."""
+        ratio, most = fundamental / self.rate, max(1, int(_EXACT_LINES * self.rate / highest))
+        exact = Fraction(ratio).limit_denominator(
+            min(most, self._sharing(fundamental, highest) - 1)
+        )
+        return exact if math.isclose(exact, ratio, rel_tol=1e-9) else None
+
+    def _sharing(self, fundamental: float, highest: float) -> int:
+        """Return more than the number of harmonics whose sidebands can share a channel."""
+        return max(_FEWEST_PATTERNS, math.ceil(2.4 * self.depth * highest / fundamental) + 2)
 
     @property
     def _levels(self) -> Real:

@@ -19,8 +19,6 @@ from netgen.signals.receiver import BANDS, DETECTORS, REACH, Band, frames_per_pe
 from netgen.units import format_quantity
 
 _MOST_LINES, _LAST = 10_100_000, BANDS["D"].stop
-_USUAL_LINES = 150_000  # a record holds several patterns only while it stays within these
-_SLIP = 0.1  # in bandwidths
 _SEEN = 2.5  # in bandwidths to either side, where the filter has fallen by 150 dB
 _VALUES_AT_ONCE = 3_000_000
 # The ports that may read highest in a channel: so many, with this share of the most power.
@@ -58,18 +56,10 @@ class Sidebands:
     def mixed(self, weights: Sequence[float]) -> "Sidebands":
         return replace(self, paths=self.paths.mixed(weights))
 
-    def is_locked_at(self, frequency: float) -> bool:
-        """Whether each record is so short that the pattern starts at few places in a cycle."""
-        modulation, longest = self.sources.modulation, _USUAL_LINES / frequency
-        return modulation.is_locked(self.fundamental, longest)
-
     def detected(self, band: Band, centres: Real) -> Real:
         """Return the amplitude by port, detector and channel."""
         modulation, highest = self.sources.modulation, band.stop + REACH * band.bandwidth
-        # The sidebands of this many harmonics share a channel, and each slips against the next.
-        sharing = max(1.0, 2 * modulation.depth * highest / self.fundamental)
-        slip = _SLIP * band.bandwidth / sharing
-        record = modulation.record(self.fundamental, _USUAL_LINES / highest, slip)
+        record = modulation.record(self.fundamental, highest, band.bandwidth)
         bank = _Bank(self.sources.lines(record, highest), self.fundamental / record.numerator, band)
         found = np.zeros((1 if self.is_merged else self.paths.ports, len(DETECTORS), len(centres)))
         step = max(1, _VALUES_AT_ONCE // (bank.size * min(self.paths.ports, _RIVALS)))
