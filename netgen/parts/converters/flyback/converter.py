@@ -51,11 +51,12 @@ class Flyback(Converter[Design]):
 
     def bench(self, study: Study) -> Study:
         rig = self._rig
+        sensor = "Vsecondary" if self._converter.rectifier_capacitance else "Vrect"
         transient = Transient(
             rig.max_step,
             rig.stop,
             rig.save_from,
-            ["v(out)", "v(drain)", "i(Vprimary)", "i(Vrect)"],
+            ["v(out)", "v(drain)", "i(Vprimary)", f"i({sensor})"],
             ["v(clamp)", "v(secondary)", "i(Vclamp)", *["v(bus)"] * bool(self._mains_rig)],
             {
                 "reltol": 1e-4,
@@ -132,7 +133,7 @@ class Flyback(Converter[Design]):
             ("Turn-on", *self._close_up(Fall(rig.converter.fall_time).reaches(1.0))),
             ("Turn-off", *self._close_up(rig.converter.on_time)),
         )
-        vectors = self._primary_current(tran), -tran.current("vrect"), tran["drain"]
+        vectors = self._primary_current(tran), self._secondary_current(tran), tran["drain"]
         for (index, (name, title, unit)), vector in zip(_WAVEFORMS.items(), vectors, strict=True):
             simulated = rig.last_period(tran, vector)[1]
             exact = self._point.waveform(index, time)
@@ -181,6 +182,10 @@ class Flyback(Converter[Design]):
 
     def _primary_current(self, tran: Plot) -> Real:
         return self._point.at_pin(tran["time"], -tran.current("vprimary"), tran["drain"])
+
+    def _secondary_current(self, tran: Plot) -> Real:
+        is_bypassed = self._converter.rectifier_capacitance
+        return tran.current("vsecondary") if is_bypassed else -tran.current("vrect")
 
     def _spectrum(self, index: State) -> Response:
         period = self._converter.period

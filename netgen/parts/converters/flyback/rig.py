@@ -26,6 +26,7 @@ _SETTLED_NEPERS = 5.0
 _BALANCED_PERIODS = 4
 # With no load there is no charge to compare with, so a resistor counts as taking this much power.
 _LEAST_SHARE = 0.01
+_CONDUCTING = 1e-4  # volts from its forward voltage, beyond which the rectifier blocks
 _THERMAL_VOLTAGE = 0.025865
 
 
@@ -65,8 +66,9 @@ class Rig:
         self.save_from = self._turn_on(self.periods - _BALANCED_PERIODS - 1)
         self.stop = self._turn_on(self.periods) + self.max_step
 
-        secondary = steady(np.linspace(0, converter.period, 2001))[:, State.SECONDARY_CURRENT]
-        conducting = secondary[secondary > 1e-6 * np.abs(secondary).max()]
+        states = steady(np.linspace(0, converter.period, 2001)).T
+        secondary = states[State.SECONDARY_CURRENT][states[State.RECTIFIER_VOLTAGE] < _CONDUCTING]
+        conducting = secondary[secondary > 1e-6 * np.abs(secondary).max(initial=0)]
         typical = math.exp(np.log(conducting).mean()) if len(conducting) else 0.0
         self.rectifier_offset = self.offset(converter.rectifier_voltage, typical)
         self.clamp_offset = self.offset(converter.clamp_diode_voltage, abs(current) / 2)

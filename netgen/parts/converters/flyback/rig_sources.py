@@ -32,7 +32,11 @@ class Start:
         self.primary_voltage = (0.0, across), (edge, 0.0)
         # That step drives a charge through the primary's capacitance, which this takes away.
         spike = 2 * windings.primary_capacitance * across / edge
-        self.primary_current = (0.0, primary), (edge / 2, primary / 2 + spike), (edge, 0.0)
+        snubbed = (
+            (state[State.SWITCH_VOLTAGE] - self.snubber) / own.snubber[0] if own.snubber else 0.0
+        )
+        rest = primary - snubbed
+        self.primary_current = (0.0, rest), (edge / 2, rest / 2 + spike), (edge, 0.0)
         self.secondary_current = (0.0, secondary), (edge, 0.0)
         anode = self.output + own.rectifier_voltage - max(state[State.RECTIFIER_VOLTAGE], _BLOCKING)
         lift = anode + windings.secondary_resistance * secondary
