@@ -17,6 +17,7 @@ KINDS = {
     "chain": "chain.preset.Chain",
     "chamber": "chamber.Chamber",
     "buck_ringing": "converters.BuckRinging",
+    "switching_cell": "converters.SwitchingCell",
     "multiphase_buck": "converters.MultiphaseBuck",
     "flyback": "converters.Flyback",
     "half_bridge": "converters.HalfBridge",

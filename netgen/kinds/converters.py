@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from netgen.charts import Listing
 from netgen.drawings import Drawing
 from netgen.emission.own_readings import OwnReadings
 from netgen.emission.surroundings import Surroundings
+from netgen.errors import InputError
 from netgen.files.schema import Schema
 from netgen.kinds.preset import Preset
 from netgen.network.comparison import Comparison
@@ -19,12 +20,13 @@ from netgen.network.noise import Noise, pulse_harmonics
 from netgen.network.study import Study, volts
 from netgen.parts.boards.multiphase import converter as multiphase
 from netgen.parts.converters.buck import converter as buck
+from netgen.parts.converters.cell import converter as cell
 from netgen.parts.converters.converter import Converter
 from netgen.parts.converters.flyback import converter as flyback
 from netgen.parts.converters.half_bridge import converter as half_bridge
 from netgen.parts.converters.spread import modulation_of
 from netgen.parts.coupling.surrounding_tables import Surrounded
-from netgen.results import Value
+from netgen.results import Check, Value
 from netgen.signals.modulated import HarmonicsAt
 from netgen.signals.receiver import DETECTORS
 from netgen.signals.responses import Response
@@ -146,6 +148,35 @@ class BuckRinging(_OneConverter[buck.Design]):
     schema, sort = buck.Design, buck.Buck
     metrics = ("received_level", "peak_voltage", "worst_peak_voltage", "snubber_loss")
     glyph = "ringing"
+
+
+class SwitchingCell(_OneConverter[cell.Design]):
+    title = "a half bridge of real switches"
+    schema, sort = cell.Design, cell.SwitchingCell
+    metrics = ("received_level", "peak_voltage", "total_loss")
+    glyph = "ringing"
+
+    def wire(self) -> Study:
+        study = super().wire()
+        roles = {
+            "bus": "the inside of the loop's capacitors; hold it at the bus voltage",
+            "gate_high": "the high side's gate; drive it against sw",
+            "gate_low": "the low side's gate; drive it against ref",
+            "sw": "the switch node, for the inductor",
+            "ref": "power ground",
+        }
+        self.pins = {pin: roles[pin] for pin in study.system.pins}
+        return study
+
+    @property
+    def ports(self) -> list[tuple[str, str]]:
+        return []  # it is not linear
+
+    def scattering(self) -> NoReturn:
+        raise InputError(f"{self.source}: a switching cell is not linear, so it has no S matrix.")
+
+    def data_checks(self) -> Iterator[Check]:
+        return self._converter.data_checks()
 
 
 class Flyback(_OneConverter[flyback.Design]):

@@ -37,11 +37,17 @@ Stamp = Entries | Ratio
 
 
 class Definition(NamedTuple):
-    """A part's `network` that is a subcircuit of its own. Its template is given that one's name."""
+    """A part's `network` that is a subcircuit of its own. Its template is given that one's name.
+
+    With a `suffix` it is NAME_suffix, and is written once however often it is placed. In place of
+    `cards` it may have a `template`, and the part that this is given.
+    """
 
     label: str
     pins: Sequence[str]
     cards: Sequence[str]
+    suffix: str = ""
+    template: tuple[str, object] | None = None
 
 
 class Noted:

@@ -14,7 +14,7 @@ from netgen.signals.harmonics import local_peaks
 
 SWEEP_TOLERANCE_DB = 0.1
 SWEEP_TOLERANCE_DEG = 1.0
-_NULL_DB, _RANGE_DB = 30.0, 60.0
+_NULL_DB, _RANGE_DB, _ENVELOPE_RANGE_DB = 30.0, 60.0, 90.0
 Compared = tuple[Curve, list[Check]]
 
 
@@ -109,6 +109,43 @@ def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
     check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
     check = _with_raw(check, _decibels(spice, analytic), lift > 0)
     return _curve(pair, decibels, tolerance_db, rule), [check]
+
+
+def compare_envelopes(pair: Pair, tolerance_db: float) -> Compared:
+    """Hold the strongest harmonic around each one.
+
+    Between two edges' spectra lie nulls, which a picosecond moves. No two integrators agree there.
+    """
+    analytic, spice = (envelope(np.abs(x)) for x in (pair.analytic, pair.spice))
+    lift = np.maximum(analytic.max() * 10 ** (-_ENVELOPE_RANGE_DB / 20) - analytic, 0)
+    decibels = _decibels(spice + lift, analytic + lift)
+    rule = (
+        f"Held: the strongest harmonic within 10 % of each frequency. Where that is over "
+        f"{_ENVELOPE_RANGE_DB:g} dB below the strongest of all, its difference is taken relative "
+        "to that floor."
+    )
+    check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")
+    check = _with_raw(check, _decibels(spice, analytic), lift > 0)
+    return _curve(pair, decibels, tolerance_db, rule), [check]
+
+
+def envelope(amplitudes: Real) -> Real:
+    """Return for each harmonic the strongest within 10 % of its frequency, or next to it.
+
+    >>> envelope(np.array([5.0, 0.0, 1.0, 0.0, 0.5])).tolist()
+    [5.0, 5.0, 1.0, 1.0, 0.5]
+    """
+    from scipy.ndimage import maximum_filter1d
+
+    reach, found = np.maximum(1, np.arange(1, len(amplitudes) + 1) // 10), amplitudes.copy()
+    # Reaches within 2 % of each other share one pass.
+    steps = np.floor(np.log(reach) / 0.02)
+    for rows in np.split(np.arange(len(reach)), np.flatnonzero(np.diff(steps)) + 1):
+        own = int(reach[rows[0]])
+        first = max(0, rows[0] - own)
+        tops = maximum_filter1d(amplitudes[first : rows[-1] + own + 1], 2 * own + 1, mode="nearest")
+        found[rows] = tops[rows - first]
+    return found
 
 
 def compare_all_harmonics(pair: Pair, tolerance_db: float, share_of_first: float) -> Compared:

@@ -54,6 +54,25 @@ def transformer(rows: Sequence[float], floor: float) -> list[Stroke]:
     return [primary, secondary, *([top + x, bottom + x] for x in (-0.15, 0.15)), *dots]
 
 
+def mosfet(rows: Sequence[float], floor: float) -> list[Stroke]:
+    gate: list[Stroke] = [[-3, -0.5], [-0.5 + 0.7j, -0.5 - 0.7j]]
+    channel = [[complex(-0.2, y + 0.22), complex(-0.2, y - 0.22)] for y in (-0.6, 0.0, 0.6)]
+    drain, source = [-0.2 + 0.6j, 0.7 + 0.6j, 0.7 + 1j, 3 + 1j], [-0.2, 0.7, 0.7 - 1j, 3 - 1j]
+    return [
+        *gate,
+        *channel,
+        drain,
+        source,
+        [-0.2 - 0.6j, 0.7 - 0.6j],
+        [0.2 + 0.15j, -0.2, 0.2 - 0.15j],
+    ]
+
+
+def diode(rows: Sequence[float], floor: float) -> list[Stroke]:
+    arrow = [-0.6 + 0.6j, 0.6, -0.6 - 0.6j, -0.6 + 0.6j]
+    return [[-3, -0.6], arrow, [0.6 + 0.6j, 0.6 - 0.6j], [0.6, 3]]
+
+
 def _filter() -> list[Stroke]:
     plates = [[complex(0.4, y), complex(1.4, y)] for y in (-0.2, -0.45)]
     top = [-1.6 + 0.6j, *coil(-1.3 + 0.6j, 0.4 + 0.6j, 3), 1.6 + 0.6j]
@@ -85,7 +104,7 @@ def _table_and_rod() -> list[Stroke]:
 
 # These are the part itself, between x = -3 and 3. They take the pins' rows and the floor's height.
 OPEN: dict[str, Callable[[Sequence[float], float], list[Stroke]]] = {
-    draw.__name__: draw for draw in (cable, cored_cable, choke, part, transformer)
+    draw.__name__: draw for draw in (cable, cored_cable, choke, part, transformer, mosfet, diode)
 }
 # These stand in a frame.
 FRAMED: dict[str, Callable[[], list[Stroke]]] = {
@@ -99,4 +118,4 @@ FRAMED: dict[str, Callable[[], list[Stroke]]] = {
     "loops": lambda: [ring(0, 1.2), ring(0, 0.45)],
 }
 # With these, only the first pin is on the left. The others have half of their pins there.
-FED_ONCE = ("lisn", "plane", "chamber")
+FED_ONCE = ("lisn", "plane", "chamber", "mosfet")

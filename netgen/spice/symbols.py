@@ -18,6 +18,10 @@ _FURTHER = {
     "lisn": ("lisn", "A LISN"),
     "surroundings": ("loops", "Heatsinks, loops and a victim"),
 }
+_DEVICES: dict[tuple[str, ...], tuple[str, str]] = {
+    ("drain", "gate", "source"): ("mosfet", "A power transistor"),
+    ("anode", "cathode"): ("diode", "A diode"),
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Symbol:
 def symbol(name: str, title: str, pins: Sequence[str], glyph: str) -> Symbol:
     """Lay the pins out on a whole-numbered grid: inputs left, outputs right, `ref` below."""
     sides = [pin for pin in pins if pin != "ref"]
+    if glyph == "mosfet":
+        sides = ["gate", "drain", "source"]
     split = 1 if glyph in glyphs.FED_ONCE else math.ceil(len(sides) / 2)
     if glyph == "loops":  # each loop's two pins stay together
         split = sum(not pin.startswith(("heatsink", "received", "out")) for pin in sides)
@@ -80,11 +86,12 @@ def symbol_files(
     `files` names the SPICE library of each of the `TOOLS`.
     """
     looks = {name: (glyph, title)} | {f"{name}_{end}": look for end, look in _FURTHER.items()}
+    found = subcircuits(library)
+    looks = {own: _DEVICES[tuple(x)] for own, x in found.items() if tuple(x) in _DEVICES} | looks
     symbols = [
-        symbol(own, looks[own][1], pins, looks[own][0])
-        for own, pins in subcircuits(library).items()
-        if own in looks
+        symbol(own, looks[own][1], x, looks[own][0]) for own, x in found.items() if own in looks
     ]
+    symbols.sort(key=lambda x: x.name != name)
 
     def text(template: str, **context: object) -> str:
         lines = renderer.text(f"symbols/{template}.j2", context | {"library": files[template]})

@@ -40,7 +40,8 @@ class Subcircuit:
         """Return what the macro `subcircuit` is given."""
         system = self.system
         nodes, names = node_names(system)
-        groups, definitions, whole = [], [], "_".join(filter(None, (name, system.suffix)))
+        groups, whole = [], "_".join(filter(None, (name, system.suffix)))
+        definitions: dict[object, tuple[str, Definition]] = {}
         in_no_loop = set(_in_no_loop(system))
         for path, placed in system.walk():
             cards = ""
@@ -49,22 +50,29 @@ class Subcircuit:
                     part = replace(part, is_guarded=False)
                 joints = [nodes[node] for node in placed.nodes]
                 if isinstance(network := self.networks[path], Definition):
-                    definitions.append(
-                        (f"{whole}_{names.element('', f'{plain(path)}_model')}", network)
-                    )
-                    network = definitions[-1][0]
+                    key = network.template if network.suffix else path
+                    if key not in definitions:
+                        end = names.element("", network.suffix or f"{plain(path)}_model")
+                        definitions[key] = _defined(f"{whole}_{end}", network, renderer)
+                    network = definitions[key][0]
                 cards = renderer.cards(part.template, part, network, joints)
             groups.append((placed.label, names.filled(cards, plain(path))))
         leaks = [(names.element("R", f"leak_{nodes[x]}"), nodes[x]) for x in _stranded(system)]
         return {
             "name": whole,
             "note": system.note,
-            "definitions": definitions,
+            "definitions": list(definitions.values()),
             "pins": system.pins,
             "groups": groups,
             "leaks": leaks,
             "reference": system.reference,
         }
+
+
+def _defined(name: str, own: Definition, renderer: Renderer) -> tuple[str, Definition]:
+    if not own.template:
+        return name, own
+    return name, own._replace(cards=[renderer.cards(*own.template, None, own.pins)])
 
 
 def _in_no_loop(system: System) -> Iterator[str]:

@@ -16,7 +16,7 @@ _PWL_ERROR = 1e-5  # of the waveform's swing
 def exports(result: Result, folder: OutputFolder) -> Iterator[tuple[str, str | bytes]]:
     yield from result.symbols.items()
     yield from result.other_libraries.items()
-    if result.model_error is not None:
+    if result.model_error is not None and result.ports:
         yield _touchstone(result, folder)
     for name, (analysis, vectors) in result._simulations.items():
         yield f"raw/{name}.raw", raw_bytes(result.name, analysis, vectors)

@@ -10,7 +10,7 @@ from netgen.charts import Listing
 from netgen.drawings import Drawing
 from netgen.network.comparison import Comparison
 from netgen.network.study import Study
-from netgen.results import Value
+from netgen.results import Check, Value
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.verdict import Remark
@@ -35,6 +35,8 @@ class Converter(ABC, Generic[DesignT]):
     Its bench gets each harmonic right up to `resolved` Hz. `loading` gives the capacitance that
     its surroundings add to a node.
     """
+
+    is_integrated = False  # step by step, so that the nulls of its spectra are not exact
 
     def __init__(
         self,
@@ -69,6 +71,7 @@ class Converter(ABC, Generic[DesignT]):
     def compare(self, run: Run) -> Transients:
         """Hold the transient against its own waveforms."""
 
+<<<<<<< HEAD
     def at(self, rate: float) -> Self:
         """Return it as it would switch at another frequency."""
         design: Any = self.design
@@ -78,6 +81,11 @@ class Converter(ABC, Generic[DesignT]):
     def _switching_at(self, rate: float) -> Any:
         design: Any = self.design
         return design.converter.model_copy(update={"switching_frequency": rate})
+=======
+    def data_checks(self) -> Iterator[Check]:
+        """Yield how far each of its devices lies from its data."""
+        yield from ()
+>>>>>>> f51fabc (Add the switching cell: real switches by their own equations and in ngspice)
 
     def remarks(self) -> Iterator[Remark]:
         """Yield what its own verdict would mislead without."""

@@ -11,9 +11,12 @@ _MOST_CARDS = 300_000
 
 @dataclass(eq=False)
 class Flat:
-    """`frequency` is the sweep for which it is written, and at which a Laplace source is exact."""
+    """`frequency` is the sweep for which it is written, and at which a Laplace source is exact.
 
-    frequency: Real
+    It is None for a transient.
+    """
+
+    frequency: Real | None
     ground: str = "0"  # what the model's node 0 becomes
     cards: list[str] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)

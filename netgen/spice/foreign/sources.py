@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netgen.arrays import Complex
+from netgen.arrays import Complex, Real
 from netgen.spice.foreign.flat import Flat
 from netgen.spice.foreign.reading import Card, split
 from netgen.spice.foreign.scope import Scope, spelt, table
@@ -82,11 +82,17 @@ def _constants(text: str, scope: Scope) -> list[float]:
     return [scope.number(word) for word in _plain_words(text)]
 
 
+def _sweep_of(flat: Flat) -> Real:
+    if flat.frequency is None:
+        raise ValueError("a Laplace or FREQ source cannot be run in a transient")
+    return flat.frequency
+
+
 def _laplace(text: str, scope: Scope, flat: Flat) -> Complex:
-    gain = scope.given(s=1j * math.tau * flat.frequency).of(text)
+    gain = scope.given(s=1j * math.tau * _sweep_of(flat)).of(text)
     if isinstance(gain, str) or not np.isfinite(gain).all():
         raise ValueError("its Laplace expression is not a finite function of s alone")
-    return np.asarray(np.broadcast_to(gain, flat.frequency.shape), complex)
+    return np.asarray(np.broadcast_to(gain, _sweep_of(flat).shape), complex)
 
 
 def _listed(text: str, scope: Scope, flat: Flat) -> Complex:
@@ -100,7 +106,7 @@ def _listed(text: str, scope: Scope, flat: Flat) -> Complex:
     nepers = np.log(first + 1e-300) if flags & {"mag", "r_i"} else first * math.log(10) / 20
     angle = second if flags & {"rad", "r_i"} else np.radians(second)
     known = np.log(np.maximum(frequency, 1e-9))
-    return np.asarray(np.exp(np.interp(np.log(flat.frequency), known, nepers + 1j * angle)))
+    return np.asarray(np.exp(np.interp(np.log(_sweep_of(flat)), known, nepers + 1j * angle)))
 
 
 def _filtered(signal: str, gain: Complex, flat: Flat) -> str:
@@ -110,8 +116,8 @@ def _filtered(signal: str, gain: Complex, flat: Flat) -> str:
     """
     flat.notes["A Laplace or FREQ source is given to ngspice as a table of its gain."] = None
     terms = []
-    for part, factor in ((gain.real, signal), (gain.imag / (math.tau * flat.frequency), None)):
+    for part, factor in ((gain.real, signal), (gain.imag / (math.tau * _sweep_of(flat)), None)):
         if part.any():
-            pairs = np.column_stack([flat.frequency, part]).ravel().tolist()
+            pairs = np.column_stack([_sweep_of(flat), part]).ravel().tolist()
             terms.append(f"{table('hertz', pairs)}*({factor or flat.rate_of(signal)})")
     return "+".join(terms) or "0"

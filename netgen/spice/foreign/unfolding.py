@@ -32,7 +32,7 @@ _TINY_SIGNAL = 1e-6
 def unfolded(
     subcircuit: Subcircuit,
     parameters: Mapping[str, str],
-    frequency: Real,
+    frequency: Real | None,
     source: str,
     ground: str = "0",
 ) -> tuple[Flat, list[str]]:
@@ -127,6 +127,9 @@ class _Instance:
         models = [model for word in words if (model := self._model(word))]
         text = options.pop(letter, "") or " ".join(x for x in words if not self._model(x))
         if stored := options.pop("q", "") or options.pop("flux", ""):
+            if flat.frequency is None:
+                self._stored(stored, card, options)
+                return
             value = self._slope(stored, card)
         else:
             value = self.scope.of(_bare(text))
@@ -148,6 +151,14 @@ class _Instance:
         else:
             spelt(value)  # which refuses a value that is not finite
             flat.passive(letter, (inner, last), factor * value, self._element(card.words[0]))
+
+    def _stored(self, stored: str, card: Card, options: Mapping[str, str]) -> None:
+        """In a transient, a charge's whole curve counts."""
+        name, nodes = card.words[0], [self._node(word) for word in card.words[1:3]]
+        if name[0] == "l" or options.keys() - _IDLE_OPTIONS:
+            raise ValueError("in a transient, netgen takes no flux, and no charge with parasitics")
+        charge = spelt(self.scope.given(x=f"v({','.join(nodes)})").of(stored))
+        self._flat.add(self._flat.fresh("b"), *nodes, f"I={self._flat.rate_of(charge)}")
 
     def _slope(self, stored: str, card: Card) -> float:
         """LTspice gives a charge or a flux as a function of x, its own voltage or current."""

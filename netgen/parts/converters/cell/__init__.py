@@ -1,0 +1,1 @@
+"""Two real switches and their drivers, whose edges are results."""

@@ -1,0 +1,171 @@
+"""What a designer reads off one period: edges, ringing, peaks and losses. Both routes use it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netgen.arrays import Complex, Real
+from netgen.physics.switching_cell import HIGH, LOW, Cell, Timing, Waves
+from netgen.signals.harmonics import harmonics, mean
+
+# A swing counts as ringing down to these shares of the first one, and of the bus voltage.
+_OF_THE_FIRST, _OF_THE_BUS = 0.05, 1e-3
+_HALF_CYCLES = 6
+_SAME_RINGING = 1.6  # the ratio of two half cycles
+
+
+class Ringing(NamedTuple):
+    """`turns` is the number of turning points from the edge to the last one that was used."""
+
+    frequency: float = 0.0
+    damping: float = 1.0
+    turns: int = 0
+
+
+@dataclass(frozen=True)
+class Measures:
+    """`thresholds` has each side's, or None for a diode."""
+
+    cell: Cell
+    timing: Timing
+    waves: Waves
+    thresholds: tuple[float | None, ...]
+
+    def harmonics(self, values: Real, count: int) -> Complex:
+        """What is left of a drift is taken out, or it would be a step at the period's end."""
+        time = self.waves.time
+        return harmonics(time, values - (values[-1] - values[0]) * time / time[-1], count)
+
+    def edge(self, blocking: int) -> tuple[float, float]:
+        """Return when the edge that makes this side block passes 90 %, and its time from 10 %."""
+        rows = self._rows(blocking)
+        time, share = self.waves.time[rows], self.waves.switch[rows] / self.cell.bus_voltage
+        share = share if blocking == LOW else 1 - share
+        # Where the inductor has run dry, the edge starts from somewhere between the rails.
+        start = float(np.clip(share[0], 0.0, 0.8))
+        share = (share - start) / (1 - start)
+        end = int((share >= 0.9).argmax()) or len(share) - 1
+        ends = np.array([share[:end], share[1 : end + 1]])
+        low, high = ends.min(axis=0), ends.max(axis=0) + 1e-12
+        inside = (high.clip(0.1, 0.9) - low.clip(0.1, 0.9)) / (high - low)
+        return float(time[end]), float(inside @ np.diff(time[: end + 1]))
+
+    def ringing(self, blocking: int, count: int | None = None) -> Ringing:
+        """Return that after an edge, from its last clear cycles, in which the swing is small."""
+        rows = self._rows(blocking)
+        time, voltage = self.waves.time[rows], self.waves.drains[blocking][rows]
+        after = time >= self.edge(blocking)[0]
+        times, heights = _turning_points(
+            time[after], voltage[after], _OF_THE_BUS * self.cell.bus_voltage / 4
+        )
+        swings, halves = np.abs(np.diff(heights)), np.diff(times)
+        if count is None and len(swings):
+            is_clear = swings > max(_OF_THE_FIRST * swings[0], _OF_THE_BUS * self.cell.bus_voltage)
+            is_clear[2:] &= halves[2:] < _SAME_RINGING * halves[:-2]
+            count = 1 + int(np.append(is_clear, False).argmin())
+        if not count or not 3 <= count <= len(times):
+            return Ringing()
+        used = min(_HALF_CYCLES, max(2, (count - 2) // 2 * 2))
+        first, last = count - 1 - used, count - 1
+        decrement = math.log(swings[first] / swings[last - 1]) / (used - 1)
+        frequency = used / 2 / float(times[last] - times[first])
+        return Ringing(frequency, decrement / math.hypot(math.pi, decrement), count)
+
+    @property
+    def duty(self) -> float:
+        """The share of the period in which the active side conducts."""
+        is_on = self.waves.drains[self.cell.active] < self.cell.bus_voltage / 2
+        return mean(self.waves.time, (is_on & self._is_open(self.cell.active)).astype(float))
+
+    def gate_peak(self, side: int) -> float:
+        """Return the highest voltage at a gate while the other side's channel is to be open."""
+        dead, other = self.cell.driver.dead_time, 1 - side
+        time, off = self.waves.time, self.timing.off_time
+        is_meant = (
+            (time >= off) if other == self.cell.active else (time >= dead) & (time <= off - dead)
+        )
+        rows = is_meant & self._is_open(other)
+        return float(self.waves.gates[side].max(initial=self.cell.driver.off_voltage, where=rows))
+
+    @property
+    def false_turn_on_margin(self) -> float | None:
+        high, low = self.thresholds
+        if high is None or low is None:
+            return None
+        return min(high - self.gate_peak(HIGH), low - self.gate_peak(LOW))
+
+    def device_loss(self, side: int) -> float:
+        return mean(self.waves.time, self.waves.drains[side] * self.waves.currents[side])
+
+    @cached_property
+    def conduction_loss(self) -> float:
+        """What the inductor's current would cost with instant edges, at the settled drops."""
+        waves, total = self.waves, 0.0
+        for side in (HIGH, LOW):
+            is_conducting = np.abs(waves.drains[side]) < np.abs(waves.drains[1 - side])
+            rows = self._rows(1 - side)
+            time, own = waves.time[rows], is_conducting[rows] & (np.abs(waves.load[rows]) > 0)
+            # The middle of its time is free of edges, ringing and dead times.
+            since, until = time[own][[0, -1]] if own.any() else (0.0, 0.0)
+            quiet = own & (np.abs(time - (0.4 * since + 0.6 * until)) <= 0.2 * (until - since))
+            if quiet.sum() < 2:
+                continue
+            drop, current = (x[side][rows][quiet] for x in (waves.drains, waves.currents))
+            power = 1 if self.thresholds[side] is None else 2
+            factor = mean(time[quiet], drop * current) / (
+                mean(time[quiet], np.abs(current) ** power) + 1e-12
+            )
+            total += factor * mean(waves.time, is_conducting * np.abs(waves.load) ** power)
+        return total
+
+    @property
+    def switching_loss(self) -> float:
+        """The dies' loss beyond conduction, and the ringing's in the loop."""
+        waves, cell = self.waves, self.cell
+        ideal = waves.load * (waves.switch > cell.bus_voltage / 2)
+        in_loop = cell.loop_resistance * mean(waves.time, waves.currents[HIGH] ** 2 - ideal**2)
+        return self.device_loss(HIGH) + self.device_loss(LOW) - self.conduction_loss + in_loop
+
+    def shunt_loss(self, index: int) -> float:
+        squared = mean(self.waves.time, self.waves.shunts[index] ** 2)
+        return self.cell.shunts[index].resistance * squared
+
+    @property
+    def gate_drive_loss(self) -> float:
+        """Each gate's charge, from the driver's whole swing."""
+        driver, time = self.cell.driver, self.waves.time
+        total = 0.0
+        for side, current in enumerate(self.waves.gate_currents):
+            times, levels = self.timing.levels(self.cell, side)
+            total += mean(
+                time, current * np.interp(time + self.timing.start(self.cell), times, levels)
+            )
+        return total * (driver.on_voltage - driver.off_voltage)
+
+    def _is_open(self, side: int) -> np.ndarray:
+        return np.asarray(self.waves.gates[side] > (self.thresholds[side] or math.inf))
+
+    def _rows(self, blocking: int) -> slice:
+        """The part of the period in which that side comes to block, and does."""
+        split = int(self.waves.time.searchsorted(self.timing.off_time - self.cell.driver.dead_time))
+        return slice(split) if blocking == self.cell.active else slice(split, None)
+
+
+def _turning_points(time: Real, values: Real, least: float) -> tuple[Real, Real]:
+    """Return the times and heights of the tops and troughs that stand out by `least`."""
+    from scipy.signal import find_peaks
+
+    found = [find_peaks(sign * values, prominence=least, wlen=2001)[0] for sign in (1, -1)]
+    rows = np.sort(np.concatenate(found))
+    before, after = time[rows] - time[rows - 1], time[rows + 1] - time[rows]
+    rising, falling = (
+        (values[rows] - values[rows - 1]) / before,
+        (values[rows + 1] - values[rows]) / after,
+    )
+    bend = (falling - rising) / (before + after)
+    slope = rising + bend * before
+    shift = -slope / (2 * np.where(bend == 0, np.inf, bend))
+    return time[rows] + shift, values[rows] + slope * shift / 2
