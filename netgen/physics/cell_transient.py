@@ -11,20 +11,25 @@ from scipy.integrate import ODEintWarning, odeint
 from scipy.optimize import brentq
 
 from netgen.arrays import Real
+from netgen.physics.small_swings import small_swing
 from netgen.physics.switching_cell import HIGH, LOW, Cell, CellError, Equations, Timing, Waves
 
-FINE, ROUGH = 2e-6, 1e-3  # the integrator's tolerances, of each state's scale
+# The integrator's tolerances, of each state's scale. A large ringing allows it more.
+FINE, ROUGH, _OF_THE_SWING = 3e-6, 1e-3, 5e-5
+# A ringing under the first is taken as linear, if that is right to the second share of it.
+_SMALL_SWING, _LINEAR = 0.05, 0.005
 SAMPLES_PER_RING, SAMPLES_PER_CYCLE = 48, 24
-_CHUNK, _COARSER = 1024, 4
+_CHUNK, _COARSER = 512, 4
 # Of a state's scale: the second difference up to which its samples may move apart.
-_SMOOTH = 1e-3
+_SMOOTH = 5e-5
 _LEAST_SAMPLES = 2000  # in a period
-_MOST_EVALUATIONS = 600_000
+_MOST_EVALUATIONS = 1_000_000
 _LEAD_RINGS = 40
-_MOST_PASSES, _MOST_PERIODS = 8, 4
+_MOST_PASSES, _MOST_PERIODS, _MOST_REPEATED = 8, 3, 30_000
 _REGULATED = 2e-3
 _SETTLED = 0.01
 
+Rates = Callable[[Real, float], list[float]]
 # From a timing, and whether a rough answer will do: the last period of that run.
 Simulate = Callable[[Timing, bool], Waves]
 
@@ -47,7 +52,8 @@ class Integrator:
             levels = np.array([np.interp([since, until], *drive) for drive in drives])
             slopes = (levels[:, 1] - levels[:, 0]) / (until - since)
             rates = equations.rates(since, levels[:, 0].tolist(), slopes.tolist())
-            for time, state in self._stretch(rates, states[-1][-1], since, until, is_rough):
+            stretch = states[-1][-1], since, until, bool(np.ptp(levels, axis=1).max() < 1e-9)
+            for time, state in self._stretch(rates, *stretch, is_rough):
                 times.append(time)
                 states.append(state)
         time = np.concatenate(times)
@@ -56,29 +62,43 @@ class Integrator:
         return equations.waves(time[first:] - start, np.concatenate(states)[first:], levels_then)
 
     def _stretch(
-        self,
-        rates: Callable[[Real, float], list[float]],
-        state: Real,
-        now: float,
-        until: float,
-        is_rough: bool,
+        self, rates: Rates, state: Real, now: float, until: float, is_steady: bool, is_rough: bool
     ) -> Iterator[tuple[Real, Real]]:
-        """Yield runs of samples. They move apart as the ringing dies, and close up at an event."""
+        """Yield runs of samples. They move apart as the ringing dies, and close up at an event.
+
+        While the drivers stand still it `is_steady`, and a small ringing is solved exactly.
+        """
         scales, longest = self._equations.scales, self._cell.period / _LEAST_SAMPLES
         step = finest = self._step * (_COARSER if is_rough else 1)
-        tolerance = ROUGH if is_rough else FINE
-        smooth = 30 * ROUGH if is_rough else _SMOOTH
+        least, smooth = (ROUGH, 30 * ROUGH) if is_rough else (FINE, _SMOOTH)
+        swing, centre = math.inf, state
         while now < until:
-            end = until if until - now < 1.5 * _CHUNK * step else now + _CHUNK * step
+            span = _CHUNK * step * (1 if swing > _SMALL_SWING else 2)
+            end = until if until - now < 1.5 * span else now + span
             time = np.linspace(now, end, max(4, math.ceil((end - now) / step)) + 1)
-            # Above the second order, the method would keep a dying oscillation alive.
-            order = 5 if step == finest and not is_rough else 2
-            found = self._integrated(rates, state, time, tolerance, order)
+            found, error = state, math.inf
+            if is_steady and swing < _SMALL_SWING * (5 if is_rough else 1):
+                with np.errstate(all="ignore"):
+                    found, error = small_swing(
+                        lambda x: np.divide(rates(x * scales, 0.0), scales),
+                        *(x / scales for x in (state, centre)),
+                        time[1] - time[0],
+                        len(time) - 1,
+                    )
+                found = found * scales
+            if not error <= max(_LINEAR * swing, least) < math.inf:
+                # Above the second order, the method would keep a dying oscillation alive.
+                order = 5 if step == finest and not is_rough else 2
+                tolerance = max(least, _OF_THE_SWING * min(swing, 1.0) * (swing < math.inf))
+                found = self._integrated(rates, state, time, tolerance, order)
             bends = (np.abs(np.diff(found, 2, axis=0)) / scales).max(axis=1)
+            latest = float(bends[len(bends) * 3 // 4 :].max())
+            swing = latest * max(1.0, self._equations.ringing_period / (math.tau * step)) ** 2
+            centre = found[len(found) * 3 // 4 :].mean(axis=0) if step == finest else found[-1]
             if step > finest and bends.max() > 2 * smooth:
                 kept, step = max(1, int((bends > 2 * smooth).argmax())), finest
-                time, found = time[:kept], found[:kept]
-            elif bends[len(bends) * 3 // 4 :].max() * _COARSER**2 < smooth:
+                time, found, swing = time[:kept], found[:kept], math.inf
+            elif latest * _COARSER**2 < smooth:
                 step = max(finest, min(step * _COARSER, longest))
             if len(time) > 1:
                 yield time[1:], found[1:]
@@ -86,7 +106,7 @@ class Integrator:
 
     def _integrated(
         self,
-        rates: Callable[[Real, float], list[float]],
+        rates: Rates,
         state: Real,
         time: Real,
         tolerance: float,
@@ -140,7 +160,9 @@ def regulated(
     timing = ideal.timing(offsets)
     while True:
         waves = simulate(timing, False)
-        if unsettled(cell, waves) < _SETTLED or timing.periods == _MOST_PERIODS:
+        # What still rings after so many cycles will not settle in another period.
+        is_hopeless = timing.periods == _MOST_PERIODS or len(waves.time) > _MOST_REPEATED
+        if unsettled(cell, waves) < _SETTLED or is_hopeless:
             return timing, waves
         timing = replace(timing, periods=timing.periods + 1)
 

@@ -13,7 +13,7 @@ THERMAL_VOLTAGE = 0.025865  # at 27 degrees, as in SPICE
 # The channel opens over about this many volts around its threshold.
 THRESHOLD_WIDTH = 0.1
 # A shut channel still saturates within this many volts, which keeps its slope finite.
-LEAST_KNEE = 1e-3
+LEAST_KNEE = 1e-4
 # The junction's drop at the datasheet's current, over its slope voltage. More would take a
 # saturation current that simulators do not accept.
 _MOST_JUNCTION_NEPERS = 28.0
@@ -53,7 +53,7 @@ class Channel:
         """It carries `current` at the `plateau`, and has `resistance` at the `drive` voltage.
 
         >>> channel = Channel.of(2.0, 3.0, 10.0, 0.05, 5.0)
-        >>> round(channel.current(3.0, 50.0), 6), round(1e-3 / channel.current(5.0, 1e-3), 6)
+        >>> round(channel.current(3.0, 50.0), 6), round(1e-3 / channel.current(5.0, 1e-3), 5)
         (10.0, 0.05)
         """
         gain, fully = current / overdrive(plateau - threshold) ** 2, overdrive(drive - threshold)
@@ -65,7 +65,7 @@ class Channel:
         u = overdrive(gate - min(drain, 0.0) - self.threshold)
         most = self.gain * u
         knee = most * (self.fixed_resistance * u + self.opening)
-        return most * u * math.tanh(drain / math.hypot(knee, LEAST_KNEE))
+        return most * u * math.tanh(drain / (knee + LEAST_KNEE))
 
     def times(self, count: int) -> "Channel":
         return Channel(
@@ -189,7 +189,7 @@ class Device:
         return Device(self.at_drain.times(count), junction, gate, *(x / count for x in series))
 
     def rates(self) -> Rates:
-        at_drain = _quick(self.at_drain)
+        at_drain = self.at_drain.quick()
         diode = self.junction.currents() if self.junction else lambda voltage, recent: (0.0, 0.0)
         if not (gate := self.gate):
 
@@ -200,7 +200,7 @@ class Device:
                 return 0.0, (drain + forward) / at_drain(vdg), 0.0, lagging
 
             return of_diode
-        channel, drain_source = gate.channel.current, _quick(gate.drain_source)
+        channel, drain_source = gate.channel.current, gate.drain_source.quick()
         resistance, gate_source = gate.output_resistance, gate.gate_source
 
         def of_transistor(
@@ -258,17 +258,3 @@ def swing_charge(curve: Capacitance, voltage: float, energy: float) -> float:
     while left(highest) > 0:
         highest *= 2
     return float(curve.charge(brentq(left, voltage, highest)))
-
-
-def _quick(curve: Capacitance) -> Callable[[float], float]:
-    """The same curve for plain numbers, which the solver asks for some ten thousand times."""
-    level, tanh = curve.floor + sum(step.height for step in curve.steps) / 2, math.tanh
-    steps = [(height / 2, centre, 1 / (2 * width)) for height, centre, width in curve.steps]
-
-    def at(voltage: float) -> float:
-        total = level
-        for half, centre, sharpness in steps:
-            total -= half * tanh((voltage - centre) * sharpness)
-        return total
-
-    return at

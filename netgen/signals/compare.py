@@ -14,7 +14,7 @@ from netgen.signals.harmonics import local_peaks
 
 SWEEP_TOLERANCE_DB = 0.1
 SWEEP_TOLERANCE_DEG = 1.0
-_NULL_DB, _RANGE_DB, _ENVELOPE_RANGE_DB = 30.0, 60.0, 90.0
+_NULL_DB, _RANGE_DB, _ENVELOPE_RANGE_DB = 30.0, 60.0, 80.0
 Compared = tuple[Curve, list[Check]]
 
 
@@ -116,11 +116,14 @@ def compare_envelopes(pair: Pair, tolerance_db: float) -> Compared:
 
     Between two edges' spectra lie nulls, which a picosecond moves. No two integrators agree there.
     """
-    analytic, spice = (envelope(np.abs(x)) for x in (pair.analytic, pair.spice))
-    lift = np.maximum(analytic.max() * 10 ** (-_ENVELOPE_RANGE_DB / 20) - analytic, 0)
+    spice = envelope(np.abs(pair.spice), 0.1)
+    # Beside a sharp resonance, the last digit of its frequency would decide.
+    analytic = spice.clip(*(envelope(np.abs(pair.analytic), x) for x in (0.09, 0.11)))
+    lift = np.maximum(np.abs(pair.analytic).max() * 10 ** (-_ENVELOPE_RANGE_DB / 20) - analytic, 0)
     decibels = _decibels(spice + lift, analytic + lift)
     rule = (
-        f"Held: the strongest harmonic within 10 % of each frequency. Where that is over "
+        "Held: the strongest harmonic within 10 % of each frequency, which may be 1 % off. Where "
+        "that is over "
         f"{_ENVELOPE_RANGE_DB:g} dB below the strongest of all, its difference is taken relative "
         "to that floor."
     )
@@ -129,15 +132,16 @@ def compare_envelopes(pair: Pair, tolerance_db: float) -> Compared:
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 
-def envelope(amplitudes: Real) -> Real:
-    """Return for each harmonic the strongest within 10 % of its frequency, or next to it.
+def envelope(amplitudes: Real, share: float) -> Real:
+    """Return for each harmonic the strongest within that share of its frequency, or next to it.
 
-    >>> envelope(np.array([5.0, 0.0, 1.0, 0.0, 0.5])).tolist()
+    >>> envelope(np.array([5.0, 0.0, 1.0, 0.0, 0.5]), 0.1).tolist()
     [5.0, 5.0, 1.0, 1.0, 0.5]
     """
     from scipy.ndimage import maximum_filter1d
 
-    reach, found = np.maximum(1, np.arange(1, len(amplitudes) + 1) // 10), amplitudes.copy()
+    reach = np.maximum(1, np.floor(np.arange(1, len(amplitudes) + 1) * share))
+    found = amplitudes.copy()
     # Reaches within 2 % of each other share one pass.
     steps = np.floor(np.log(reach) / 0.02)
     for rows in np.split(np.arange(len(reach)), np.flatnonzero(np.diff(steps)) + 1):

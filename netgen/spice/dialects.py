@@ -13,9 +13,11 @@ class Dialect:
     has_delays: bool  # a lossless line that works in .ac and .tran
     is_read_by_ngspice: bool  # its library, that is
 
-    def is_right_in(self, simulator: "Dialect") -> bool:
+    def is_right_in(self, simulator: "Dialect", library: str = "") -> bool:
         """Whether that simulator takes this dialect's library for what it means."""
-        return self.is_read_by_ngspice if simulator is NGSPICE else self is simulator
+        if simulator is not NGSPICE:
+            return self is simulator
+        return self.is_read_by_ngspice and not _TABLE.search(library)
 
 
 NGSPICE = Dialect("ngspice", "ngspice", True, True)
@@ -29,6 +31,7 @@ DIALECTS = {
         Dialect("portable", "any SPICE", False, True),
     )
 }
+_TABLE = re.compile(r"(?m)^[^*\n].*\btable\(")  # which ngspice calls pwl
 _ANALYSIS = re.compile(r"\.(ac|tran) ")
 _OUTPUT = re.compile(r"\.(?:print|meas|measure) (ac|tran) ")
 

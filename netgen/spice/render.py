@@ -14,6 +14,9 @@ from netgen.templating import blamed_on, loader
 from netgen.units import format_percent, format_quantity
 from netgen.version import __version__
 
+# L / R of a lead and the resistor beside it. At 1 GHz that is a quality factor of 1,600.
+LEAD_TIME = 1e-13
+
 
 @dataclass(frozen=True)
 class Renderer:
@@ -60,6 +63,7 @@ def _environment(dialect: Dialect, templates: Path | None) -> jinja2.Environment
         version=__version__,
         dialect=dialect.name,
         dialect_title=dialect.title,
+        lead_time=LEAD_TIME,
         open_resistance=OPEN_RESISTANCE,
         short_resistance=SHORT_RESISTANCE,
     )

@@ -127,7 +127,7 @@ def _synthesized(design: Design, renderer: Renderer) -> _Library:
 
     for_tools = {
         tool: (f"{name}.lib", written(own))
-        if own.is_right_in(dialect)
+        if own.is_right_in(dialect, written(own))
         else (f"{name}.{tool}.lib", written(dialect))
         for tool, dialect in TOOLS.items()
     }

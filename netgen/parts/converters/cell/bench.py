@@ -9,6 +9,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.network.study import Transient
 from netgen.parts.converters.cell.datasheets import Datasheet
+from netgen.parts.converters.cell.pacing import RELATIVE_TOLERANCE, Pace
 from netgen.parts.converters.cell.stage import NAMES, Switch
 from netgen.physics.switching_cell import Cell, Shunt, Timing, Waves
 from netgen.signals.harmonics import one_period
@@ -16,9 +17,6 @@ from netgen.spice import DEFAULT_TIMEOUT
 from netgen.spice.engine import ENGINE
 from netgen.spice.render import Renderer
 from netgen.spice.run import Plot
-
-_LEAST_STEPS = 4000
-_TIGHTNESS = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,12 @@ class CellBench:
     shunts: Mapping[str, Shunt]
     pins: Sequence[str]
 
-    def transient(self, timing: Timing, tightness: float = _TIGHTNESS) -> Transient:
-        """Only the edges need short steps, so ngspice's own step control is made to find them."""
-        cell, start = self.cell, timing.start(self.cell)
-        step, current = cell.period / _LEAST_STEPS, abs(cell.current) + cell.ripple + 0.1
+    def transient(self, timing: Timing, pace: Pace) -> Transient:
+        cell, start, step = self.cell, timing.start(self.cell), pace.longest
+        least_current = 1e-5 * (abs(cell.current) + cell.ripple + 0.1)
+        # So large that the sines set the step, and rounding in the cell cannot shrink it to nothing.
+        least_charge = 1e-9 * cell.bus_voltage
+        rig = {"cell": cell, "timing": timing, "pins": self.pins, "pace": pace}
         inner = [f"v({x})" for side in range(2) for x in self._die(side) if "." in x]
         inner += [f"v(xcell.{name})" for name in self.shunts]
         gates = [x for x in self.pins if x.startswith("gate")]
@@ -45,15 +45,14 @@ class CellBench:
             ["v(sw)", "i(Vbus)", "i(Vload)", *(f"v({x})" for x in gates)],
             [*inner, *(f"i(V{x})" for x in gates)],
             {
-                "reltol": 1e-4,
-                "trtol": tightness,
+                "reltol": RELATIVE_TOLERANCE,
                 "vntol": 1e-5 * cell.bus_voltage,
-                "abstol": 1e-4 * current,
-                "chgtol": 1e-10 * cell.bus_voltage,
+                "abstol": least_current,
+                "chgtol": least_charge,
                 "itl4": 100,
             },
             ("peak_voltage", "max", "sw", start, start + cell.period),
-            ("cell_rig.j2", {"cell": cell, "timing": timing, "pins": self.pins}),
+            ("cell_rig.j2", rig | {"sines": list(pace.sines(cell, timing, least_charge))}),
             "In .tran, v_sw = v(sw) and i_loop = -i(Vbus)",
         )
 
@@ -89,16 +88,15 @@ class CellBench:
             shunts,
         )
 
-    def reference(self, timing: Timing, is_rough: bool) -> Waves:
-        """Run a netlist that is written apart from the library's, with other steps."""
-        renderer = Renderer()
-        transient = self.transient(timing, 50 * _TIGHTNESS if is_rough else _TIGHTNESS / 2)
+    def reference(self, timing: Timing, pace: Pace) -> Waves:
+        """Run a netlist that is written apart from the library's."""
+        renderer, transient = Renderer(), self.transient(timing, pace)
         devices = []
         for name, switch in zip(NAMES, self.switches, strict=True):
             own = switch.definition
             assert own.template
             devices.append((name, own.pins, renderer.cards(*own.template, None, own.pins)))
-        given = {"cell": self.cell, "timing": timing, "transient": replace(transient, rig=None)}
+        given = {"cell": self.cell, "transient": transient}
         more = {"devices": devices, "pins": self.pins, "counts": self.counts, "shunts": self.shunts}
         text = renderer.text("parts/cell_reference.j2", given | more)
         deck = "".join(f"{line.strip()}\n" for line in text.splitlines() if line.strip())

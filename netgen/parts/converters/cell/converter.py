@@ -16,13 +16,14 @@ from netgen.parts.converters.cell import findings
 from netgen.parts.converters.cell.bench import CellBench
 from netgen.parts.converters.cell.datasheets import Datasheet
 from netgen.parts.converters.cell.design import Design as Design
-from netgen.parts.converters.cell.device_tables import SOFTNESSES, Mosfet
+from netgen.parts.converters.cell.device_tables import LEAST_LEAD, SOFTNESSES, Mosfet
 from netgen.parts.converters.cell.drawings import schematic
 from netgen.parts.converters.cell.makers import MakersSwitch
 from netgen.parts.converters.cell.measures import Measures
+from netgen.parts.converters.cell.pacing import Pace
 from netgen.parts.converters.cell.stage import Model, Switch, stage
 from netgen.parts.converters.converter import Converter, Signals, Transients
-from netgen.physics.cell_transient import Integrator, regulated
+from netgen.physics.cell_transient import Integrator, regulated, sample_step
 from netgen.physics.semiconductors import Device
 from netgen.physics.switching_cell import (
     HIGH,
@@ -46,7 +47,8 @@ HARMONIC_TOLERANCE_DB = 0.5
 MAX_HARMONICS = 100_000
 _VOLTAGE, _CURRENT = ("v_sw", "Switch-node voltage", "V"), ("i_loop", "Loop current", "A")
 # For a maker's model, whose ringing is not known in advance: one of a slow loop.
-_SLOW_RINGING = 20e-9
+_SLOW_RINGING, _FIRST_STEP = 20e-9, 2e-10
+_BENCH_STEP = 0.75  # of the analytic samples' step
 
 
 class SwitchingCell(Converter[Design]):
@@ -58,7 +60,9 @@ class SwitchingCell(Converter[Design]):
         return Study(system, self.design.frequency, [Setup(None, [bus])])
 
     def bench(self, study: Study) -> Study:
-        return replace(study, transient=self._bench.transient(self.measures.timing))
+        own = self.measures
+        pace = Pace.of(self.cell, own.timing, own.waves, _BENCH_STEP * self._step_for(own))
+        return replace(study, transient=self._bench.transient(own.timing, pace))
 
     def values(self) -> dict[str, Value]:
         return findings.values(self.design, self.measures, self._range)
@@ -203,16 +207,30 @@ class SwitchingCell(Converter[Design]):
         )
         try:
             if len(devices) == len(models):
-                highest = float(max(self._resolved, self._harmonic_count / self.cell.period))
-                found = _integrated(self.cell, devices, highest)
+                found = _integrated(self.cell, devices, self._highest)
             else:
-                is_rectified = None in self._thresholds
-                found = regulated(self.cell, is_rectified, _SLOW_RINGING, self._bench.reference)
+                found = regulated(self.cell, None in self._thresholds, _SLOW_RINGING, self._run)
         except CellError as error:
             raise InputError(f"{self.source}: the cell has no steady state: {error}") from None
         except SimulatorError as error:
             raise SimulatorError(f"{self.source}: with the maker's model, {error}") from None
         return Measures(self.cell, *found, self._thresholds)
+
+    def _run(self, timing: Timing, is_rough: bool) -> Waves:
+        """With a maker's model, a first look shows how fast and how long the cell rings."""
+        waves = self._bench.reference(timing, Pace.unseen(self.cell, _FIRST_STEP))
+        for _ in range(0 if is_rough else 2):
+            step = self._step_for(Measures(self.cell, timing, waves, self._thresholds))
+            waves = self._bench.reference(timing, Pace.of(self.cell, timing, waves, step))
+        return waves
+
+    def _step_for(self, own: Measures) -> float:
+        fastest = max(own.ringing(HIGH).frequency, own.ringing(LOW).frequency, 1 / _SLOW_RINGING)
+        return sample_step(1 / fastest, self.cell.period, self._highest)
+
+    @property
+    def _highest(self) -> float:
+        return float(max(self._resolved, self._harmonic_count / self.cell.period))
 
     @cached_property
     def _range(self) -> list[Measures]:
@@ -248,7 +266,7 @@ class SwitchingCell(Converter[Design]):
             found["snubber"] = Shunt(*map(float, (own.resistance, own.inductance, own.capacitance)))
         stray = design.switch_node.capacitance + self._loading("switch")
         if stray := float(stray + (design.inductor.capacitance if design.inductor else 0.0)):
-            found["stray"] = Shunt(float(design.switch_node.resistance), 0.0, stray)
+            found["stray"] = Shunt(float(design.switch_node.resistance), LEAST_LEAD, stray)
         return found
 
     @cached_property

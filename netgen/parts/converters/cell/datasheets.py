@@ -12,7 +12,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.capacitances import read_capacitances
 from netgen.parts.converters.cell.device_tables import SOFTNESSES, BodyDiode, Diode, Mosfet
-from netgen.physics.capacitance import Capacitance, fit_capacitance, junction_capacitance
+from netgen.physics.capacitance import Capacitance, through_points, junction_capacitance
 from netgen.physics.semiconductors import (
     Channel,
     Device,
@@ -60,13 +60,13 @@ class Datasheet:
     def device(self) -> Device:
         table = self.table
         if isinstance(table, Diode):
-            curve = self._fitted(self._curves[0])
+            curve = self._curve(self._curves[0])
             junction = _junction(table, curve)
             inner = replace(junction, resistance=_AT_THE_JUNCTION * junction.resistance)
             return Device(curve, inner, None, *table.leads, junction.resistance - inner.resistance)
         assert table.plateau and table.on_resistance
         output, reverse, at_gate = self._curves
-        at_drain, drain_source = self._fitted(reverse), self._fitted(output - reverse)
+        at_drain, drain_source = self._curve(reverse), self._curve(output - reverse)
         plateau = table.plateau.voltage, table.plateau.current
         gate = Gate(
             Channel.of(table.threshold, *plateau, table.on_resistance, self._drive),
@@ -123,12 +123,12 @@ class Datasheet:
                 "parts have more, and their ringing dies sooner."
             )
 
-    def _fitted(self, values: Real) -> Capacitance:
-        return fit_capacitance(tuple(self._voltages.tolist()), tuple(values.tolist()))
+    def _curve(self, values: Real) -> Capacitance:
+        return through_points(tuple(self._voltages.tolist()), tuple(values.tolist()))
 
 
 def _junction_curves(table: Mosfet | Diode, bus: float) -> tuple[Real, Real]:
-    """The end is rounded up, so that the variants of a sweep share one fit."""
+    """The end is rounded up, so that the variants of a sweep share one curve."""
     top = 2.0 ** math.ceil(math.log2(2 * max(bus, table.test_voltage or 0.0)))
     voltages = np.sinh(np.linspace(0, np.arcsinh(top), 24))
     shape = junction_capacitance(1.0, float(table.test_voltage or 0.0), voltages)

@@ -11,7 +11,8 @@ Current = Annotated[float, fields.Quantity("a current", "A", 1e-3, 1e4)]
 GateVoltage = Annotated[float, fields.Quantity("a voltage", "V", 0.1, 30.0)]
 Time = Annotated[float, fields.Quantity("a time", "s", 1e-12, 1e-4, zero=True).usually(high=1e-5)]
 SOFTNESSES = ("soft", "middle", "snappy")
-_LEAST_LEAD = 1e-11
+# Two capacitors with no inductance between them would have no equations of state.
+LEAST_LEAD = 1e-11
 
 
 class Plateau(Table):
@@ -104,7 +105,7 @@ class Mosfet(Semiconductor):
     plateau: Plateau | None = None
     gate_resistance: fields.StrayResistanceOrZero = 0.0
     """The resistance inside the package."""
-    drain_inductance: fields.StrayInductanceOrZero = _LEAST_LEAD
+    drain_inductance: fields.StrayInductanceOrZero = LEAST_LEAD
     """The package's inductance at the drain."""
     source_inductance: fields.StrayInductanceOrZero | None = None
     """The inductance that the drain's current shares with the gate's. A Kelvin pin has none."""
@@ -146,14 +147,13 @@ class Mosfet(Semiconductor):
 
     @property
     def leads(self) -> tuple[float, float]:
-        """Two switches with no inductance between them would have no equations of state."""
-        return max(self.drain_inductance, _LEAST_LEAD), self.source_inductance or 0.0
+        return max(self.drain_inductance, LEAST_LEAD), self.source_inductance or 0.0
 
 
 class Diode(Semiconductor, BodyDiode):
     capacitance: fields.StrayCapacitance | None = None
     """The junction's capacitance at the test voltage."""
-    inductance: fields.StrayInductanceOrZero = _LEAST_LEAD
+    inductance: fields.StrayInductanceOrZero = LEAST_LEAD
     """The package's inductance."""
 
     @model_validator(mode="after")
@@ -168,4 +168,4 @@ class Diode(Semiconductor, BodyDiode):
 
     @property
     def leads(self) -> tuple[float, float]:
-        return max(self.inductance, _LEAST_LEAD), 0.0
+        return max(self.inductance, LEAST_LEAD), 0.0

@@ -154,8 +154,8 @@ def checks(exact: Measures, found: Measures) -> Iterator[Check]:
         yield compare_number(
             f"{edge} time", exact.edge(side)[1], found.edge(side)[1], EDGE_TOLERANCE
         )
-        if (ringing := exact.ringing(side)).turns:
-            rates = ringing.frequency, found.ringing(side, ringing.turns).frequency
+        if (ringing := exact.ringing(side)).span:
+            rates = ringing.frequency, found.ringing(side, ringing.span).frequency
             name = f"ringing frequency after the {edge}"
             yield compare_number(name, *rates, RINGING_TOLERANCE, ringing.frequency)
     if exact.false_turn_on_margin is not None:

@@ -12,17 +12,17 @@ from netgen.physics.switching_cell import HIGH, LOW, Cell, Timing, Waves
 from netgen.signals.harmonics import harmonics, mean
 
 # A swing counts as ringing down to these shares of the first one, and of the bus voltage.
-_OF_THE_FIRST, _OF_THE_BUS = 0.05, 1e-3
+_OF_THE_FIRST, _OF_THE_BUS = 0.1, 1e-3
 _HALF_CYCLES = 6
-_SAME_RINGING = 1.6  # the ratio of two half cycles
+_SAME_RINGING = 0.5  # the logarithm of the ratio of two half cycles
 
 
 class Ringing(NamedTuple):
-    """`turns` is the number of turning points from the edge to the last one that was used."""
+    """`span` has the times between which it was measured."""
 
     frequency: float = 0.0
     damping: float = 1.0
-    turns: int = 0
+    span: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -44,35 +44,40 @@ class Measures:
         rows = self._rows(blocking)
         time, share = self.waves.time[rows], self.waves.switch[rows] / self.cell.bus_voltage
         share = share if blocking == LOW else 1 - share
-        # Where the inductor has run dry, the edge starts from somewhere between the rails.
-        start = float(np.clip(share[0], 0.0, 0.8))
-        share = (share - start) / (1 - start)
+        if None in self.thresholds and blocking != self.cell.active:
+            # Where the inductor has run dry, the edge starts from somewhere between the rails.
+            start = float(np.clip(share[0], 0.0, 0.8))
+            share = (share - start) / (1 - start)
         end = int((share >= 0.9).argmax()) or len(share) - 1
-        ends = np.array([share[:end], share[1 : end + 1]])
-        low, high = ends.min(axis=0), ends.max(axis=0) + 1e-12
-        inside = (high.clip(0.1, 0.9) - low.clip(0.1, 0.9)) / (high - low)
-        return float(time[end]), float(inside @ np.diff(time[: end + 1]))
+        first = int(np.flatnonzero(share[:end] <= 0.1).max(initial=0))
+        since, until = (
+            float(np.interp(level, share[k : k + 2], time[k : k + 2]))
+            for level, k in ((0.1, first), (0.9, end - 1))
+        )
+        return until, until - since
 
-    def ringing(self, blocking: int, count: int | None = None) -> Ringing:
-        """Return that after an edge, from its last clear cycles, in which the swing is small."""
-        rows = self._rows(blocking)
+    def ringing(self, blocking: int, span: tuple[float, float] | None = None) -> Ringing:
+        """Return that after an edge: in a span, or else in its last clear cycles."""
+        rows, least = self._rows(blocking), _OF_THE_BUS * self.cell.bus_voltage
         time, voltage = self.waves.time[rows], self.waves.drains[blocking][rows]
         after = time >= self.edge(blocking)[0]
-        times, heights = _turning_points(
-            time[after], voltage[after], _OF_THE_BUS * self.cell.bus_voltage / 4
-        )
+        times, heights = _turning_points(time[after], voltage[after], least / 4)
         swings, halves = np.abs(np.diff(heights)), np.diff(times)
-        if count is None and len(swings):
-            is_clear = swings > max(_OF_THE_FIRST * swings[0], _OF_THE_BUS * self.cell.bus_voltage)
-            is_clear[2:] &= halves[2:] < _SAME_RINGING * halves[:-2]
-            count = 1 + int(np.append(is_clear, False).argmin())
-        if not count or not 3 <= count <= len(times):
+        if len(times) < 3:
             return Ringing()
-        used = min(_HALF_CYCLES, max(2, (count - 2) // 2 * 2))
-        first, last = count - 1 - used, count - 1
-        decrement = math.log(swings[first] / swings[last - 1]) / (used - 1)
-        frequency = used / 2 / float(times[last] - times[first])
-        return Ringing(frequency, decrement / math.hypot(math.pi, decrement), count)
+        if span:
+            first, last = (int(np.abs(times - x).argmin()) for x in span)
+        else:
+            is_clear = swings > max(_OF_THE_FIRST * swings[0], least)
+            is_clear[2:] &= np.abs(np.log(halves[2:] / halves[:-2])) < _SAME_RINGING
+            last = int(np.append(is_clear, False).argmin())
+            first = last - min(_HALF_CYCLES, max(2, (last - 1) // 2 * 2))
+        if first < 0 or last - first < 2:
+            return Ringing()
+        decrement = math.log(swings[first] / swings[last - 1]) / (last - first - 1)
+        frequency = (last - first) / 2 / float(times[last] - times[first])
+        damping = decrement / math.hypot(math.pi, decrement)
+        return Ringing(frequency, damping, (times[first], times[last]))
 
     @property
     def duty(self) -> float:

@@ -15,7 +15,8 @@ from netgen.parts.converters.cell.makers import MakersSwitch
 from netgen.parts.lumped.rlc import Rlc, in_series
 from netgen.physics import semiconductors
 from netgen.physics.switching_cell import Shunt
-from netgen.physics.terminations import SHORT
+from netgen.physics.terminations import Termination
+from netgen.spice.render import LEAD_TIME
 from netgen.results import Misfit
 from netgen.spice.text import safe_name
 
@@ -63,15 +64,10 @@ class Switch(Part):
 
 def stage(design: Design, switches: Sequence[Switch], shunts: Mapping[str, Shunt]) -> System:
     wiring, capacitor, loop = Wiring(), design.loop_capacitor, design.loop
-    feed = (
-        Stage(
-            "capacitor",
-            in_series(capacitor.esr / capacitor.count, capacitor.esl / capacitor.count),
-            "The loop's capacitors",
-        ),
-        Stage("board", in_series(loop.resistance, loop.board_inductance), "The board"),
-    )
-    wiring.row("bus", "top", [x for x in feed if x.part != Rlc(SHORT)])
+    own = capacitor.esr / capacitor.count, capacitor.esl / capacitor.count
+    feed = _lossy("capacitor", *own, "The loop's capacitors")
+    feed += _lossy("board", loop.resistance, loop.board_inductance, "The board")
+    wiring.row("bus", "top", feed)
     for name, key, side, switch, (upper, lower) in zip(
         NAMES, SIDES, design.sides, switches, (("top", "sw"), ("sw", "ref")), strict=True
     ):
@@ -83,6 +79,15 @@ def stage(design: Design, switches: Sequence[Switch], shunts: Mapping[str, Shunt
     for name, shunt in shunts.items():
         label = "The snubber" if name == "snubber" else "The switch node's stray capacitance"
         wiring.add(f"{name}_loss", in_series(shunt.resistance), "sw", name, label=label)
-        wiring.add(name, in_series(None, shunt.inductance, shunt.capacitance), name, "ref")
+        capacitance = Stage(name, in_series(None, None, shunt.capacitance))
+        wiring.row(name, "ref", [*_lossy(f"{name}_lead", 0.0, shunt.inductance, ""), capacitance])
     gates = [f"gate_{name}" for name, x in zip(NAMES, switches, strict=True) if x.has_gate]
     return wiring.system("bus", *gates, "sw", "ref")
+
+
+def _lossy(name: str, resistance: float, inductance: float, label: str) -> list[Stage]:
+    """The inductor has a resistor beside it, as the macro `lead` explains."""
+    coil = Termination(inductance / LEAD_TIME, inductance, parallel=True)
+    found = [Stage(f"{name}_loss", in_series(resistance))] if resistance else []
+    found += [Stage(name, Rlc(coil))] if inductance else []
+    return [stage._replace(label=label * (not k)) for k, stage in enumerate(found)]

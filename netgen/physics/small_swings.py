@@ -1,0 +1,41 @@
+"""Equations whose state swings so little that they are linear, solved exactly."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import expm
+
+from netgen.arrays import Real
+
+_NUDGE = 1e-6
+_TRIED = 9  # samples, at which the result is held against the true equations
+
+
+def small_swing(
+    rates: Callable[[Real], Real], state: Real, centre: Real, step: float, count: int
+) -> tuple[Real, float]:
+    """Return the state at the start and after each step, and an estimate of its largest error.
+
+    The equations are linearised about `centre`. Each state should be of the order of 1.
+
+    >>> turning = lambda x: np.array([x[1], -x[0]])
+    >>> found, error = small_swing(turning, np.array([1.0, 0.0]), np.zeros(2), np.pi / 3, 3)
+    >>> found[:, 0].round(6).tolist(), error < 1e-9
+    ([1.0, 0.5, -0.5, -1.0], True)
+    """
+    size, there = len(state), rates(centre)
+    slopes = (np.array([rates(x) for x in centre + _NUDGE * np.eye(size)]) - there).T / _NUDGE
+    whole = np.zeros((size + 1, size + 1))
+    whole[:size] = np.column_stack([slopes, there])
+    found, leap = np.append(state - centre, 1.0)[None], expm(whole * step).T
+    while len(found) <= count:
+        found, leap = np.vstack([found, found @ leap]), leap @ leap
+    found = found[: count + 1, :size]
+    if not np.abs(found).max() < 10:  # as NaN is not
+        return found + centre, np.inf
+    # Uneven places, so that they meet a ringing at all its phases.
+    tried = found[np.rint(count * np.linspace(0, 1, _TRIED) ** 1.7).astype(int)]
+    defects = np.array([rates(centre + x) for x in tried]) - there - tried @ slopes.T
+    # A defect moves a fast state only a little, and a slow one for the whole time.
+    errors = np.linalg.solve(np.eye(size) / (step * count) - slopes, defects.T)
+    return found + centre, float(np.abs(errors).max())
