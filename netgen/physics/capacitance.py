@@ -94,7 +94,9 @@ def between_points(voltages: Real, values: Real, at: Any) -> Any:
 def through_points(voltages: tuple[float, ...], values: tuple[float, ...]) -> Capacitance:
     """Return the fewest straight lines that follow a smooth curve through ascending points."""
     known = np.array(voltages), np.array(values)
-    inside = np.union1d(np.sinh(np.linspace(0, np.arcsinh(voltages[-1]), 600))[:-1].round(3), voltages)
+    inside = np.union1d(
+        np.sinh(np.linspace(0, np.arcsinh(voltages[-1]), 600))[:-1].round(3), voltages
+    )
     first, near = between_points(*known, np.array([0.0, 0.1]))
     below, room = -np.geomspace(30, 0.05, 60).round(3), (_BELOW_ZERO - 1) * first
     risen = first + room * np.tanh(max(first - near, 0.0) / 0.1 * -below / room)

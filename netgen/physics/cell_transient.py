@@ -52,6 +52,7 @@ class Integrator:
             levels = np.array([np.interp([since, until], *drive) for drive in drives])
             slopes = (levels[:, 1] - levels[:, 0]) / (until - since)
             rates = equations.rates(since, levels[:, 0].tolist(), slopes.tolist())
+            self._jacobian = equations.jacobian(levels.mean(axis=1).tolist())
             stretch = states[-1][-1], since, until, bool(np.ptp(levels, axis=1).max() < 1e-9)
             for time, state in self._stretch(rates, *stretch, is_rough):
                 times.append(time)
@@ -118,6 +119,7 @@ class Integrator:
                 rates,
                 state,
                 time,
+                Dfun=self._jacobian,
                 rtol=0.0,
                 atol=tolerance * self._equations.scales,
                 tcrit=time[-1:],

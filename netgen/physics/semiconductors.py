@@ -17,6 +17,7 @@ LEAST_KNEE = 1e-4
 # The junction's drop at the datasheet's current, over its slope voltage. More would take a
 # saturation current that simulators do not accept.
 _MOST_JUNCTION_NEPERS = 28.0
+_NUDGE = 1e-6
 
 # From a die's drain and gate currents and its four states, the rate of each state. The states are
 # the gate-source and drain-gate voltages, the voltage on Cds, and the junction's recent current.
@@ -218,6 +219,45 @@ class Device:
             )
 
         return of_transistor
+
+    def slopes(self) -> Callable[[float, float, float, float], list[list[float]]]:
+        """Return what gives, from the states, the slope of each rate by each argument of `rates`.
+
+        The capacitances count as constant, which is near enough for Newton's method.
+        """
+        at_drain, gate = self.at_drain.quick(), self.gate
+        diode = self.junction.currents() if self.junction else lambda voltage, recent: (0.0, 0.0)
+        drain_source = gate.drain_source.quick() if gate else at_drain
+
+        def found(vgs: float, vdg: float, held: float, recent: float) -> list[list[float]]:
+            vds = vgs + vdg
+            now, higher, later = (
+                diode(-vds, recent),
+                diode(-vds - _NUDGE, recent),
+                diode(-vds, recent + _NUDGE),
+            )
+            by_drain, lag_by_drain = (higher[0] - now[0]) / _NUDGE, (higher[1] - now[1]) / _NUDGE
+            by_recent, lag_by_recent = (later[0] - now[0]) / _NUDGE, (later[1] - now[1]) / _NUDGE
+            by_gate = output = at_gate = 0.0
+            if gate:
+                channel, output, at_gate = (
+                    gate.channel.current,
+                    1 / gate.output_resistance,
+                    1 / gate.gate_source,
+                )
+                through = channel(vgs, vds)
+                by_drain -= output + (channel(vgs, vds + _NUDGE) - through) / _NUDGE
+                by_gate = (through - channel(vgs + _NUDGE, vds)) / _NUDGE
+            miller = 1.0, 0.0, by_drain + by_gate, by_drain, output, by_recent
+            inverse, charging = 1 / at_drain(vdg), output / drain_source(held)
+            return [
+                [at_gate, at_gate, *[at_gate * x for x in miller[2:]]],
+                [inverse * x for x in miller],
+                [0.0, 0.0, charging, charging, -charging, 0.0],
+                [0.0, 0.0, lag_by_drain, lag_by_drain, 0.0, lag_by_recent],
+            ]
+
+        return found
 
 
 def lifetime_for(

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import expm
 
 from netgen.arrays import Real
 
@@ -27,7 +26,7 @@ def small_swing(
     slopes = (np.array([rates(x) for x in centre + _NUDGE * np.eye(size)]) - there).T / _NUDGE
     whole = np.zeros((size + 1, size + 1))
     whole[:size] = np.column_stack([slopes, there])
-    found, leap = np.append(state - centre, 1.0)[None], expm(whole * step).T
+    found, leap = np.append(state - centre, 1.0)[None], _exponential(whole * step).T
     while len(found) <= count:
         found, leap = np.vstack([found, found @ leap]), leap @ leap
     found = found[: count + 1, :size]
@@ -39,3 +38,14 @@ def small_swing(
     # A defect moves a fast state only a little, and a slow one for the whole time.
     errors = np.linalg.solve(np.eye(size) / (step * count) - slopes, defects.T)
     return found + centre, float(np.abs(errors).max())
+
+
+def _exponential(matrix: Real) -> Real:
+    """By Pade's approximant and squaring. SciPy's `expm` would wake every core for each call."""
+    halvings = max(0, int(np.frexp(50 * np.abs(matrix).sum(axis=0).max())[1]))
+    small = matrix / 2.0**halvings
+    # What it adds to the unit matrix, which would round a slow state's change away.
+    change = np.linalg.solve(np.eye(len(small)) - small / 2 + small @ small / 12, small)
+    for _ in range(halvings):
+        change = 2 * change + change @ change
+    return np.asarray(change + np.eye(len(small)))

@@ -134,6 +134,7 @@ class Equations:
 
     def __init__(self, cell: Cell, devices: Sequence[Device]) -> None:
         self.cell, self.devices = cell, devices
+        self._rates, self._slopes = [x.rates() for x in devices], [x.slopes() for x in devices]
         self._meshes = count = LOAD + 1 + len(cell.shunts)
         self._dies = first = count + len(cell.shunts)
         self.size = first + 2 * _DIE_STATES
@@ -172,7 +173,7 @@ class Equations:
     ) -> Callable[[Real, float], list[float]]:
         """Return the rate of the state, while the drivers' levels move evenly from that time."""
         driver, dot, dies, meshes = self.cell.driver, self._linear.dot, self._dies, self._meshes
-        high, low = (device.rates() for device in self.devices)
+        high, low = self._rates
         off, swing = driver.off_voltage, driver.on_voltage - driver.off_voltage
         (high_off, high_on), (low_off, low_on) = ([1 / x for x in r] for r in driver.resistances)
         high_more, low_more = high_on - high_off, low_on - low_off
@@ -192,6 +193,31 @@ class Equations:
                 *high(loop, high_gate, *x[dies : dies + _DIE_STATES]),
                 *low(loop - sum(x[LOAD:meshes]), low_gate, *x[dies + _DIE_STATES :]),
             ]
+
+        return found
+
+    def jacobian(self, levels: Sequence[float]) -> Callable[[Real, float], Real]:
+        """Return the rates' slopes by the states, near enough, with the drivers at these levels."""
+        fixed, first = np.zeros((self.size, self.size)), self._dies
+        fixed[:first] = self._linear[:, : self.size]
+        arguments = np.zeros((2, 2 + _DIE_STATES, self.size))
+        for side, (level, (off, on)) in enumerate(
+            zip(levels, self.cell.driver.resistances, strict=True)
+        ):
+            resistance, own = 1 / (1 / off + (1 / on - 1 / off) * level), first + side * _DIE_STATES
+            fixed[:first, GATES[side]] -= resistance * self._linear[:, self.size + side]
+            arguments[side, 0, : self._meshes], arguments[side, 1, GATES[side]] = (
+                self._drains[side],
+                1.0,
+            )
+            arguments[side, 2:, own : own + _DIE_STATES] = np.eye(_DIE_STATES)
+        high, low = self._slopes
+
+        def found(state: Real, time: float) -> Real:
+            x, matrix = state[first:].tolist(), fixed.copy()
+            own = np.array([high(*x[:_DIE_STATES]), low(*x[_DIE_STATES:])])
+            matrix[first:] = (own @ arguments).reshape(-1, self.size)
+            return matrix
 
         return found
 

@@ -71,7 +71,6 @@ class Converter(ABC, Generic[DesignT]):
     def compare(self, run: Run) -> Transients:
         """Hold the transient against its own waveforms."""
 
-<<<<<<< HEAD
     def at(self, rate: float) -> Self:
         """Return it as it would switch at another frequency."""
         design: Any = self.design
@@ -81,11 +80,10 @@ class Converter(ABC, Generic[DesignT]):
     def _switching_at(self, rate: float) -> Any:
         design: Any = self.design
         return design.converter.model_copy(update={"switching_frequency": rate})
-=======
+
     def data_checks(self) -> Iterator[Check]:
         """Yield how far each of its devices lies from its data."""
         yield from ()
->>>>>>> f51fabc (Add the switching cell: real switches by their own equations and in ngspice)
 
     def remarks(self) -> Iterator[Remark]:
         """Yield what its own verdict would mislead without."""

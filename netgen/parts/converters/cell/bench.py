@@ -1,7 +1,7 @@
 """The cell in ngspice: its transient, and one period's waveforms from the result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from netgen.spice.run import Plot
 
 @dataclass(frozen=True)
 class CellBench:
-    """`counts` has the number of each side's devices, and `pins` those of the stage."""
+    """`counts` has the number of devices of each side, and `pins` are the stage's."""
 
     cell: Cell
     switches: Sequence[Switch]

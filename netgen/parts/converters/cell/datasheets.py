@@ -12,7 +12,7 @@ from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.capacitances import read_capacitances
 from netgen.parts.converters.cell.device_tables import SOFTNESSES, BodyDiode, Diode, Mosfet
-from netgen.physics.capacitance import Capacitance, through_points, junction_capacitance
+from netgen.physics.capacitance import Capacitance, junction_capacitance, through_points
 from netgen.physics.semiconductors import (
     Channel,
     Device,

@@ -26,7 +26,7 @@ _LEAST_STEPS, _MOST_SHORT_STEPS = 2000, 120_000
 
 @dataclass(frozen=True)
 class Pace:
-    """The step is `short` for each of the `spans` from the two edges' starts, and else `longest`."""
+    """The step is `short` for the `spans` from the two edges' starts, and else `longest`."""
 
     short: float
     spans: tuple[float, float]
@@ -46,7 +46,11 @@ class Pace:
         slopes = np.diff([x[rows] for x in (waves.switch, *waves.drains)]) / np.diff(time)
         bend = (2 * np.abs(np.diff(slopes)) / (time[2:] - time[:-2])).max(axis=0)
         allowed, time = np.sqrt(_CHORD * cell.bus_voltage / (bend + 1e-30)), time[1:-1]
-        split, spans, longest = timing.off_time - cell.driver.dead_time, [], cell.period / _LEAST_STEPS
+        split, spans, longest = (
+            timing.off_time - cell.driver.dead_time,
+            [],
+            cell.period / _LEAST_STEPS,
+        )
         for start, stop in ((0.0, split), (split, cell.period)):
             inside = (time >= start) & (time < stop)
             span = float(time[inside & (allowed < _LONG * short)].max(initial=start) - start)

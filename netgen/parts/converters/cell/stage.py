@@ -16,8 +16,8 @@ from netgen.parts.lumped.rlc import Rlc, in_series
 from netgen.physics import semiconductors
 from netgen.physics.switching_cell import Shunt
 from netgen.physics.terminations import Termination
-from netgen.spice.render import LEAD_TIME
 from netgen.results import Misfit
+from netgen.spice.render import LEAD_TIME
 from netgen.spice.text import safe_name
 
 Model = Datasheet | MakersSwitch
