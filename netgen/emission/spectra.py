@@ -23,7 +23,7 @@ from netgen.network.noise import Noise, filled, summed
 from netgen.network.study import Probe, Setup, Transfer
 from netgen.one_by_one import each
 from netgen.results import Margin, Value
-from netgen.signals.compare import compare_strong_harmonics
+from netgen.signals.compare import compare_envelopes, compare_strong_harmonics
 from netgen.signals.harmonics import lobe_tops, reading
 from netgen.signals.limits import CURRENT, FIELD, VOLTAGE, Limit
 from netgen.signals.reception import Received
@@ -188,9 +188,8 @@ class Emission:
                     * (len(one.probe.weights) > 1)
                 )
                 pair = response.against(values)
-                comparison.add(
-                    compare_strong_harmonics(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB, least)
-                )
+                compare = compare_envelopes if noise.is_integrated else compare_strong_harmonics
+                comparison.add(compare(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB, least))
         return comparison
 
     def _whose(self, noise: Noise) -> str:

@@ -26,7 +26,8 @@ class Noise:
     """`harmonics` takes a rate and a count, and gives those of each of the `sources`.
 
     `extremes` yields the same for each other state that they may be in, after a phrase such as
-    "with a snappy diode". It is called only to test a pass.
+    "with a snappy diode". It is called only to test a pass. If the waveforms are found step by step
+    it `is_integrated`, and the nulls of its spectra are not exact.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Noise:
     harmonics: HarmonicsAt
     modulation: Modulation | None = None
     extremes: Callable[[], Iterable[tuple[str, HarmonicsAt]]] = tuple
+    is_integrated: bool = False
 
     def lines(self, stop: float) -> Real:
         return each(_multiples, self.rate, stop)

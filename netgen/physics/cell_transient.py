@@ -82,7 +82,8 @@ class Integrator:
                 with np.errstate(all="ignore"):
                     found, error = small_swing(
                         lambda x: np.divide(rates(x * scales, 0.0), scales),
-                        *(x / scales for x in (state, centre)),
+                        state / scales,
+                        centre / scales,
                         time[1] - time[0],
                         len(time) - 1,
                     )

@@ -14,7 +14,7 @@ from netgen.signals.harmonics import local_peaks
 
 SWEEP_TOLERANCE_DB = 0.1
 SWEEP_TOLERANCE_DEG = 1.0
-_NULL_DB, _RANGE_DB, _ENVELOPE_RANGE_DB = 30.0, 60.0, 80.0
+_NULL_DB, _RANGE_DB = 30.0, 60.0
 Compared = tuple[Curve, list[Check]]
 
 
@@ -111,7 +111,7 @@ def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 
-def compare_envelopes(pair: Pair, tolerance_db: float) -> Compared:
+def compare_envelopes(pair: Pair, tolerance_db: float, range_db: float, least_strongest: float = 0.0) -> Compared:
     """Hold the strongest harmonic around each one.
 
     Between two edges' spectra lie nulls, which a picosecond moves. No two integrators agree there.
@@ -119,12 +119,12 @@ def compare_envelopes(pair: Pair, tolerance_db: float) -> Compared:
     spice = envelope(np.abs(pair.spice), 0.1)
     # Beside a sharp resonance, the last digit of its frequency would decide.
     analytic = spice.clip(*(envelope(np.abs(pair.analytic), x) for x in (0.09, 0.11)))
-    lift = np.maximum(np.abs(pair.analytic).max() * 10 ** (-_ENVELOPE_RANGE_DB / 20) - analytic, 0)
+    lift = np.maximum(max(np.abs(pair.analytic).max(), least_strongest) * 10 ** (-range_db / 20) - analytic, 0)
     decibels = _decibels(spice + lift, analytic + lift)
     rule = (
         "Held: the strongest harmonic within 10 % of each frequency, which may be 1 % off. Where "
         "that is over "
-        f"{_ENVELOPE_RANGE_DB:g} dB below the strongest of all, its difference is taken relative "
+        f"{range_db:g} dB below the strongest of all, its difference is taken relative "
         "to that floor."
     )
     check = _worst(f"{pair.name} harmonics", pair.frequency, decibels, tolerance_db, "dB")

@@ -15,12 +15,13 @@ from netgen.network.accuracy import Accuracy
 from netgen.parts import registry
 from netgen.parts.cables.line_tables import LineTable
 from netgen.parts.cables.wire_tables import Pair
-from netgen.parts.converters.noise import Buck, Flyback, require_bare
+from netgen.parts.converters.noise import Buck, Cell, Flyback, Switched, require_bare
 from netgen.parts.lumped.loads import Load
 from netgen.parts.table import PartTable
 from netgen.physics.terminations import OPEN
 
 Path = Annotated[str, fields.Choice(("positive", "negative", "both", "across", "common"))]
+_CONVERTERS = ("buck", "flyback", "switching_cell")
 _PATH = "Its wire. Default: both for a line, across for a shunt part, else positive."
 
 
@@ -64,8 +65,9 @@ class Design(Schema):
     frequency_tolerance: FrequencyTolerance = USUAL_TOLERANCE
     """Of the switching frequency. There is no pass if it can bring a line over the limit."""
     buck: Buck | None = None
-    """Give this or the flyback. Neither takes heatsinks, loops or a victim here."""
+    """Give one of these three converters. None takes heatsinks, loops or a victim here."""
     flyback: Flyback | None = None
+    switching_cell: Cell | None = None
     stray: Stray
     stage: tuple[AnyStage, ...] = ()
     """Up to 200, from the converter to the LISNs."""
@@ -75,10 +77,9 @@ class Design(Schema):
 
     @model_validator(mode="after")
     def _is_wired(self) -> Self:
-        self.require_one_of(("buck",), ("flyback",))
-        key = "buck" if self.buck else "flyback"
-        require_bare(self.converter, f"{key}.", "in stray.switch")
-        if self.buck and not (self.stray.secondary.is_open and self.stray.y_capacitor.is_open):
+        self.require_one_of(*((key,) for key in _CONVERTERS))
+        require_bare(self.converter, f"{self.converter_key}.", "in stray.switch")
+        if not self.flyback and not (self.stray.secondary.is_open and self.stray.y_capacitor.is_open):
             raise ConflictError("stray.secondary and stray.y_capacitor are for a flyback only.")
         registry.require_some(self.stage, "stage", 0)
         for index, stage in enumerate(self.stage):
@@ -93,7 +94,10 @@ class Design(Schema):
         return self
 
     @property
-    def converter(self) -> Buck | Flyback:
-        found = self.buck or self.flyback
-        assert found
+    def converter_key(self) -> str:
+        return next(key for key in _CONVERTERS if getattr(self, key))
+
+    @property
+    def converter(self) -> Switched:
+        found: Switched = getattr(self, self.converter_key)
         return found

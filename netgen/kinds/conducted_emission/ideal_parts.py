@@ -52,7 +52,7 @@ def _with_real_parts(design: Design) -> tuple[Design, dict[str, bool]]:
         for real in stage.real_forms() if stage.is_shunt else ():
             stages[index], keys[f"stage.{index}"] = real, path_of(stage) != "across"
     changes: dict[str, object] = {"stage": tuple(stages)}
-    name = "buck" if design.buck else "flyback"
+    name = design.converter_key
     for real in with_real_capacitor(design.converter):
         changes[name], keys[f"{name}.input_capacitor"] = real, False
     return _with_strays(design, strays).model_copy(update=changes), keys

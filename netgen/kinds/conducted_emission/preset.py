@@ -67,7 +67,7 @@ class ConductedEmission(Preset[Design]):
     glyph = "filter"
 
     def wire(self) -> Study:
-        design, self._key = self.design, "buck" if self.design.buck else "flyback"
+        design, self._key = self.design, self.design.converter_key
         self._noise = own = NoiseSource.of(
             design.converter, f"{self.source}: {self._key}", self.band[1]
         )

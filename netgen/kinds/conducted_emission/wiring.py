@@ -23,7 +23,7 @@ _ON = {"positive": ("plus",), "negative": ("minus",), "across": ()}
 
 def product(design: Design, noise: NoiseSource, key: str, place: Place) -> System:
     wiring, stray = Wiring(), design.stray
-    wiring.add("", noise, *noise.pins, label=f"The {key}", key=key)
+    wiring.add("", noise, *noise.pins, label=f"The {key.replace('_', ' ')}", key=key)
     add_capacitor(wiring, "switch", stray.switch, "switch", "ref", label="stray.switch")
     for name, load, *nodes in (
         ("ground", stray.ground, "minus", "ref"),

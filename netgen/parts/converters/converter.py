@@ -36,8 +36,6 @@ class Converter(ABC, Generic[DesignT]):
     its surroundings add to a node.
     """
 
-    is_integrated = False  # step by step, so that the nulls of its spectra are not exact
-
     def __init__(
         self,
         design: DesignT,
@@ -88,6 +86,14 @@ class Converter(ABC, Generic[DesignT]):
     def remarks(self) -> Iterator[Remark]:
         """Yield what its own verdict would mislead without."""
         yield from ()
+
+    def noise_assumptions(self) -> Iterator[str]:
+        """Yield what it takes for granted as the source of a product's noise."""
+        yield from ()
+
+    def noise_warnings(self) -> Iterator[str]:
+        """Yield its warnings as the source of a product's noise."""
+        return self.warnings()
 
     def extremes(self) -> Iterator[tuple[str, DesignT]]:
         """Yield its other states, each as a phrase like "with a snappy diode" and a design."""

@@ -16,13 +16,14 @@ from netgen.network.study import Source, Study, current
 from netgen.one_by_one import each, each_text
 from netgen.parts.converters.buck import converter as buck
 from netgen.parts.converters.buck.design import InputCapacitor
+from netgen.parts.converters.cell import converter as cell
 from netgen.parts.converters.flyback import converter as flyback
 from netgen.parts.converters.spread import modulation_of
 from netgen.parts.drawing.ladder import Item, said
 from netgen.parts.lumped.mounting import MOUNTED, lacks_lead
 from netgen.parts.lumped.rlc import add_capacitor, in_series
 from netgen.parts.table import PartTable, Place
-from netgen.results import Value
+from netgen.results import Check, Value
 from netgen.signals.modulated import HarmonicsAt
 
 
@@ -35,7 +36,26 @@ class Flyback(flyback.Design):
     input_capacitor: InputCapacitor
 
 
-def require_bare(design: Buck | Flyback, key: str, instead: str) -> None:
+class Cell(cell.Design):
+    kind: fields.Text = ""
+
+    __hash__ = cell.Design.__hash__
+
+    @model_validator(mode="after")
+    def _draws_a_ripple(self) -> Self:
+        if not (self.is_buck or self.inductor):
+            raise ConflictError(
+                "{here}inductor is missing. A boost draws its inductor's current, so its noise "
+                "depends on that."
+            )
+        return self
+
+
+Switched = Buck | Flyback | Cell
+Solved = buck.Buck | flyback.Flyback | cell.SwitchingCell
+
+
+def require_bare(design: Switched, key: str, instead: str) -> None:
     if design.heatsink or design.current_loop:
         raise ConflictError(
             f"{key}heatsink and {key}current_loop have no place here. Give a grounded "
@@ -43,7 +63,7 @@ def require_bare(design: Buck | Flyback, key: str, instead: str) -> None:
         )
 
 
-def with_real_capacitor(design: Buck | Flyback) -> Iterator[Any]:
+def with_real_capacitor(design: Switched) -> Iterator[Any]:
     if lacks_lead(design.input_capacitor.esl):
         part = design.input_capacitor.model_copy(update={"esl": MOUNTED})
         yield design.model_copy(update={"input_capacitor": part})
@@ -56,12 +76,12 @@ class NoiseSource(System):
     The bench holds its two sources. Their harmonics are right up to `highest` Hz.
     """
 
-    design: Buck | Flyback
+    design: Switched
     source: str
     highest: float
 
     @classmethod
-    def of(cls, design: Buck | Flyback, source: str, highest: float) -> "NoiseSource":
+    def of(cls, design: Switched, source: str, highest: float) -> "NoiseSource":
         wiring, part, pins = Wiring(), design.input_capacitor, ("plus", "minus", "switch")
         values = part.esr / part.count, part.esl / part.count, part.capacitance * part.count
         wiring.add("input", in_series(*values), "plus", "minus", label="Its input capacitors")
@@ -69,6 +89,9 @@ class NoiseSource(System):
             half, label = design.transformer.interwinding_capacitance / 2, "Between its windings"
             add_capacitor(wiring, "supply", half, "plus", "secondary", label=label)
             add_capacitor(wiring, "drain", half, "switch", "secondary")
+        if isinstance(design, Cell) and design.inductor and not design.is_buck:
+            label = "Across the boost's inductor"
+            add_capacitor(wiring, "winding", design.inductor.capacitance, "switch", "plus", label=label)
         return cls(
             wiring.parts,
             (*pins, *["secondary"] * isinstance(design, Flyback)),
@@ -82,7 +105,7 @@ class NoiseSource(System):
         return self.design.rate
 
     @cached_property
-    def converter(self) -> buck.Buck | flyback.Flyback:
+    def converter(self) -> Solved:
         return _converter(*self._switching_at(self.rate))
 
     def sources(self, prefix: str, nodes: tuple[str, ...]) -> list[Source]:
@@ -94,16 +117,16 @@ class NoiseSource(System):
         names = [x.name for x in self.sources(prefix, self.pins)]
         spread = getattr(self.design.converter, "spread", None)
         modulation = modulation_of(spread, self.rate, f"{self.source}.converter.spread")
-        return Noise(name, names, self.rate, self.harmonics, modulation, self.extremes)
+        return Noise(name, names, self.rate, self.harmonics, modulation, self.extremes, isinstance(self.design, Cell))
 
     def harmonics(self, rate: float, count: int) -> tuple[Complex, ...]:
         """Return those of each source, if it switched at this rate."""
         given = *self._switching_at(rate), count
-        return each(_harmonics, *given) if isinstance(self.design, Flyback) else _harmonics(*given)
+        return _harmonics(*given) if self._takes_columns else each(_harmonics, *given)
 
     def extremes(self) -> Iterator[tuple[str, HarmonicsAt]]:
         for phrase, design in self.converter.extremes():
-            yield phrase, replace(self, design=cast(Buck | Flyback, design)).harmonics
+            yield phrase, replace(self, design=cast(Switched, design)).harmonics
 
     def own_bench(self, suffix: str) -> Study:
         """Return the study whose transient gives both sources."""
@@ -114,27 +137,31 @@ class NoiseSource(System):
         return self.converter.bench(replace(study, system=system, setups=setups))
 
     def values(self, band: Band) -> Mapping[str, Value]:
-        if isinstance(self.design, Flyback):  # whose steady state takes no columns
+        if not self._takes_columns:
             return dict(each(lambda *x: _converter(*x).values(), *self._switching_at(self.rate)))
         return self.converter.values()
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:
-        if isinstance(self.design, Flyback):
+        if not self._takes_columns:
             texts: Iterable[str] = each_text(_warnings, *self._switching_at(self.rate))
         else:
-            texts = self.converter.warnings()
-        return (f"{key}: {text}" for text in texts)
+            texts = self.converter.noise_warnings()
+        return (type(text)(f"{key}: {text}") for text in texts)
+
+    def data_checks(self, key: str, band: Band) -> Iterator[Check]:
+        for check in self.converter.data_checks() if isinstance(self.design, Cell) else ():
+            yield replace(check, name=f"{key}.{check.name}", finding=f"{key}.{check.finding}")
 
     def assumptions(self) -> Iterator[str]:
         yield (
             "The converter is a current and a voltage source that the filter does not disturb. "
             "The parts couple to nothing, so a real filter's loss ends near 80 dB."
         )
-        if isinstance(self.design, Flyback):
-            yield (
-                "The supply is DC, as while a mains rectifier conducts. The switch turns on at "
-                "once, so above 1 / (pi t), for a real turn-on time t, this is an upper bound."
-            )
+        yield from self.converter.noise_assumptions()
+
+    @property
+    def _takes_columns(self) -> bool:
+        return isinstance(self.design, Buck)
 
     def _switching_at(self, rate: float) -> tuple[Any, float, str, float]:
         """A flyback's input capacitor does not change its waveforms, so variants share them."""
@@ -142,46 +169,64 @@ class NoiseSource(System):
         return self.design.model_copy(update=idle), rate, self.source, self.highest
 
 
-# From one variant of a filter to the next, the converter stays as it is.
+def _converter(design: Switched, rate: float, source: str, highest: float) -> Solved:
+    """From one variant of a filter to the next, the converter stays as it is.
+
+    One that reads a file is made anew, since that may have changed. A cell keeps its own results.
+    """
+    make = _made.__wrapped__ if _reads_a_file(design) else _made
+    return make(design, rate, source, highest)
+
+
+def _reads_a_file(design: Switched) -> bool:
+    return isinstance(design, Cell) or (isinstance(design, Buck) and bool(design.low_side.capacitances))
+
+
 @lru_cache(maxsize=128)
-def _converter(
-    design: Buck | Flyback, rate: float, source: str, highest: float
-) -> buck.Buck | flyback.Flyback:
+def _made(design: Switched, rate: float, source: str, highest: float) -> Solved:
     switching = design.converter.model_copy(update={"switching_frequency": rate})
     own = design.model_copy(update={"converter": switching})
-    return (
-        buck.Buck(own, source, highest)
-        if isinstance(own, Buck)
-        else flyback.Flyback(own, source, highest)
-    )
+    if isinstance(own, Cell):
+        return cell.SwitchingCell(own, source, highest)
+    if isinstance(own, Buck):
+        return buck.Buck(own, source, highest)
+    return flyback.Flyback(own, source, highest)
+
+
+def _harmonics(
+    design: Switched, rate: float, source: str, highest: float, count: int
+) -> tuple[Complex, ...]:
+    return _noise_of(_converter(design, rate, source, highest), count)
 
 
 @lru_cache(maxsize=128)  # a spread asks for up to 33 rates
-def _harmonics(
-    design: Buck | Flyback, rate: float, source: str, highest: float, count: int
-) -> tuple[Complex, ...]:
-    return _converter(design, rate, source, highest).noise(count)
+def _noise_of(converter: Solved, count: int) -> tuple[Complex, ...]:
+    return converter.noise(count)
+
+
+def _warnings(design: Switched, rate: float, source: str, highest: float) -> tuple[str, ...]:
+    return _warnings_of(_converter(design, rate, source, highest))
 
 
 @lru_cache(maxsize=16)
-def _warnings(design: Flyback, rate: float, source: str, highest: float) -> tuple[str, ...]:
-    return tuple(_converter(design, rate, source, highest).warnings())
+def _warnings_of(converter: Solved) -> tuple[str, ...]:
+    return tuple(converter.noise_warnings())
 
 
 class _ConverterTable(PartTable):
     @model_validator(mode="after")
     def _is_bare(self) -> Self:
-        assert isinstance(self, Buck | Flyback)
+        assert isinstance(self, Switched)
         require_bare(self, "{here}", "as a capacitor from its switch node")
         return self
 
     def part(self, place: Place) -> System:
-        assert isinstance(self, Buck | Flyback)
+        assert isinstance(self, Switched)
         return NoiseSource.of(self, f"{place.source}: {place.key}", place.band[1])
 
     @property
     def items(self) -> list[Item]:
-        assert isinstance(self, Buck | Flyback)
+        assert isinstance(self, Switched)
         return [("Z", f"{self.type}\n{said(self.converter.switching_frequency, 'Hz')}")]
 
 
@@ -191,3 +236,9 @@ class BuckPart(Buck, _ConverterTable):
 
 class FlybackPart(Flyback, _ConverterTable):
     TYPES = ("flyback",)
+
+
+class CellPart(Cell, _ConverterTable):
+    TYPES = ("switching_cell",)
+
+    __hash__ = Cell.__hash__

@@ -1,10 +1,18 @@
 """The tables that every buck converter has."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
+from netgen.arrays import Real
+from netgen.errors import InputError
+from netgen.files.capacitances import read_capacitances
+from netgen.one_by_one import each
+from netgen.physics.capacitance import between_points, junction_capacitance
+from netgen.verdict import Doubt
 from netgen.files import fields
 from netgen.files.schema import ConflictError, Table
 from netgen.parts.converters.spread import Spread, require_room
@@ -65,14 +73,57 @@ class HighSide(Table):
 
 
 class LowSide(Table):
-    output_capacitance: fields.StrayCapacitance
-    """Coss of one device."""
+    output_capacitance: fields.StrayCapacitance | None = None
+    """Coss of one device, at the input voltage unless `test_voltage` is given."""
+    test_voltage: fields.Voltage | None = None
+    """The datasheet gives Coss at this voltage. It is moved to the input's, as a junction's is."""
+    capacitances: fields.File | None = None
+    """In place of those two, a table of Coss against the drain's voltage."""
     output_resistance: fields.ResistanceOrZero
     """In series with Coss. It sets most of the damping."""
     package_inductance: fields.StrayInductanceOrZero
     """Of one device."""
     count: fields.PartCount = 1
     """Like devices in parallel."""
+
+    @model_validator(mode="after")
+    def _has_one_capacitance(self) -> Self:
+        self.require_one_of(("output_capacitance",), ("capacitances",))
+        if self.capacitances:
+            self.require_one_of(("capacitances",), ("test_voltage",))
+        return self
+
+    def capacitance_at(self, voltage: float, source: str) -> float:
+        """Return that of all its devices, for a small ringing about this voltage."""
+        if self.capacitances:
+            voltages, values, _ = self._curve(source)
+            return self.count * each(between_points, voltages, values[0], voltage)  # type: ignore[no-any-return]
+        assert self.output_capacitance is not None
+        if self.test_voltage is None:
+            return self.count * self.output_capacitance
+        return self.count * junction_capacitance(self.output_capacitance, self.test_voltage, voltage)  # type: ignore[no-any-return]
+
+    def warnings(self, voltage: float, source: str) -> Iterator[str]:
+        if self.capacitances:
+            voltages, _, notes = self._curve(source)
+            yield from notes
+            if not voltages[0] <= voltage <= voltages[-1]:
+                low, high = (format_quantity(x, "V") for x in voltages[[0, -1]])
+                yield Doubt(
+                    f"low_side.capacitances runs from {low} to {high}, which leaves out the "
+                    "input voltage. Its nearest value is used."
+                )
+        elif self.test_voltage is not None and np.abs(np.log(voltage / self.test_voltage)) > 0.7:
+            yield (
+                f"low_side.test_voltage ({self.shown('test_voltage')}) is far from the input "
+                "voltage, and not every part's Coss falls as a junction's does. Give its curve."
+            )
+
+    def _curve(self, source: str) -> tuple[Real, Real, list[str]]:
+        try:
+            return read_capacitances(Path(source).parent / str(self.capacitances), ["Coss"])
+        except InputError as error:
+            raise InputError(f"{source}: low_side.capacitances: {error}") from None
 
 
 class Snubber(Table):

@@ -194,6 +194,7 @@ class Buck(Converter[Design]):
 
     def warnings(self) -> Iterator[str]:
         design = self.design
+        yield from design.low_side.warnings(design.converter.input_voltage, self.source)
         if (share := self._loop.capacitance / self._input_capacitance) > 0.02:
             yield (
                 f"The low side has {format_percent(share)} of the input capacitance, which is "
@@ -317,7 +318,7 @@ class Buck(Converter[Design]):
             feed_inductance=sum(henries for _, henries in self._feed.values()),
             low_side_inductance=low.package_inductance / low.count,
             low_side_resistance=low.output_resistance / low.count,
-            capacitance=low.output_capacitance * low.count + self._loading("switch"),
+            capacitance=low.capacitance_at(self._pulse.amplitude, self.source) + self._loading("switch"),
             snubber=ringing_loop.Snubber(**dict(snubber)) if snubber else None,
         )
 

@@ -21,7 +21,7 @@ from netgen.spice.run import Plot
 
 @dataclass(frozen=True)
 class CellBench:
-    """`counts` has the number of devices of each side, and `pins` are the stage's."""
+    """`counts` has each side's number of devices, and `pins` are the stage's."""
 
     cell: Cell
     switches: Sequence[Switch]

@@ -41,9 +41,9 @@ from netgen.signals.compare import compare_envelopes
 from netgen.signals.responses import Response
 from netgen.spice.run import Run
 from netgen.units import format_quantity
-from netgen.verdict import Remark
+from netgen.verdict import Doubt, Remark
 
-HARMONIC_TOLERANCE_DB = 0.5
+HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB = 0.5, 80.0
 MAX_HARMONICS = 100_000
 _VOLTAGE, _CURRENT = ("v_sw", "Switch-node voltage", "V"), ("i_loop", "Loop current", "A")
 # For a maker's model, whose ringing is not known in advance: one of a slow loop.
@@ -52,8 +52,6 @@ _BENCH_STEP = 0.75  # of the analytic samples' step
 
 
 class SwitchingCell(Converter[Design]):
-    is_integrated = True
-
     def wire(self) -> Study:
         bus = Source("bus", ("bus", GROUND), is_driven=False, standing=self.cell.bus_voltage)
         system = stage(self.design, self._switches, self._shunts)
@@ -96,6 +94,19 @@ class SwitchingCell(Converter[Design]):
         if self.design.frequency.stop * self.cell.period + 1e-9 >= MAX_HARMONICS:
             highest = format_quantity(MAX_HARMONICS / self.cell.period, "Hz")
             yield f"The spectra end at {highest}, the limit of {MAX_HARMONICS} harmonics."
+
+    def noise_assumptions(self) -> Iterator[str]:
+        yield from self.assumptions()
+        yield "The ripple at the converter's output is left out."
+
+    def noise_warnings(self) -> Iterator[str]:
+        yield from self.remarks()
+        yield from self.warnings()
+        if (inductor := self.design.inductor) and not (self.design.is_buck or inductor.capacitance):
+            yield Doubt(
+                "inductor.capacitance is not given. In a boost it leads the switch node's edges "
+                "straight to the input, so the noise above a few megahertz is too low without it."
+            )
 
     def extremes(self) -> Iterator[tuple[str, Design]]:
         """Where only Qrr is known, the diodes may be softer or snappier."""
@@ -157,7 +168,7 @@ class SwitchingCell(Converter[Design]):
             naming = spectrum.name, spectrum.title, spectrum.unit
             comparison.waveforms.append(self._waveform(naming, time, own, simulated))
             pair = spectrum.against(found.harmonics(simulated, len(spectrum.frequency)))
-            comparison.add(compare_envelopes(pair, HARMONIC_TOLERANCE_DB))
+            comparison.add(compare_envelopes(pair, HARMONIC_TOLERANCE_DB, HARMONIC_RANGE_DB))
         for side, name in ((HIGH, "high"), (LOW, "low")):
             if self._switches[side].has_gate:
                 naming = f"v_gate_{name}", f"The {name} side's gate, at its die", "V"

@@ -93,13 +93,13 @@ class Datasheet:
     def warnings(self) -> Iterator[str]:
         table, key, diode = self.table, self.key, self.diode
         yield from self._notes
-        if not table.capacitances:
+        if not table.capacitances and isinstance(table, Mosfet):
             yield Doubt(
                 f"The capacitances of {key} are known at one voltage, and are taken to fall as an "
                 "abrupt junction's do. GaN, superjunction and shielded-gate parts differ from that "
                 "by a factor of two or more. Give the datasheet's curves."
             )
-        elif self._voltages[-1] < 0.95 * self._bus or self._voltages[0] > 0.1 * self._bus:
+        if self._voltages[-1] < 0.95 * self._bus or self._voltages[0] > max(1.0, 0.1 * self._bus):
             low, high, bus = (
                 format_quantity(x, "V") for x in (*self._voltages[[0, -1]], self._bus)
             )
