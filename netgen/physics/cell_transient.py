@@ -25,7 +25,7 @@ _SMOOTH = 5e-5
 _LEAST_SAMPLES = 2000  # in a period
 _MOST_EVALUATIONS = 1_000_000
 _LEAD_RINGS = 40
-_MOST_PASSES, _MOST_PERIODS, _MOST_REPEATED = 8, 3, 30_000
+_MOST_PASSES, _MOST_PERIODS, _MOST_CORRECTIONS, _MOST_REPEATED = 8, 3, 2, 100_000
 _REGULATED = 2e-3
 _SETTLED = 0.01
 
@@ -160,14 +160,20 @@ def regulated(
         # In continuous conduction the correction is all but exact, so one is enough.
         if np.abs(found).max() < (_REGULATED if ideal.runs_dry else 20 * _REGULATED):
             break
-    timing = ideal.timing(offsets)
-    while True:
+    timing, corrections = ideal.timing(offsets), 0
+    for _ in range(_MOST_PASSES):
         waves = simulate(timing, False)
-        # What still rings after so many cycles will not settle in another period.
-        is_hopeless = timing.periods == _MOST_PERIODS or len(waves.time) > _MOST_REPEATED
-        if unsettled(cell, waves) < _SETTLED or is_hopeless:
-            return timing, waves
-        timing = replace(timing, periods=timing.periods + 1)
+        found = ideal.errors_of(waves)
+        if len(waves.time) > _MOST_REPEATED:  # what rings for so long will not settle either
+            break
+        if unsettled(cell, waves) > _SETTLED and timing.periods < _MOST_PERIODS:
+            timing = replace(timing, periods=timing.periods + 1)
+        elif np.abs(found).max() > 2 * _REGULATED and corrections < _MOST_CORRECTIONS:
+            offsets, corrections = offsets + found, corrections + 1
+            timing = replace(ideal.timing(offsets), periods=timing.periods)
+        else:
+            break
+    return timing, waves
 
 
 def unsettled(cell: Cell, waves: Waves) -> float:

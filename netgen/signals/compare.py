@@ -111,7 +111,9 @@ def compare_floored_harmonics(pair: Pair, tolerance_db: float) -> Compared:
     return _curve(pair, decibels, tolerance_db, rule), [check]
 
 
-def compare_envelopes(pair: Pair, tolerance_db: float, range_db: float, least_strongest: float = 0.0) -> Compared:
+def compare_envelopes(
+    pair: Pair, tolerance_db: float, range_db: float, least_strongest: float = 0.0
+) -> Compared:
     """Hold the strongest harmonic around each one.
 
     Between two edges' spectra lie nulls, which a picosecond moves. No two integrators agree there.
@@ -119,7 +121,9 @@ def compare_envelopes(pair: Pair, tolerance_db: float, range_db: float, least_st
     spice = envelope(np.abs(pair.spice), 0.1)
     # Beside a sharp resonance, the last digit of its frequency would decide.
     analytic = spice.clip(*(envelope(np.abs(pair.analytic), x) for x in (0.09, 0.11)))
-    lift = np.maximum(max(np.abs(pair.analytic).max(), least_strongest) * 10 ** (-range_db / 20) - analytic, 0)
+    lift = np.maximum(
+        max(np.abs(pair.analytic).max(), least_strongest) * 10 ** (-range_db / 20) - analytic, 0
+    )
     decibels = _decibels(spice + lift, analytic + lift)
     rule = (
         "Held: the strongest harmonic within 10 % of each frequency, which may be 1 % off. Where "

@@ -79,7 +79,9 @@ class Design(Schema):
     def _is_wired(self) -> Self:
         self.require_one_of(*((key,) for key in _CONVERTERS))
         require_bare(self.converter, f"{self.converter_key}.", "in stray.switch")
-        if not self.flyback and not (self.stray.secondary.is_open and self.stray.y_capacitor.is_open):
+        if not self.flyback and not (
+            self.stray.secondary.is_open and self.stray.y_capacitor.is_open
+        ):
             raise ConflictError("stray.secondary and stray.y_capacitor are for a flyback only.")
         registry.require_some(self.stage, "stage", 0)
         for index, stage in enumerate(self.stage):

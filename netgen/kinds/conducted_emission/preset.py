@@ -97,6 +97,7 @@ class ConductedEmission(Preset[Design]):
         stages = {name: x for name, x in self.system.parts.items() if isinstance(x.part, Part)}
         return {
             **self._emission.values(),
+            **{f"{self._key}.{name}": x for name, x in self._noise.operating_values().items()},
             **System(stages, ()).values(self.band),
             **self.ferrites.values(),
         }
@@ -134,6 +135,7 @@ class ConductedEmission(Preset[Design]):
             simulated.ac, [[harmonics(x.time, x.spice, count) for x in waves]]
         )
         comparison.waveforms += waves
+        comparison.extend(self._noise.converter.compare_operating_point(run.others[0]))
         comparison.extend(simulated.compare())
         return comparison
 

@@ -10,6 +10,7 @@ from netgen.files.schema import ConflictError, Table
 from netgen.network.accuracy import Accuracy
 from netgen.network.frequencies import Points, Sweep
 from netgen.parts.cables.chamber.design import Layout, Place
+from netgen.parts.converters.noise import Cell, require_bare
 from netgen.parts.converters.spread import Spread, require_room
 from netgen.signals.trapezoid import Trapezoid
 
@@ -131,20 +132,35 @@ class Design(Layout):
     """One from `netgen list`, or the file of a table, in dBuV/m."""
     frequency_tolerance: FrequencyTolerance = USUAL_TOLERANCE
     """Of the switching frequency. There is no pass if it can bring a line over the limit."""
-    converter: Converter
+    converter: Converter | None = None
+    """Give this or the switching cell."""
+    switching_cell: Cell | None = None
     inductor: Inductor
     rod: Rod
     correction: Correction = Correction()
     frequency: Band = Band()
     model: Ladders = Ladders()
 
+    @property
+    def rate(self) -> float:
+        own = self.switching_cell.converter if self.switching_cell else self.converter
+        assert own
+        return own.switching_frequency
+
+    @property
+    def swing(self) -> float:
+        """The switch node's."""
+        if cell := self.switching_cell:
+            return cell.converter.input_voltage if cell.is_buck else cell.converter.output_voltage
+        assert self.converter
+        return self.converter.switch_voltage
+
     @model_validator(mode="after")
     def _band_holds_harmonics(self) -> Self:
-        if (
-            not 1
-            <= (count := self.frequency.stop / self.converter.switching_frequency)
-            <= _MOST_HARMONICS
-        ):
+        self.require_one_of(("converter",), ("switching_cell",))
+        if self.switching_cell:
+            require_bare(self.switching_cell, "switching_cell.", "in switching_cell.switch_node")
+        if not 1 <= (count := self.frequency.stop / self.rate) <= _MOST_HARMONICS:
             raise ConflictError(
                 f"frequency.stop ({self.frequency.shown('stop')}) is {count:.5g} times "
                 f"converter.switching_frequency. Allowed: 1 to {_MOST_HARMONICS}."

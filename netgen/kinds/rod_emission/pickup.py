@@ -49,9 +49,7 @@ class Pickup:
         part = self._design.inductor
         if part.dipole_moment:
             return part.dipole_moment
-        return (
-            COMMON_MODE * self._design.converter.switch_voltage * rod.dipole_per_volt(*self._size)
-        )
+        return COMMON_MODE * self._design.swing * rod.dipole_per_volt(*self._size)
 
     @property
     def capacitance(self) -> float:
@@ -65,7 +63,7 @@ class Pickup:
         """The inductor's own field for each volt at the switch node."""
         antenna, moment = (
             self._design.rod,
-            self.dipole_moment / self._design.converter.switch_voltage,
+            self.dipole_moment / self._design.swing,
         )
         if not (field := rod.dipole_field(moment, antenna.distance, antenna.foot, antenna.length)):
             raise InputError(

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -23,25 +23,23 @@ from netgen.emission.compliance import (
 from netgen.emission.spread_report import SpreadReport
 from netgen.files.writing import csv_text
 from netgen.kinds.preset import Preset
-from netgen.kinds.rod_emission.design import Design
+from netgen.kinds.rod_emission.design import Converter, Design
 from netgen.kinds.rod_emission.drawings import drawings
 from netgen.kinds.rod_emission.pickup import Pickup
+from netgen.kinds.rod_emission.sources import Pulses, Switches
 from netgen.network.comparison import Comparison
-from netgen.network.noise import Noise, pulse_harmonics
 from netgen.network.part import GROUND
 from netgen.network.study import (
     Setup,
     Source,
     Study,
     Transfer,
-    Transient,
     volts,
 )
-from netgen.parts.converters.spread import modulation_of
 from netgen.physics.constants import SPEED_OF_LIGHT
-from netgen.results import Margin, Trace, Value, Waveform
-from netgen.signals.compare import Pair, compare_floored_harmonics
-from netgen.signals.harmonics import harmonics, lobe_tops, one_period, reading, step_for
+from netgen.results import Check, Margin, Trace, Value
+from netgen.signals.compare import Pair
+from netgen.signals.harmonics import lobe_tops, reading
 from netgen.signals.limits import FIELD
 from netgen.signals.reception import Received
 from netgen.signals.responses import Response
@@ -49,8 +47,8 @@ from netgen.spice.run import Run
 from netgen.units import format_quantity
 from netgen.verdict import Doubt, beyond_data
 
-HARMONIC_TOLERANCE_DB = 1.0
 _SETTLED_NEPERS = 9.0
+_CELL = "switching_cell"
 
 
 class RodEmission(Preset[Design]):
@@ -75,13 +73,16 @@ class RodEmission(Preset[Design]):
         self._measured = (
             None if gain is None else find_factor(gain, folder, f"{source}: correction.gain")
         )
-        self._pickup, self._pulse = Pickup(design, source), design.converter.pulse
-        rate = design.converter.switching_frequency
-        modulation = modulation_of(design.converter.spread, rate, f"{source}: converter.spread")
-        noise = Noise("", ["sw"], rate, partial(pulse_harmonics, self._pulse), modulation)
-        self._arrival = Arrival(noise, self._path, self._judged_band)
+        self._pickup, cell = Pickup(design, source), design.switching_cell
+        self._node: Pulses | Switches = (
+            Switches(cell, source, self.band[1])
+            if cell
+            else Pulses(cast(Converter, design.converter), source)
+        )
+        self._arrival = Arrival(self._node.noise, self._path, self._judged_band)
         setup = Setup(
-            system := self._pickup.system(), [Source("sw", ("sw", GROUND), waveform=self._pulse)]
+            system := self._pickup.system(),
+            [Source("sw", ("sw", GROUND), waveform=self._node.waveform)],
         )
         ratio = (1 / self._pickup.direct) * volts("field").by("sw")
         curves = [
@@ -92,16 +93,8 @@ class RodEmission(Preset[Design]):
 
     @cached_property
     def bench(self) -> Study:
-        pulse = self._pulse
-        transient = Transient(
-            min(step_for(self.band[1]), pulse.period / 1000),
-            self._start + pulse.period + pulse.rise / 2,
-            max(0.0, self._start - pulse.bottom / 2),
-            ["v(sw)", "v(field)"],
-            options={"reltol": 1e-5, "trtol": 1, "vntol": 1e3},
-            note="v(field) is in V/m.",
-        )
-        return replace(self.study, transient=transient)
+        rate = math.pi * self._pickup.conductor.resonance[0] / self.design.correction.quality_factor
+        return self._node.bench(self.study, self._held, _SETTLED_NEPERS / rate)
 
     def values(self) -> dict[str, Value]:
         pickup, part, correction = self._pickup, self.design.inductor, self.design.correction
@@ -111,7 +104,7 @@ class RodEmission(Preset[Design]):
             "dipole_moment": Value(pickup.dipole_moment, "C m", _origin(part.dipole_moment)),
             "wall_capacitance": Value(pickup.capacitance, "F", _origin(part.capacitance)),
             "direct_field": Value(
-                abs(pickup.direct) * self._pulse.amplitude, "V/m", "along the rod, from the dipole"
+                abs(pickup.direct) * self.design.swing, "V/m", "along the rod, from the dipole"
             ),
             "counterpoise_field": Value(
                 pickup.strength,
@@ -129,10 +122,12 @@ class RodEmission(Preset[Design]):
         if len(output := self._antenna_output):
             values["antenna_output"] = Value(output.max(), "dBuV", "the strongest harmonic, rms")
         values |= pickup.conductor.values() | self._assessment.values()
+        own = self._node.notes.values(self.band)
+        values |= {f"{_CELL}.{name}": value for name, value in own.items()}
         return values | (self._spread.values() if self._spread else {})
 
     def spectra(self) -> Iterator[Response]:
-        return self._assessment.responses("The field at the rod", 1 / self._pulse.period)
+        return self._assessment.responses("The field at the rod", self.design.rate)
 
     def margins(self) -> tuple[Margin, ...]:
         return self._assessment.margins
@@ -148,6 +143,7 @@ class RodEmission(Preset[Design]):
             quality = self.design.correction.shown("quality_factor")
             yield f"The absorbers hold the chamber's resonance to a quality factor of {quality}."
         yield from self._spread.assumptions() if self._spread else ()
+        yield from self._node.assumptions()
         yield ESTIMATE
 
     def warnings(self) -> Iterator[str]:
@@ -176,6 +172,10 @@ class RodEmission(Preset[Design]):
         yield from self._arrival.warnings(self._assessment, tolerance, self._assess)
         yield from self._pickup.conductor.warnings()
         yield from design.model.warnings()
+        yield from self._node.notes.warnings(_CELL, self.band)
+
+    def data_checks(self) -> Iterator[Check]:
+        return self._node.notes.data_checks(_CELL, self.band)
 
     def listings(self) -> Iterator[Listing]:
         yield from self._assessment.listings()
@@ -185,25 +185,17 @@ class RodEmission(Preset[Design]):
         return drawings(self.design, self._pickup)
 
     def compare(self, run: Run) -> Comparison:
-        period, spread = self._pulse.period, self._spread
+        spread = self._spread
         beside = spread.steady_lines() if spread else self._alone
         comparison = self._assessment.comparison("The field at the rod", beside)
         comparison.documents |= spread.documents() if spread else {}
         comparison.extend(super().compare(run))
-        tran, held = (
-            run.tran(self._start + period),
-            self._harmonics[self._harmonics <= self.band[1] * (1 + 1e-9)],
-        )
-        simulated = harmonics(
-            *one_period(tran["time"], tran["field"], self._start, period), len(held)
-        )
+        held = self._held
+        simulated, wave = self._node.simulated(self.simulated(run), held)
         exact = self._direct[: len(held)] * self._pickup.gain(held)
         pair = Pair("field", "Effective field, by the computed gain", "V/m", held, exact, simulated)
-        comparison.add(compare_floored_harmonics(pair, HARMONIC_TOLERANCE_DB))
-        time, switch = one_period(tran["time"], tran["sw"], self._start, period)
-        comparison.waveforms.append(
-            Waveform("v_sw", "Switch-node voltage", "V", time, self._pulse(time), switch)
-        )
+        comparison.add(self._node.held(pair))
+        comparison.waveforms.append(wave)
         if len(inside := self._harmonics[self._inside]):
             line = Series("each harmonic", inside, self._antenna_output, "harmonics")
             top = float(line.y.max())
@@ -226,8 +218,12 @@ class RodEmission(Preset[Design]):
 
     @cached_property
     def _harmonics(self) -> Real:
-        count = int((self.band[1] + BEYOND_THE_BAND) * self._pulse.period)
-        return np.arange(1, count + 1) / self._pulse.period
+        count = int((self.band[1] + BEYOND_THE_BAND) / self.design.rate + 1e-9)
+        return np.arange(1, count + 1) * self.design.rate
+
+    @property
+    def _held(self) -> Real:
+        return self._harmonics[self._harmonics <= self.band[1] * (1 + 1e-9)]
 
     @cached_property
     def _inside(self) -> np.ndarray:
@@ -235,7 +231,10 @@ class RodEmission(Preset[Design]):
 
     @cached_property
     def _direct(self) -> Complex:
-        return self._pickup.direct * self._pulse.harmonics(len(self._harmonics))
+        return (
+            self._pickup.direct
+            * self._node.noise.harmonics(self.design.rate, len(self._harmonics))[0]
+        )
 
     @cached_property
     def _field(self) -> Complex:
@@ -284,15 +283,6 @@ class RodEmission(Preset[Design]):
     def _spread(self) -> SpreadReport | None:
         is_spread = bool(self._arrival.noise.modulation)
         return SpreadReport([self._arrival], self._assessment) if is_spread else None
-
-    @property
-    def _start(self) -> float:
-        """Whole periods in which the chamber's ringing from the start dies away."""
-        decay = self.design.correction.quality_factor / (
-            math.pi * self._pickup.conductor.resonance[0]
-        )
-        periods = math.ceil((_SETTLED_NEPERS * decay - self._pulse.bottom) / self._pulse.period)
-        return max(0, periods) * self._pulse.period
 
 
 def _origin(given: float | None) -> str:

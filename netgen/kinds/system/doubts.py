@@ -44,8 +44,8 @@ def doubts_of_a_pass(wired: Wired, stop: float, worst: Worst) -> Iterator[Doubt]
         if isinstance(placed.part, Included) and placed.part.preset.switches_in_its_bench:
             yield Doubt(
                 f"Of part.{path} only the subcircuit is used, so its switching is not in this "
-                'verdict. A part of the type "buck", "flyback" or "switching_cell" brings its noise '
-                "along."
+                'verdict. A part of the type "buck", "flyback" or "switching_cell" brings '
+                "its noise along."
             )
     keys = [key for key, (load, _) in _plain_parts(wired).items() if _needs_lead(load, stop)]
     if keys and (found := worst(_with_leads(wired, keys, MOUNTED))).margin < 0:

@@ -61,6 +61,10 @@ class IncludedDesign(PartTable):
             band = dict(zip(("frequency.start", "frequency.stop"), place.band, strict=True))
             tables = with_overrides(read_design(path), band, str(path))
             kind = class_of(tables, str(path))
+            if tables["kind"] == "switching_cell":
+                raise InputError(
+                    f'{path} is not linear. Give its tables in a part of the type "switching_cell".'
+                )
             preset = kind(validate(kind.schema, tables, str(path)), str(path))
         except InputError as error:
             raise InputError(f"{place.source}: {place.key}.file: {error}") from None

@@ -190,6 +190,9 @@ class AnySystem(Preset[Design]):
                 ]
             comparison = self._emission.compare(simulated.ac, found)
             comparison.waveforms += waves
+            for name, own_run in runs.items():
+                checks = self._converters[name].converter.compare_operating_point(own_run).checks
+                comparison.checks += (replace(x, name=f"{name}: {x.name}") for x in checks)
             comparison.charts += self._views.charts() if self._views else ()
         comparison.extend(simulated.compare())
         comparison.extend(self.steps_apart(run))

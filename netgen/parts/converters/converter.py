@@ -87,6 +87,14 @@ class Converter(ABC, Generic[DesignT]):
         """Yield what its own verdict would mislead without."""
         yield from ()
 
+    def operating_values(self) -> dict[str, Value]:
+        """Return those of its values that a product's emission should be shown with."""
+        return {}
+
+    def compare_operating_point(self, run: Run) -> Comparison:
+        """Hold those values against its own bench."""
+        return Comparison()
+
     def noise_assumptions(self) -> Iterator[str]:
         """Yield what it takes for granted as the source of a product's noise."""
         yield from ()

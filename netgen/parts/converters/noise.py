@@ -91,7 +91,9 @@ class NoiseSource(System):
             add_capacitor(wiring, "drain", half, "switch", "secondary")
         if isinstance(design, Cell) and design.inductor and not design.is_buck:
             label = "Across the boost's inductor"
-            add_capacitor(wiring, "winding", design.inductor.capacitance, "switch", "plus", label=label)
+            add_capacitor(
+                wiring, "winding", design.inductor.capacitance, "switch", "plus", label=label
+            )
         return cls(
             wiring.parts,
             (*pins, *["secondary"] * isinstance(design, Flyback)),
@@ -117,7 +119,15 @@ class NoiseSource(System):
         names = [x.name for x in self.sources(prefix, self.pins)]
         spread = getattr(self.design.converter, "spread", None)
         modulation = modulation_of(spread, self.rate, f"{self.source}.converter.spread")
-        return Noise(name, names, self.rate, self.harmonics, modulation, self.extremes, isinstance(self.design, Cell))
+        return Noise(
+            name,
+            names,
+            self.rate,
+            self.harmonics,
+            modulation,
+            self.extremes,
+            isinstance(self.design, Cell),
+        )
 
     def harmonics(self, rate: float, count: int) -> tuple[Complex, ...]:
         """Return those of each source, if it switched at this rate."""
@@ -140,6 +150,14 @@ class NoiseSource(System):
         if not self._takes_columns:
             return dict(each(lambda *x: _converter(*x).values(), *self._switching_at(self.rate)))
         return self.converter.values()
+
+    def operating_values(self) -> Mapping[str, Value]:
+        """Return what follows from its design, and is none of that design's inputs."""
+        if self._takes_columns:
+            return self.converter.operating_values()
+        return dict(
+            each(lambda *x: _converter(*x).operating_values(), *self._switching_at(self.rate))
+        )
 
     def warnings(self, key: str, band: Band) -> Iterator[str]:
         if not self._takes_columns:
@@ -179,11 +197,15 @@ def _converter(design: Switched, rate: float, source: str, highest: float) -> So
 
 
 def _reads_a_file(design: Switched) -> bool:
-    return isinstance(design, Cell) or (isinstance(design, Buck) and bool(design.low_side.capacitances))
+    return isinstance(design, Cell) or (
+        isinstance(design, Buck) and bool(design.low_side.capacitances)
+    )
 
 
 @lru_cache(maxsize=128)
 def _made(design: Switched, rate: float, source: str, highest: float) -> Solved:
+    if isinstance(design, Flyback) and rate != design.rate:
+        return _made(design, design.rate, source, highest).at(rate)
     switching = design.converter.model_copy(update={"switching_frequency": rate})
     own = design.model_copy(update={"converter": switching})
     if isinstance(own, Cell):

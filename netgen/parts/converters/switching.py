@@ -9,15 +9,15 @@ from pydantic import model_validator
 
 from netgen.arrays import Real
 from netgen.errors import InputError
-from netgen.files.capacitances import read_capacitances
-from netgen.one_by_one import each
-from netgen.physics.capacitance import between_points, junction_capacitance
-from netgen.verdict import Doubt
 from netgen.files import fields
+from netgen.files.capacitances import read_capacitances
 from netgen.files.schema import ConflictError, Table
+from netgen.one_by_one import each
 from netgen.parts.converters.spread import Spread, require_room
+from netgen.physics.capacitance import between_points, junction_capacitance
 from netgen.signals.trapezoid import Trapezoid
 from netgen.units import format_quantity
+from netgen.verdict import Doubt
 
 
 class Switching(Table):
@@ -95,13 +95,13 @@ class LowSide(Table):
 
     def capacitance_at(self, voltage: float, source: str) -> float:
         """Return that of all its devices, for a small ringing about this voltage."""
-        if self.capacitances:
+        own = self.output_capacitance
+        if own is None:
             voltages, values, _ = self._curve(source)
-            return self.count * each(between_points, voltages, values[0], voltage)  # type: ignore[no-any-return]
-        assert self.output_capacitance is not None
-        if self.test_voltage is None:
-            return self.count * self.output_capacitance
-        return self.count * junction_capacitance(self.output_capacitance, self.test_voltage, voltage)  # type: ignore[no-any-return]
+            own = each(between_points, voltages, values[0], voltage)
+        elif self.test_voltage is not None:
+            own = junction_capacitance(own, self.test_voltage, voltage)
+        return self.count * own
 
     def warnings(self, voltage: float, source: str) -> Iterator[str]:
         if self.capacitances:

@@ -104,6 +104,9 @@ class Multiphase(Converter[Design]):
         )
 
     def warnings(self) -> Iterator[str]:
+        design = self.design
+        for low in dict.fromkeys(x.low_side or design.low_side for x in design.phase):
+            yield from low.warnings(design.converter.input_voltage, self.source) if low else ()
         if self._pulse != self.design.converter.pulse:
             yield (
                 "At this frequency and duty one edge's ringing lasts into the next phase's, so a "

@@ -103,7 +103,7 @@ class Layout:
             Branch(
                 low.output_resistance / low.count,
                 low.package_inductance / low.count,
-                low.output_capacitance * low.count,
+                low.capacitance_at(design.converter.input_voltage, self._source),
             ),
             Branch(**dict(snubber)) if snubber else None,
         )

@@ -318,7 +318,8 @@ class Buck(Converter[Design]):
             feed_inductance=sum(henries for _, henries in self._feed.values()),
             low_side_inductance=low.package_inductance / low.count,
             low_side_resistance=low.output_resistance / low.count,
-            capacitance=low.capacitance_at(self._pulse.amplitude, self.source) + self._loading("switch"),
+            capacitance=low.capacitance_at(self._pulse.amplitude, self.source)
+            + self._loading("switch"),
             snubber=ringing_loop.Snubber(**dict(snubber)) if snubber else None,
         )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,12 +17,12 @@ from netgen.signals.harmonics import one_period
 from netgen.spice import DEFAULT_TIMEOUT
 from netgen.spice.engine import ENGINE
 from netgen.spice.render import Renderer
-from netgen.spice.run import Plot
+from netgen.spice.run import Plot, Run
 
 
 @dataclass(frozen=True)
 class CellBench:
-    """`counts` has each side's number of devices, and `pins` are the stage's."""
+    """`counts` has the number of devices on each side."""
 
     cell: Cell
     switches: Sequence[Switch]
@@ -100,7 +101,7 @@ class CellBench:
         more = {"devices": devices, "pins": self.pins, "counts": self.counts, "shunts": self.shunts}
         text = renderer.text("parts/cell_reference.j2", given | more)
         deck = "".join(f"{line.strip()}\n" for line in text.splitlines() if line.strip())
-        return self.waves(ENGINE.simulate(deck, {}, DEFAULT_TIMEOUT).tran(transient.stop), timing)
+        return self.waves(_simulated(deck).tran(transient.stop), timing)
 
     def _die(self, side: int) -> tuple[str, str, str]:
         """Return the nodes of the first die's drain, gate and source."""
@@ -119,3 +120,8 @@ class CellBench:
             f"{inside}die_g" if device.gate.resistance else f"gate_{name}",
             source,
         )
+
+
+@lru_cache(maxsize=16)  # values, warnings and spectra each ask for the same runs
+def _simulated(deck: str) -> Run:
+    return ENGINE.simulate(deck, {}, DEFAULT_TIMEOUT)

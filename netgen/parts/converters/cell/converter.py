@@ -10,6 +10,7 @@ import numpy as np
 from netgen.arrays import Complex, Real
 from netgen.drawings import Drawing
 from netgen.errors import InputError, SimulatorError
+from netgen.network.comparison import Comparison
 from netgen.network.part import GROUND
 from netgen.network.study import Setup, Source, Study
 from netgen.parts.converters.cell import findings
@@ -94,6 +95,12 @@ class SwitchingCell(Converter[Design]):
         if self.design.frequency.stop * self.cell.period + 1e-9 >= MAX_HARMONICS:
             highest = format_quantity(MAX_HARMONICS / self.cell.period, "Hz")
             yield f"The spectra end at {highest}, the limit of {MAX_HARMONICS} harmonics."
+
+    def operating_values(self) -> dict[str, Value]:
+        return self.values()
+
+    def compare_operating_point(self, run: Run) -> Comparison:
+        return Comparison(list(findings.checks(self.measures, self._simulated(run))))
 
     def noise_assumptions(self) -> Iterator[str]:
         yield from self.assumptions()
