@@ -108,3 +108,21 @@ def draw_cell(seed):
     if rng.random() < 0.2:
         design["switch_node"] = {"capacitance": between(3e-12, 40e-12)}
     return design
+
+
+def quick_model_of(design, values):
+    """Return the `buck_ringing` design of a buck cell's loop, with the cell's own edges."""
+    (mosfet,) = design["mosfet"].values()
+    package = {"package_inductance": mosfet["drain_inductance"] + mosfet["source_inductance"]}
+    edges = {key: values[key].value / 0.8 for key in ("rise_time", "fall_time")}
+    high, low = (
+        {"count": design[key].get("count", 1), **package} for key in ("high_side", "low_side")
+    )
+    return {
+        "kind": "buck_ringing",
+        "converter": design["converter"] | edges,
+        **{key: design[key] for key in ("loop", "input_capacitor", "inductor") if key in design},
+        "high_side": high | {"on_resistance": mosfet["on_resistance"]},
+        "low_side": low | {key: mosfet[key] for key in ("capacitances", "output_resistance")},
+        "frequency": {"stop": 4e8},
+    }

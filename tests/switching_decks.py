@@ -46,6 +46,8 @@ def cell_of(case):
     mosfet |= {
         "on_resistance": x["rds_on"],
         "threshold": x["vth"],
+        "drain_inductance": 0.3e-9,
+        "source_inductance": x["l_common_source"],
         "plateau": {"voltage": _PLATEAUS[row["part"]], "current": 10},
         "gate_resistance": x["rg_internal"],
         "output_resistance": x["r_coss"],
@@ -101,7 +103,9 @@ def conducted_errors(spectra, case):
         for band, ends in BANDS.items()
         if row["case"] == f"{case}_lisn"
         and (own := spectra[row["curve"]])
-        and np.isfinite(error := level(own.frequency, own.values, *ends) - float(row[f"dbuv_{band}"]))
+        and np.isfinite(
+            error := level(own.frequency, own.values, *ends) - float(row[f"dbuv_{band}"])
+        )
     }
 
 

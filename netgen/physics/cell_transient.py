@@ -15,7 +15,7 @@ from netgen.physics.small_swings import small_swing
 from netgen.physics.switching_cell import HIGH, LOW, Cell, CellError, Equations, Timing, Waves
 
 # The integrator's tolerances, of each state's scale. A large ringing allows it more.
-FINE, ROUGH, _OF_THE_SWING = 3e-6, 1e-3, 5e-5
+FINE, ROUGH, _OF_THE_SWING = 1e-6, 1e-3, 3e-5
 # A ringing under the first is taken as linear, if that is right to the second share of it.
 _SMALL_SWING, _LINEAR = 0.05, 0.005
 SAMPLES_PER_RING, SAMPLES_PER_CYCLE = 48, 24
@@ -25,7 +25,7 @@ _SMOOTH = 5e-5
 _LEAST_SAMPLES = 2000  # in a period
 _MOST_EVALUATIONS = 1_000_000
 _LEAD_RINGS = 40
-_MOST_PASSES, _MOST_PERIODS, _MOST_CORRECTIONS, _MOST_REPEATED = 8, 3, 2, 100_000
+_MOST_PASSES, _MOST_PERIODS, _MOST_CORRECTIONS, _MOST_REPEATED = 8, 3, 2, 40_000
 _REGULATED = 2e-3
 _SETTLED = 0.01
 

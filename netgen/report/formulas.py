@@ -23,6 +23,8 @@ def formula_of(kind: str, name: str) -> str:
     first, last = name.partition(".")[0], name.rpartition(".")[2]
     sections = [_table().get(kind, {}), _table()["shared"]]
     keys = [f"{first}.{last}", last]
+    if first in ("switching_cell", "flyback"):  # a converter inside another kind
+        sections.insert(0, _table()[first])
     if kind == "system":  # its parts are those of every other kind
         sections += _table().values()
         keys[:0] = [f"section.{last}"] * (".section." in name)

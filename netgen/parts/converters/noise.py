@@ -137,13 +137,22 @@ class NoiseSource(System):
     def extremes(self) -> Iterator[tuple[str, HarmonicsAt]]:
         for phrase, design in self.converter.extremes():
             yield phrase, replace(self, design=cast(Switched, design)).harmonics
+        if (
+            isinstance(self.converter, buck.Buck)
+            and self.highest > self.converter.natural_frequency
+        ):
+            phrase = "with real switches, which can be 30 dB noisier above the ringing frequency"
+            yield phrase, self._with_real_switches
+
+    def _with_real_switches(self, rate: float, count: int) -> tuple[Complex, ...]:
+        return cast(buck.Buck, _converter(*self._switching_at(rate))).strongest_noise(count)
 
     def own_bench(self, suffix: str) -> Study:
         """Return the study whose transient gives both sources."""
         study = self.converter.wire()
         note = "The converter, for the bench that gives its two noise sources"
         system = replace(study.system, suffix=suffix, note=note)
-        setups = [replace(setup, system=system) for setup in study.setups]
+        setups = [replace(setup, system=setup.system and system) for setup in study.setups]
         return self.converter.bench(replace(study, system=system, setups=setups))
 
     def values(self, band: Band) -> Mapping[str, Value]:

@@ -55,6 +55,8 @@ _MOST_MEASURABLE_DAMPING = 0.7
 # A smooth change of the edge by 30 % raises the overshoot by less than half.
 _HIDDEN_RATIO, _WORTH_TELLING = 2.0, 0.02
 _SPREAD = format_percent(overshoot.EDGE_SPREAD)
+# Against switching cells, at twice the ringing frequency. See docs/validation.md.
+_UNDERESTIMATE_DB = 30.0
 _BOARD_PERMITTIVITY = 4.4
 _FEED = {
     "input": "The input capacitors",
@@ -146,6 +148,9 @@ class Buck(Converter[Design]):
                 kick, "V", "a rough estimate, L I / fall_time; real ones are often higher"
             ),
         }
+        values["trusted_frequency"] = Value(
+            self._trusted_frequency, "Hz", "above it the spectra cannot be trusted"
+        )
         if self.design.inductor:
             values["inductor_ripple"] = Value(self._ripple, "A", "peak to peak")
             values["valley_current"] = Value(self._valley, "A", "of the inductor")
@@ -173,6 +178,11 @@ class Buck(Converter[Design]):
         yield (
             "The loop is linear and the same on both edges: constant output capacitance, no "
             "reverse recovery, no skin effect. A real falling edge rings less."
+        )
+        yield (
+            f"Above {format_quantity(self._trusted_frequency, 'Hz', 3)} the spectra cannot be "
+            "trusted: real edges and a diode's recovery can make them 30 dB stronger. A "
+            "switching_cell has both."
         )
         yield "The input capacitors are the source, so only their ESL and ESR lie in the loop."
         yield (
@@ -267,6 +277,18 @@ class Buck(Converter[Design]):
         """Return the harmonics of the switch node's voltage, and of the current that it draws."""
         return self._harmonics(np.arange(1, count + 1) / self._pulse.period)
 
+    def strongest_noise(self, count: int) -> tuple[Complex, ...]:
+        """Return those harmonics as strong as real switches may make them, above the ringing."""
+        ratio = np.arange(1, count + 1) / self._pulse.period / self.natural_frequency
+        gain = 10 ** (_UNDERESTIMATE_DB / 20 * np.minimum(np.maximum(np.log2(ratio), 0.0), 1.0))
+        return tuple(gain * x for x in self.noise(count))
+
+    def noise_assumptions(self) -> Iterator[str]:
+        yield (
+            "The buck is linear, with straight edges. Above its ringing frequency, real edges and "
+            "a diode's recovery can make its noise 30 dB stronger. A switching_cell has both."
+        )
+
     def noise_waveforms(self, run: Run) -> list[Waveform]:
         (time, voltage), (_, current) = self._settled(run)
         node = self._response(self._loop, self._loop.transfer.node, time)
@@ -356,6 +378,16 @@ class Buck(Converter[Design]):
             short = np.maximum(converter.output_current * converter.duty - self._valley, 0.0)
             charge = charge + short**2 * self._pulse.width / (2 * self._ripple)
         return charge / self._input_capacitance
+
+    @property
+    def natural_frequency(self) -> float:
+        return self._loop.natural_rate / math.tau
+
+    @property
+    def _trusted_frequency(self) -> float:
+        """The ringing's frequency, or the first null of the shorter edge's spectrum."""
+        edge = np.minimum(self._pulse.rise, self._pulse.fall)
+        return np.minimum(self.natural_frequency, 1 / edge)  # type: ignore[no-any-return]
 
     @property
     def _damping(self) -> float:

@@ -33,7 +33,7 @@ class CellBench:
     def transient(self, timing: Timing, pace: Pace) -> Transient:
         cell, start, step = self.cell, timing.start(self.cell), pace.longest
         least_current = 1e-5 * (abs(cell.current) + cell.ripple + 0.1)
-        # So large that the sines set the step, and rounding in the cell cannot shrink it to nothing.
+        # So large that the sines set the step, which rounding in the cell then cannot shrink.
         least_charge = 1e-9 * cell.bus_voltage
         rig = {"cell": cell, "timing": timing, "pins": self.pins, "pace": pace}
         inner = [f"v({x})" for side in range(2) for x in self._die(side) if "." in x]
