@@ -185,7 +185,7 @@ class Flyback(Converter[Design]):
 
     def _secondary_current(self, tran: Plot) -> Real:
         is_bypassed = self._converter.rectifier_capacitance
-        return tran.current("vsecondary") if is_bypassed else -tran.current("vrect")
+        return np.asarray(tran.current("vsecondary") if is_bypassed else -tran.current("vrect"))
 
     def _spectrum(self, index: State) -> Response:
         period = self._converter.period
