@@ -6,7 +6,8 @@ import tomllib
 import numpy as np
 from cell_draws import FOLDER
 
-from netgen.signals.harmonics import reading
+import netgen
+from netgen.signals.harmonics import mean, reading
 
 MEGAHERTZ = (10, 30, 50, 70, 100, 150, 200, 300)
 BANDS = {  # of CISPR 25, in MHz
@@ -18,6 +19,8 @@ BANDS = {  # of CISPR 25, in MHz
     "68-87": (68, 87),
     "FM": (76, 108),
 }
+# Of the decks behind LISNs: the inductor, and the share of the time in which v(sw) is high.
+_OUTPUTS = {"A": (1.3284e-6, 0.27211), "C": (11.212e-6, 0.29003)}
 _PLATEAUS = {"si40": 2.46, "si100": 3.64}
 
 
@@ -57,10 +60,17 @@ def cell_of(case):
     return design
 
 
-def behind_lisns(case):
+def behind_lisns(case, at_its_duty=True):
     """Return the design of the deck that has this cell behind a filter and two LISNs."""
     cell = cell_of(case)
-    cell["inductor"] = {"inductance": {"A": 1.3284e-6, "C": 11.212e-6}[case]}
+    inductance, duty = _OUTPUTS[case]
+    load = next(float(row["load"]) for row in rows("conducted.csv") if row["case"][0] == case)
+    cell["inductor"], own = {"inductance": inductance}, cell["converter"]
+    own["output_current"] = load
+    if at_its_duty:  # the deck has no controller, so its output is not quite the nominal one
+        waves = netgen.load(cell)._circuit._converter.measures.waves
+        is_high = waves.switch > own["input_voltage"] / 2
+        own["output_voltage"] += own["input_voltage"] * (duty - mean(waves.time, 1.0 * is_high))
     del cell["kind"], cell["frequency"]
     coil = {"inductance": 2.2e-6, "capacitance": 5e-12, "resistance": 1500}
     return {

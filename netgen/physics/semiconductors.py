@@ -287,7 +287,7 @@ def swing_charge(curve: Capacitance, voltage: float, energy: float) -> float:
 
     The inductor starts with `energy`. A constant capacitor with none swings to twice the voltage:
 
-    >>> round(swing_charge(Capacitance(1e-9), 20.0, 0.0) * 1e9, 3)
+    >>> round(swing_charge(Capacitance((-1e5, 1e5), (1e-9, 1e-9)), 20.0, 0.0) * 1e9, 3)
     40.0
     """
 

@@ -62,9 +62,12 @@ class Measures:
         time, voltage = self.waves.time[rows], self.waves.drains[blocking][rows]
         after = time >= self.edge(blocking)[0]
         times, heights = _turning_points(time[after], voltage[after], least / 4)
-        swings, halves = np.abs(np.diff(heights)), np.diff(times)
         if len(times) < 3:
             return Ringing()
+        # Before the largest swing, the edge still drives it.
+        largest = 0 if span else min(int(np.abs(np.diff(heights[:8])).argmax()), len(times) - 3)
+        times, swings = times[largest:], np.abs(np.diff(heights[largest:]))
+        halves = np.diff(times)
         if span:
             first, last = (int(np.abs(times - x).argmin()) for x in span)
         else:
