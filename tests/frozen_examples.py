@@ -32,7 +32,8 @@ def snapshot(name):
             curves[f"check {key} {own}"] = thinned(trace.frequency, trace.values)
     for response in circuit.responses(circuit.sweep.grid):
         curves[f"sweep {response.name}"] = thinned(response.frequency, response.values)
-    curves["network"] = thinned(result.network.f, result.network.s)
+    if result.ports:
+        curves["network"] = thinned(result.network.f, result.network.s)
     return {
         "names": {
             "pins": list(result.pins),

@@ -16,6 +16,7 @@ from netgen.spice.engine import ENGINE
 
 ROOT = Path(__file__).parents[1]
 KINDS = list(netgen.list_kinds())
+LINEAR_KINDS = [kind for kind in KINDS if kind != "switching_cell"]  # which have an S matrix
 EXAMPLES = sorted(path.stem for path in (ROOT / "circuits").glob("*.toml"))
 
 

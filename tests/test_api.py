@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 import skrf
-from support import KINDS, ROOT, checked, example, load
+from support import LINEAR_KINDS, ROOT, checked, example, load
 
 import netgen
 
@@ -61,7 +61,9 @@ def test_a_variant_leaves_its_design_as_it_was():
     assert netgen.load(design, {"name": "again"}).inputs["section.0.length"] == "900 mm"
 
 
-@pytest.mark.parametrize("kind", [*(k for k in KINDS if k != "rod_emission"), "mains_flyback"])
+@pytest.mark.parametrize(
+    "kind", [*(k for k in LINEAR_KINDS if k != "rod_emission"), "mains_flyback"]
+)
 def test_the_network_is_a_passive_reciprocal_skrf_network(kind):
     network = load(kind, {"wave": {}} if kind == "harness" else {}).network  # a wave is a source
     assert isinstance(network, skrf.Network)

@@ -14,7 +14,7 @@ from netgen.files.raw import read_plots
 from netgen.workflows.output import netlists
 
 NODE, NUMBER = r"[A-Za-z0-9_]+", r"-?\d+(\.\d+)?(e[-+]?\d+)?"
-WAVE = rf"( DC {NUMBER})?( AC {NUMBER})?( (PULSE\(({NUMBER} ?){{7}}\)|PWL\(({NUMBER}[ )]){{4,}}))?"
+WAVE = rf"( DC {NUMBER})?( AC {NUMBER})?( (PULSE\(({NUMBER} ?){{7}}\)|PWL\(({NUMBER}[ )]){{4,}}|SIN\(({NUMBER} ?){{3,5}}\)))?"
 VECTOR = rf"[vi][mp]?\({NODE}\)"
 MEASURE = rf"tran \w+ (max|avg) v\({NODE}\) from={NUMBER} to={NUMBER}"
 # What all four manuals allow alike.
@@ -34,13 +34,31 @@ DELAY = rf"T\w+( {NODE}){{4}} Z0={NUMBER} TD={NUMBER}"
 SWITCH = rf"\.model \w+ SW\(VT=0.5 VH=0 RON={NUMBER} ROFF={NUMBER}\)"
 VSWITCH = rf"\.model \w+ VSWITCH\(VON=0.6 VOFF=0.4 RON={NUMBER} ROFF={NUMBER}\)"
 PRINT = rf"\.print (ac|tran)( {VECTOR})+"
+
+
+def behavioural(functions):
+    """The sources of a switching cell, whose expressions may call only these and the usual ones."""
+    term = rf"v\({NODE}(,{NODE})?\)|(min|max|abs|exp|tanh|{functions})\(|[-+*/(), .\de]"
+    return rf"[EG]\w+( {NODE}){{2}} VALUE=\{{({term})+\}}"
+
+
 OWN = {
     "ltspice": [
         *(f"{COIL} Rser=0", INCLUDE, DELAY, SWITCH, rf"\.meas {MEASURE}"),
         rf"\.options (plotwinsize=0|reltol={NUMBER})",
+        behavioural("ln|table"),
     ],
-    "pspice": [COIL, r'\.inc "[\w.]+"', DELAY, VSWITCH, r"\.probe", rf"\.options reltol={NUMBER}"],
+    "pspice": [
+        behavioural("log|table"),
+        COIL,
+        r'\.inc "[\w.]+"',
+        DELAY,
+        VSWITCH,
+        r"\.probe",
+        rf"\.options reltol={NUMBER}",
+    ],
     "xyce": [
+        behavioural("ln|table"),
         COIL,
         INCLUDE,
         VSWITCH,
@@ -48,7 +66,14 @@ OWN = {
         rf"\.measure {MEASURE}",
         rf"\.options timeint reltol={NUMBER}",
     ],
-    "portable": [COIL, INCLUDE, SWITCH, PRINT, rf"\.options( (rel|abs|vn|chg|tr)tol={NUMBER})+"],
+    "portable": [
+        behavioural("ln|pwl"),
+        COIL,
+        INCLUDE,
+        SWITCH,
+        PRINT,
+        rf"\.options( ((rel|abs|vn|chg|tr)tol|itl4)={NUMBER})+",
+    ],
 }
 
 
@@ -141,13 +166,13 @@ def in_kicads_ngspice(folder, result, frequency):
     return np.array([[plot[f"v({node})"][0] for node in nodes] for plot in plots])
 
 
-# Those that are left out are slow, and hold no part that another lacks.
+# Those that are left out are slow, and hold no part that another lacks; or are not linear.
 @pytest.mark.parametrize(
     "name",
     [
         x
         for x in (*EXAMPLES, "fit")
-        if x not in ("multiphase_layer2", "radiated_emission", "lossy_coax")
+        if x not in ("multiphase_layer2", "radiated_emission", "lossy_coax", "switching_cell")
     ],
 )
 @pytest.mark.long

@@ -12,7 +12,7 @@ from PySpice.Spice.Netlist import Circuit
 from pytest import approx
 from spicelib import RawRead
 from spicelib.editor.asy_reader import AsyReader
-from support import KINDS, ROOT, built, checked, example, load, simulate
+from support import KINDS, LINEAR_KINDS, ROOT, built, checked, example, load, simulate
 
 import netgen
 from netgen.signals.harmonics import harmonics, one_period
@@ -45,6 +45,9 @@ def test_symbols_and_touchstone(tmp_path, kind):
         wanted = [f"PinName={pin};SpiceOrder={k};" for k, pin in enumerate(held[name], start=1)]
         assert [pin.text for pin in asy.pins] == wanted
         assert np.array([(pin.coord.X, -pin.coord.Y) for pin in asy.pins]) == approx(32 * grid)
+    if kind not in LINEAR_KINDS:
+        assert not list(tmp_path.glob("*.s*p"))
+        return
     network = skrf.Network()
     network.read_touchstone(str(tmp_path / f"{kind}.s{len(result.ports)}p"))
     assert network.f == approx(result.network.f) and (network.z0 == 50).all()

@@ -12,8 +12,8 @@ from support import EXAMPLES, example, failures
 import netgen
 
 EXACT, READING_DB = 1e-9, 0.01
-# A least-squares search ends a little differently on each machine.
-FITTED = {"pi_filter": 1e-5}
+# A least-squares search or an integrator ends a little differently on each machine.
+FITTED = {"pi_filter": 1e-5, "switching_cell": 1e-3}
 SLOW = ("multiphase_layer2", "radiated_emission")
 DETECTORS = ("peak", "quasi_peak", "average")
 LIBRARIES = FOLDER / "libraries_0.1.0.zip"

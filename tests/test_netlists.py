@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 from draws import draw
 from pytest import approx
-from support import EXAMPLES, KINDS, ROOT, built, command, example, failures, load, simulate
+from support import (
+    EXAMPLES,
+    KINDS,
+    LINEAR_KINDS,
+    ROOT,
+    built,
+    command,
+    example,
+    failures,
+    load,
+    simulate,
+)
 
 import netgen
 from netgen.workflows.output import netlists
@@ -20,7 +31,7 @@ def without_delays(kind):
     return {"model.delay_elements": False} if "model.tolerance" in load(kind).inputs else {}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", LINEAR_KINDS)
 @pytest.mark.parametrize("seed", [None, 1])
 @pytest.mark.long
 def test_portable_text_and_passive_elements(kind, seed):

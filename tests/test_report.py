@@ -102,7 +102,7 @@ def test_the_browser_would_see_a_fault(tmp_path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_has_a_schematic_and_all_with_dimensions_a_sketch(kind):
     sorts = {type(drawing) for drawing in built(kind).drawings}
-    assert sorts == ({Schematic} if kind == "flyback" else {Schematic, Sketch})
+    assert sorts == ({Schematic} if kind in ("flyback", "switching_cell") else {Schematic, Sketch})
 
 
 def test_a_sketch_is_to_scale(tmp_path):

@@ -16,6 +16,7 @@ from netgen.files.permeability import read_permeability
 from netgen.files.placements import read_placements
 from netgen.files.touchstone import read_scattering
 from netgen.files.traces import read_trace
+from netgen.workflows.starters import companions
 
 F = np.array([0.15, 1.234, 2.5, 10, 30.75, 100, 250, 999.5, 1000.25])
 A, B = 1000 / (1 + F), 0.5 + F / 7
@@ -145,8 +146,10 @@ def test_touchstone_in_each_form(tmp_path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_design_in_each_form(tmp_path, kind):
     text = example(kind).read_text("utf-8") + "# 25 °C\n"
+    for name, table in companions(text).items():
+        (tmp_path / name).write_text(table)
     files = {form: save(text) for form, save in ENCODINGS.items()}
-    keys = r"(?m)^(\w+ +=|\[+(?!materials|part|cable|antenna\.|wave)[\w.]+\]|kind = .*)"
+    keys = r"(?m)^(\w+ +=|\[+(?!materials|part|cable|antenna\.|wave|mosfet)[\w.]+\]|kind = .*)"
     files["upper case"] = re.sub(keys, lambda found: found[0].upper(), text).encode()
     files["tabs"] = text.replace(" = ", "\t=\t").encode()
     for form, data in files.items():

@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from scipy.constants import c, mu_0
-from support import checked, decibels, example, failures, scaled, write_touchstone
+from support import LINEAR_KINDS, checked, decibels, example, failures, scaled, write_touchstone
 
 import netgen
 from netgen import Part, System
@@ -488,7 +488,12 @@ def holding(file, *nodes):
     return System("outer", nodes, ("1 MHz", "100 MHz")).add("inner", part, *nodes)
 
 
-@pytest.mark.parametrize("kind", netgen.list_kinds())
+def test_a_switching_cell_is_no_linear_part():
+    with pytest.raises(netgen.InputError, match='of the type "switching_cell"'):
+        netgen.load(holding(example("switching_cell"), "a", "b", "c", "d", "ref"))
+
+
+@pytest.mark.parametrize("kind", LINEAR_KINDS)
 def test_a_design_of_any_kind_is_a_part(kind):
     own = checked("shared_via" if kind == "system" else kind)
     path = example("shared_via" if kind == "system" else kind)

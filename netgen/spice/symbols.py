@@ -91,7 +91,6 @@ def symbol_files(
     symbols = [
         symbol(own, looks[own][1], x, looks[own][0]) for own, x in found.items() if own in looks
     ]
-    symbols.sort(key=lambda x: x.name != name)
 
     def text(template: str, **context: object) -> str:
         lines = renderer.text(f"symbols/{template}.j2", context | {"library": files[template]})
