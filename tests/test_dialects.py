@@ -14,7 +14,8 @@ from netgen.files.raw import read_plots
 from netgen.workflows.output import netlists
 
 NODE, NUMBER = r"[A-Za-z0-9_]+", r"-?\d+(\.\d+)?(e[-+]?\d+)?"
-WAVE = rf"( DC {NUMBER})?( AC {NUMBER})?( (PULSE\(({NUMBER} ?){{7}}\)|PWL\(({NUMBER}[ )]){{4,}}|SIN\(({NUMBER} ?){{3,5}}\)))?"
+SHAPE = rf"PULSE\(({NUMBER} ?){{7}}\)|PWL\(({NUMBER}[ )]){{4,}}|SIN\(({NUMBER} ?){{3,5}}\)"
+WAVE = rf"( DC {NUMBER})?( AC {NUMBER})?( ({SHAPE}))?"
 VECTOR = rf"[vi][mp]?\({NODE}\)"
 MEASURE = rf"tran \w+ (max|avg) v\({NODE}\) from={NUMBER} to={NUMBER}"
 # What all four manuals allow alike.
@@ -25,7 +26,7 @@ COMMON = [
     rf"[FH]\w+( {NODE}){{2}} V\w+ {NUMBER}",
     rf"[VI]\w*( {NODE}){{2}}{WAVE}",
     rf"(X\w*( {NODE})+|D\w+( {NODE}){{3}}|S\w+( {NODE}){{5}})",
-    rf"\.(subckt( {NODE})+|ends \w+|end|ic( v\({NODE}\)={NUMBER})+)",
+    rf"\.(subckt( {NODE})+|ends \w+|end|(ic|nodeset)( v\({NODE}\)={NUMBER})+)",
     rf"\.(ac (dec|lin) \d+( {NUMBER}){{2}}|tran( {NUMBER}){{4}})",
     rf"\.model \w+ D\(IS={NUMBER} N={NUMBER}\)",
 ]

@@ -13,8 +13,8 @@ from netgen.signals.harmonics import harmonics, mean
 
 # A swing counts as ringing down to these shares of the first one, and of the bus voltage.
 _OF_THE_FIRST, _OF_THE_BUS = 0.1, 1e-3
-_HALF_CYCLES = 6
-_SAME_RINGING = 0.5  # the logarithm of the ratio of two half cycles
+_HALF_CYCLES, _LATEST_START, _SLOWER = 6, 8, 4.0
+_SAME_RINGING = 0.4  # the logarithm of the ratio of two half cycles
 
 
 class Ringing(NamedTuple):
@@ -64,18 +64,10 @@ class Measures:
         times, heights = _turning_points(time[after], voltage[after], least / 4)
         if len(times) < 3:
             return Ringing()
-        # Before the largest swing, the edge still drives it.
-        largest = 0 if span else min(int(np.abs(np.diff(heights[:8])).argmax()), len(times) - 3)
-        times, swings = times[largest:], np.abs(np.diff(heights[largest:]))
-        halves = np.diff(times)
-        if span:
-            first, last = (int(np.abs(times - x).argmin()) for x in span)
-        else:
-            is_clear = swings > max(_OF_THE_FIRST * swings[0], least)
-            is_clear[2:] &= np.abs(np.log(halves[2:] / halves[:-2])) < _SAME_RINGING
-            last = int(np.append(is_clear, False).argmin())
-            first = last - min(_HALF_CYCLES, max(2, (last - 1) // 2 * 2))
-        if first < 0 or last - first < 2:
+        swings = np.abs(np.diff(heights))
+        nearest = [int(np.abs(times - x).argmin()) for x in span or ()]
+        first, last = nearest or _clear_cycles(np.diff(times), swings, least)
+        if last - first < 2:
             return Ringing()
         decrement = math.log(swings[first] / swings[last - 1]) / (last - first - 1)
         frequency = (last - first) / 2 / float(times[last] - times[first])
@@ -160,6 +152,25 @@ class Measures:
         """The part of the period in which that side comes to block, and does."""
         split = int(self.waves.time.searchsorted(self.timing.off_time - self.cell.driver.dead_time))
         return slice(split) if blocking == self.cell.active else slice(split, None)
+
+
+def _clear_cycles(halves: Real, swings: Real, least: float) -> tuple[int, int]:
+    """Return the first and the last turning point of the last cycles of a regular ringing.
+
+    At its start the edge may still drive it, or a diode clip it. A far slower swing may follow.
+    """
+    best = 0, 0
+    for start in range(min(_LATEST_START, len(swings) - 1)):
+        if halves[start] > _SLOWER * halves[: start + 1].min():
+            continue
+        own, lengths = swings[start:], halves[start:]
+        is_clear = own > max(_OF_THE_FIRST * own[0], least)
+        is_clear[1:] &= np.abs(np.log(lengths[1:] / lengths[:-1])) < _SAME_RINGING
+        count = int(np.append(is_clear, False).argmin())
+        if count > best[1] - best[0]:
+            best = start, start + count
+    start, last = best
+    return max(start, last - min(_HALF_CYCLES, max(2, (last - start - 1) // 2 * 2))), last
 
 
 def _turning_points(time: Real, values: Real, least: float) -> tuple[Real, Real]:

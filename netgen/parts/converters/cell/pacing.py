@@ -41,7 +41,7 @@ class Pace:
     @classmethod
     def of(cls, cell: Cell, timing: Timing, waves: Waves, short: float) -> "Pace":
         """Return the one that resolves these waves."""
-        rows = np.unique(waves.time.searchsorted(np.unique(np.floor(waves.time / short)) * short))
+        rows = np.unique(np.rint(waves.time / short), return_index=True)[1]
         time = waves.time[rows]
         slopes = np.diff([x[rows] for x in (waves.switch, *waves.drains)]) / np.diff(time)
         bend = (2 * np.abs(np.diff(slopes)) / (time[2:] - time[:-2])).max(axis=0)
