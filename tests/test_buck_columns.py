@@ -60,7 +60,7 @@ def test_variants_stay_in_one_batch(key, overrides):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_search_finds_the_highest_of_all_samples(seed):
     buck = load(KIND, draw(KIND, seed))._circuit._converter
-    loop, pulse = buck._loop, buck._pulse
+    loop, pulse = buck.circuit.loop, buck.circuit.pulse
     spans = [np.linspace(0, 2 * math.tau / abs(pole), 1001) for pole in loop.poles]
     time = np.add.outer(pulse.corners, np.concatenate(spans)).ravel()
     *outputs, drive = loop.transfer

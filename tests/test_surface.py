@@ -1,6 +1,7 @@
 """What users have written against, or stored, keeps working. Never take a sample out to pass."""
 
 import json
+from ast import literal_eval
 
 import pytest
 from pytest import approx
@@ -9,10 +10,18 @@ from surface import FOLDER, SAMPLES, held
 import netgen
 
 
+def needs_less_now(line, present):
+    """A table that needs fewer keys than it did still takes every file that it took."""
+    table, is_need, keys = line.partition(" needs ")
+    now = (x.partition(" needs ")[2] for x in present if is_need and x.startswith(table + is_need))
+    return any(set(literal_eval(x)) <= set(literal_eval(keys)) for x in now)
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_nothing_is_gone_and_what_is_new_is_held(name):
     present = set(SAMPLES[name]())
-    assert not sorted(held(name) - present), "this would break users' programs or files"
+    gone = [line for line in held(name) - present if not needs_less_now(line, present)]
+    assert not sorted(gone), "this would break users' programs or files"
     assert not sorted(present - held(name)), "run `python tests/surface.py`"
 
 

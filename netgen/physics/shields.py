@@ -134,10 +134,6 @@ class Braid:
         return self.ends * self.diameter / self._pitch
 
     @property
-    def coverage(self) -> float:
-        return self.fill * (2 - self.fill)
-
-    @property
     def inductances(self) -> tuple[float, float]:
         """Of the holes, and of the weave. Below 45 degrees their signs differ."""
         mean, gap = self._mean_diameter, self._pitch - self.ends * self.diameter

@@ -139,7 +139,7 @@ class NoiseSource(System):
             yield phrase, replace(self, design=cast(Switched, design)).harmonics
         if (
             isinstance(self.converter, buck.Buck)
-            and self.highest > self.converter.natural_frequency
+            and self.highest > self.converter.circuit.natural_frequency
         ):
             phrase = "with real switches, which can be 30 dB noisier above the ringing frequency"
             yield phrase, self._with_real_switches

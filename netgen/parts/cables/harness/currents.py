@@ -14,6 +14,7 @@ import numpy as np
 from netgen.arrays import Complex, Real, laplace
 from netgen.network.study import Probe, Term
 from netgen.physics.cables import Conductors
+from netgen.physics.constants import SPEED_OF_LIGHT
 from netgen.physics.radiation import Receivers, fields_of, samples
 from netgen.physics.terminations import Termination
 
@@ -46,7 +47,9 @@ class Run:
         gamma, _, currents = self.section.modes(frequency)
         shape = len(frequency), receivers.count, gamma.shape[1]
         forward, backward = np.zeros((2, *shape), complex)
-        radians = (np.abs(gamma).max(axis=1) + np.abs(laplace(frequency)) / 3e8) * self.length
+        radians = (
+            np.abs(gamma).max(axis=1) + np.abs(laplace(frequency)) / SPEED_OF_LIGHT
+        ) * self.length
         most = receivers.count * (8 + radians.max())
         pieces = 1 + int(len(frequency) * most / _VALUES_AT_ONCE)
         for rows in np.array_split(np.arange(len(frequency)), min(pieces, len(frequency))):
@@ -97,7 +100,7 @@ class BareEnd:
 
     def field(self, frequency: Real, receivers: Receivers) -> Weighed:
         foot = self.top * [1, 1, 0]
-        radians = math.tau * frequency.max() * self.top[2] / 3e8
+        radians = math.tau * frequency.max() * self.top[2] / SPEED_OF_LIGHT
         shares, weights = samples(self.top, foot, radians, receivers.places)
         step = foot - self.top
         down = fields_of(frequency, receivers, self.top + shares[:, None] * step, step)[0] @ weights

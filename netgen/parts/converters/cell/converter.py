@@ -20,7 +20,7 @@ from netgen.parts.converters.cell.design import Design as Design
 from netgen.parts.converters.cell.device_tables import LEAST_LEAD, SOFTNESSES, Mosfet
 from netgen.parts.converters.cell.drawings import schematic
 from netgen.parts.converters.cell.makers import MakersSwitch
-from netgen.parts.converters.cell.measures import Measures
+from netgen.parts.converters.cell.measures import Measures, closed
 from netgen.parts.converters.cell.pacing import Pace
 from netgen.parts.converters.cell.stage import Model, Switch, stage
 from netgen.parts.converters.converter import Converter, Signals, Transients
@@ -161,7 +161,7 @@ class SwitchingCell(Converter[Design]):
             self._waveform(
                 ("i_drawn", "Current drawn from the supply", "A"),
                 found.time,
-                *(_closed(x.time, self._drawn(x)) for x in (exact, found)),
+                *(closed(x.time, self._drawn(x)) for x in (exact, found)),
             ),
         ]
 
@@ -183,7 +183,7 @@ class SwitchingCell(Converter[Design]):
                 comparison.waveforms.append(replace(wave, is_source=False))
         comparison.checks += findings.checks(exact, found)
         comparison.voltages = {"switch": (time, pairs[1][0])}
-        comparison.currents = {"loop": (time, _closed(time, pairs[1][1]))}
+        comparison.currents = {"loop": (time, closed(time, pairs[1][1]))}
         return comparison
 
     @cached_property
@@ -327,7 +327,3 @@ def _integrated(cell: Cell, devices: tuple[Device, ...], highest: float) -> tupl
     equations = Equations(cell, devices)
     is_rectified = any(x.gate is None for x in devices)
     return regulated(cell, is_rectified, equations.ringing_period, Integrator(equations, highest))
-
-
-def _closed(time: Real, values: Real) -> Real:
-    return np.asarray(values - (values[-1] - values[0]) * time / time[-1])

@@ -35,9 +35,7 @@ class Measures:
     thresholds: tuple[float | None, ...]
 
     def harmonics(self, values: Real, count: int) -> Complex:
-        """What is left of a drift is taken out, or it would be a step at the period's end."""
-        time = self.waves.time
-        return harmonics(time, values - (values[-1] - values[0]) * time / time[-1], count)
+        return harmonics(self.waves.time, closed(self.waves.time, values), count)
 
     def edge(self, blocking: int) -> tuple[float, float]:
         """Return when the edge that makes this side block passes 90 %, and its time from 10 %."""
@@ -152,6 +150,11 @@ class Measures:
         """The part of the period in which that side comes to block, and does."""
         split = int(self.waves.time.searchsorted(self.timing.off_time - self.cell.driver.dead_time))
         return slice(split) if blocking == self.cell.active else slice(split, None)
+
+
+def closed(time: Real, values: Real) -> Real:
+    """Return a period without what is left of a drift, which would be a step at its end."""
+    return np.asarray(values - (values[-1] - values[0]) * time / time[-1])
 
 
 def _clear_cycles(halves: Real, swings: Real, least: float) -> tuple[int, int]:
