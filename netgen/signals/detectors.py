@@ -133,13 +133,18 @@ class _Pass:
         charge, leak = interval * owner._rate, interval / constants.discharge
         rows = min(count, math.ceil(count * interval * _ROWS_PER_METER / constants.meter))
         ends = np.linspace(0, count, rows + 1).round().astype(int)
-        done = row = 0
+        # With few channels the time goes into NumPy's calls, and those are quickest on like arrays.
+        tiny, bent, straight, leaking = (
+            np.array(x, np.float32) for x in (1e-30, 0.057 * charge, 0.943 * charge, leak)
+        )
+        done, row, last = 0, 0, ends[1:].tolist()
         for batch in stream():
             if not done:
                 self.peak, self.gained, opened = np.zeros((3, batch.shape[1]), np.float32)
                 self.held, self.means = np.zeros((2, rows, batch.shape[1]), np.float32)
                 self.forgotten = np.zeros((rows + 1, batch.shape[1]), np.float32)
                 origin, recent = opened.copy() if start is None else start, batch[:0]
+                held, means = self.held[0], self.means[0]
             if with_peak:
                 recent = np.concatenate([recent[-2:], batch])
                 self._raise_peak(recent, owner._bend)
@@ -147,23 +152,24 @@ class _Pass:
             for envelope in batch:
                 # The gain is kept apart from the start, beside which one frame's would round away.
                 np.add(origin, self.gained, out=voltage)
-                self.held[row] += voltage
-                self.means[row] += envelope
+                held += voltage
+                means += envelope
                 np.maximum(envelope, voltage, out=gap)
                 np.subtract(gap, voltage, out=excess)
-                gap += 1e-30
+                gap += tiny
                 np.divide(excess, gap, out=gap)
                 opened += np.sqrt(gap, out=root)
-                gap *= 0.057 * charge
-                gap += 0.943 * charge
+                gap *= bent
+                gap += straight
                 excess *= root
                 excess *= gap
-                voltage *= leak
+                voltage *= leaking
                 excess -= voltage
                 self.gained += excess
-                if (done := done + 1) == ends[row + 1]:
+                if (done := done + 1) == last[row]:
                     row += 1
                     self.forgotten[row] = 1.45 * charge * opened + leak * done
+                    held, means = self.held[row % rows], self.means[row % rows]
         self.held /= np.diff(ends)[:, None]
         self.means /= np.diff(ends)[:, None]
 
