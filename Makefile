@@ -1,9 +1,10 @@
-PYTHON ?= python3
+PYTHON ?= $(shell sh scripts/python.sh)
 BIN := .venv/bin
 DEMO := ferrite_on_tube chamber buck_ringing flyback
-PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
+# The tests start Python often, and nothing was compiled when it was installed.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-long lint examples setup
+.PHONY: demo test test-long test-all lint examples setup
 
 demo: setup
 	$(BIN)/netgen check $(DEMO:%=circuits/%.toml)
@@ -17,6 +18,10 @@ test: setup
 test-long: setup
 	@sh scripts/system.sh tools
 	$(PYTEST) -m long
+
+test-all: setup
+	@sh scripts/system.sh tools
+	$(PYTEST)
 
 lint: setup
 	$(BIN)/ruff check .
