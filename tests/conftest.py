@@ -4,10 +4,14 @@ import os
 import tempfile
 
 import pytest
+import reuse
 from hypothesis import settings
 from outside_folder import IS_ABSENT
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Else glibc gives large arrays back at once, and pays a page fault for each page of the next.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 if "NETGEN_TEST_CACHE" not in os.environ:
     _cache = tempfile.TemporaryDirectory()
     os.environ["NETGEN_TEST_CACHE"] = _cache.name
@@ -17,7 +21,8 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """The collector would otherwise walk every imported module again and again."""
+    reuse.install()
+    # The collector would otherwise walk every imported module again and again.
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)

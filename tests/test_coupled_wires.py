@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import skfem
 from pytest import approx
+from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 from skfem.helpers import dot, grad
 from support import checked, decibels, failures, load, simulate
@@ -93,12 +94,12 @@ def finite_element_capacitance(wires):
     form = skfem.BilinearForm(lambda u, v, _: permittivity[outside, None] * dot(grad(u), grad(v)))
     stiffness, held = form.assemble(basis), basis.get_dofs().all()
     places = basis.doflocs[0] + 1j * basis.doflocs[1]
-    fields = []
-    for wire in wires:
-        volts = np.zeros(basis.N)
+    fields, free = np.zeros((len(wires), basis.N)), basis.complement_dofs(held)
+    for volts, wire in zip(fields, wires, strict=True):
         volts[held] = np.abs(places[held] - wire.centre) < 1.001 * wire.radius
-        fields.append(skfem.solve(*skfem.condense(stiffness, x=volts, D=held)))
-    return EPS0 * np.array(fields) @ stiffness @ np.array(fields).T
+    factors = splu(stiffness[free][:, free].tocsc())
+    fields[:, free] = -factors.solve(stiffness[free] @ fields.T).T
+    return EPS0 * fields @ stiffness @ fields.T
 
 
 UNEVEN = [(0, 3, 1, 1, 1), (1.8, 3.4, 0.6, 0.6, 1), (-1, 5.5, 0.4, 0.4, 1)]

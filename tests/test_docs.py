@@ -113,6 +113,8 @@ def test_a_pages_commands_run(cli, tmp_path, page):
     for program, *arguments in commands_of(page):
         if page.stem == "radiated" and "optimize" in arguments:  # in full it takes minutes
             arguments += ["--budget", "20", "--set", "frequency={start=2e7,stop=3e7,points=21}"]
+        if page.stem == "sweeps" and "--budget" in arguments:
+            arguments += ["--budget", "20"]
         if program == "netgen":
             status, out, err = cli(*arguments)
         else:

@@ -150,7 +150,7 @@ def test_the_envelope_bounds_every_harmonic(duty, edges, skew, alternates):
     slopes = np.diff(levels, append=0) / np.diff(times, append=1)
     kinks = np.exp(-2j * np.pi * np.outer(order, times)) @ (slopes - np.roll(slopes, 1))
     exact = -2 * kinks / (2 * np.pi * order) ** 2
-    assert drive.harmonics(3000) == approx(exact, abs=1e-6)
+    assert np.abs(drive.harmonics(3000) - exact).max() <= 1e-6
     assert (np.abs(drive.harmonics(3000)) <= drive.envelope(order) * (1 + 1e-9)).all()
 
 

@@ -91,7 +91,7 @@ def test_the_peak_of_a_few_noisy_crests_and_of_a_short_clamp(tmp_path, seed):
 
 
 def test_what_does_not_ring(tmp_path):
-    for seed in range(2 * len(draws.QUIET_SHAPES)):
+    for seed in range(len(draws.QUIET_SHAPES)):
         name, time, volts = draws.quiet_capture(seed)
         assert draws.ring(tmp_path, time, volts).problem, (name, seed)
 

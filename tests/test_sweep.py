@@ -172,14 +172,15 @@ def test_every_kind_sweeps_and_its_curves_are_those_that_ngspice_checks(kind):
     assert found.metrics and list(found.columns["status"]) == ["ok"]
     for name, value in result.values.items():
         assert found.columns.get(f"value.{name}", found.columns[name])[0] == approx(value.value)
+    peaks = {}
     for name, curve in result.curves.items():
-        index = np.abs(curve.analytic).argmax()
-        if name == "field":  # the receiver's readings stand for it
-            continue
-        metric = f"at:{name}:{float(curve.frequency[index])!r}"
+        if name != "field":  # the receiver's readings stand for it
+            index = np.abs(curve.analytic).argmax()
+            peaks[f"at:{name}:{float(curve.frequency[index])!r}"] = curve, index
+    got = netgen.sweep(example(kind), vary={key: [result.inputs[key]]}, metrics=list(peaks))
+    for metric, (curve, index) in peaks.items():
         size, unit = abs(curve.spice[index]), curve.unit
         exact = 20 * math.log10(size * (1e6 / 2**0.5 if curve.style == "harmonics" else 1))
-        got = netgen.sweep(example(kind), vary={key: [result.inputs[key]]}, metrics=metric)
         number = got.columns[metric][0]
         assert (20 * math.log10(number) if unit and curve.style == "sweep" else number) == approx(
             exact, abs=0.15

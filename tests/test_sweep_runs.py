@@ -22,7 +22,9 @@ from netgen.workflows.exploring import runner
 TUBE = example("ferrite_on_tube")
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 # Each of these takes a field solution of its own, so the run lasts some seconds.
-SLOW = "--vary", "tube.height=20mm:40mm:100", "--vary", "ends.load=50,-1,1k"
+SLOW = "--vary", "tube.height=20mm:40mm:60", "--vary", "ends.load=50,-1,1k"
+# A ladder for this band takes a fraction of the time to find.
+NARROW = {"frequency.stop": "30 MHz", "frequency.points": 41}
 # The command, but quick to write and to start a process, so that it is caught in mid-run anywhere.
 EAGER = """
 import signal
@@ -73,7 +75,7 @@ def test_ctrl_c_and_a_kill_lose_nothing(tmp_path):
             said = process.stderr.read()
         wait_for(lambda: not is_alive(process.pid))
         kept = lines_in(table)
-        assert kept < 301 and not (tmp_path / "a" / "result.json").exists()
+        assert kept < 181 and not (tmp_path / "a" / "result.json").exists()
         if number == signal.SIGINT:
             assert (
                 process.returncode == 130 and said.startswith("Stopped.") and said.count("\n") == 1
@@ -163,7 +165,7 @@ def assert_same(one, other):
 
 @pytest.mark.long
 def test_local_processes_give_the_same_though_one_is_killed(monkeypatch):
-    options = {"vary": {"ferrite.0.position": "0:0.3:30"}, "spice": True}
+    options = {"vary": {"ferrite.0.position": "0:0.3:16"}, "spice": True, "overrides": NARROW}
     pools, killed, start = [], [], runner.Processes
 
     def record(*arguments):
@@ -171,7 +173,7 @@ def test_local_processes_give_the_same_though_one_is_killed(monkeypatch):
         return pools[-1]
 
     def kill(done, _):
-        if done > 10 and not killed:
+        if done > 5 and not killed:
             killed.append(next(iter(pools[0]._pool._processes)))
             os.kill(killed[0], signal.SIGKILL)
 
@@ -212,6 +214,7 @@ def test_a_dask_cluster_gives_the_same_though_a_worker_is_killed(tmp_path, with_
 
     design, _ = with_table
     options = {"vary": {"ferrite.0.position": "0:0.3:12", "ends.load": "50,1k"}, "spice": True}
+    options["overrides"] = NARROW
     local, busy = netgen.sweep(design, jobs=1, **options), []
     with cluster(tmp_path) as (address, workers), distributed.Client(address) as client:
         client.wait_for_workers(2, timeout=120)
