@@ -126,6 +126,7 @@ def test_the_network_is_that_of_the_library():
         assert waves == approx(network.s[row, :, 0], abs=5e-3)
 
 
+@pytest.mark.long
 def test_the_flyback_agrees_and_its_y_capacitor_helps():
     result = checked("mains_flyback")
     assert not failures(result) and result.complies

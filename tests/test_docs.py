@@ -161,6 +161,7 @@ def feedthrough_s21(frequency, esl=50e-12):
     return 2 * middle * 50 / side
 
 
+@pytest.mark.long
 def test_a_new_part_is_one_module(tmp_path):
     with_the_new_part(tmp_path)
     folder = tmp_path / "ngspice_runs" / "filter"

@@ -132,6 +132,7 @@ def test_a_capture_is_read_no_further_than_its_limit(monkeypatch):
         captures.read_channels(Path("a.csv"))
 
 
+@pytest.mark.long
 def test_a_full_disk_replaces_nothing():
     netgen.build(CHAMBER, output="a")
     before = {name: data for name, data in contents("a").items() if name.name != "result.json"}

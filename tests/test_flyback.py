@@ -99,11 +99,13 @@ def started_at(result, volts):
     return replace(result, _for_ngspice=(result.library, {result.bench_file: bench}))
 
 
+@pytest.mark.long
 def test_from_an_empty_output_capacitor_ngspice_arrives_at_the_same_state():
     result = check(load(KIND), started_at(built(KIND), 0), 120)
     assert not [text for text in failures(result) if not text.startswith("steady state")]
 
 
+@pytest.mark.long
 def test_a_slow_output_passes_from_the_steady_state_and_fails_from_1_percent_beside_it():
     design = load(KIND, {"output.load": "60 ohm", "output.capacitance": "10 mF"})
     result = netgen.check(design)
@@ -124,6 +126,7 @@ DEEP = {
 
 
 @pytest.mark.parametrize("corner", [DEEP, {"output.load": "100k"}], ids=["deep", "no load"])
+@pytest.mark.long
 def test_the_corners_of_the_load_reach_steady_state(corner):
     assert not failures(netgen.check(load(KIND, corner)))
 

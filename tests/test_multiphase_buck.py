@@ -96,6 +96,7 @@ def test_the_return_on_layer_2_rings_faster_and_reaches_less_in_every_phase():
         assert new[reach].value < old[reach].value
 
 
+@pytest.mark.long
 def test_edges_that_coincide_are_spaced_out_with_a_warning():
     design = load(KIND, {"converter.output_voltage": 2, "converter.switching_frequency": 2e6})
     result = netgen.check(design)

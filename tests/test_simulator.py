@@ -36,6 +36,7 @@ def test_without_ngspice_build_works_and_check_says_how_to_install_it(tmp_path):
     assert not list(tmp_path.rglob("result.json"))
 
 
+@pytest.mark.long
 def test_the_program_stands_in_for_the_library(tmp_path):
     absent = {"NGSPICE_LIBRARY_PATH": str(tmp_path / "libngspice.so"), "cwd": tmp_path}
     kinds = ("chamber", "conducted_emission")

@@ -130,6 +130,7 @@ def test_a_sharp_or_slow_victim(load_keys):
     assert not failures(netgen.check(load("half_bridge", keys)))
 
 
+@pytest.mark.long
 def test_a_wrong_heatsink_fails_the_flybacks_check(tmp_path):
     (tmp_path / "a.lib").write_text(scaled(checked("flyback_received").library, "Cmutual2", 1.3))
     result = netgen.check(example("flyback_received"), netlist=tmp_path / "a.lib")

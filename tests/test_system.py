@@ -301,6 +301,7 @@ def test_a_second_converter_adds_its_own_lines():
     assert len(result.other_benches) == 2
 
 
+@pytest.mark.long
 def test_a_flyback_is_a_part_too():
     tables = tomllib.loads(example("mains_flyback").read_text())
     stray = {"switch": "2 pF", "ground": "10 pF", "secondary": "30 pF"}
