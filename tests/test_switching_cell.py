@@ -21,6 +21,9 @@ from switching_decks import (
 import netgen
 from netgen.files.capacitances import read_capacitances
 from netgen.files.design import read_design
+from netgen.parts.converters.cell.device_tables import Mosfet
+from netgen.parts.converters.cell.makers import MakersSwitch
+from netgen.physics.small_swings import small_swing
 from netgen.verdict import Doubt
 
 SHARED = FOLDER / "design.toml"
@@ -108,7 +111,8 @@ def test_the_losses_add_up_to_the_power_that_is_missing():
     assert taken - given == pytest.approx(
         values["total_loss"] - values["gate_drive_loss"] + board, 0.02
     )
-    assert values["conduction_loss"] == pytest.approx(11e-3 * squared, 0.02)
+    on = 1 - 2 * 25e-9 * 400e3  # the dead times count as switching
+    assert values["conduction_loss"] == pytest.approx(11e-3 * squared * on, 0.02)
     assert values["inductor_ripple"] == pytest.approx(36 * 0.25 / (400e3 * 8.2e-6), 0.02)
     assert 0.5 < values["snubber_loss"] / (680e-12 * 48**2 * 400e3) < 1.1
 
@@ -123,6 +127,9 @@ def test_a_boost_with_a_diode_runs_dry_at_the_textbook_duty():
     assert not failures(result) and result.pins == ("bus", "gate_low", "sw", "ref")
     # D = sqrt(K M (M - 1)), with K = 2 L / (R T); Erickson and Maksimovic (2001), table 5.2
     assert result.values["duty"].value == pytest.approx(np.sqrt(2 * 2 * 4.7e-6 / (48 * 4e-6)), 0.05)
+    # The diode carries the load's ampere, at about its forward drop.
+    assert 0.3 < result.values["conduction_loss"].value < 0.5
+    assert result.values["switching_loss"].value > 0
     assert {"design_diode_d.asy", "design_mosfet_si40.asy"} <= set(result.symbols)
 
 
@@ -135,6 +142,15 @@ def test_qrr_alone_gives_a_range_that_holds_the_deck():
     assert "may reach" in doubts(design) and design.values["low_side_voltage_margin"].value < 0
 
 
+def test_more_qrr_is_never_safer_and_a_small_one_still_recovers():
+    def peaks(charge):
+        values = numbers(with_qrr("C"), {"mosfet.si40.diode.recovery.charge": charge})
+        return values["least_peak_voltage"], values["most_peak_voltage"]
+
+    (least, small), (_, middle), (_, large) = map(peaks, ("15 nC", "65 nC", "0.2 uC"))
+    assert 1.05 * least < small < middle < large
+
+
 def test_what_could_mislead_is_in_the_verdict():
     assert not doubts(SHARED)
     assert "over its rating of 25 V" in doubts(SHARED, {"mosfet.si40.voltage_rating": "25 V"})
@@ -144,7 +160,7 @@ def test_what_could_mislead_is_in_the_verdict():
     assert "No recovery is given" in doubts(bare)
     both = netgen.load(SHARED, {"driver.dead_time": "1 ns", "low_side.turn_off_resistance": 10})
     assert both.values["false_turn_on_margin"].value < 0
-    assert any("both switches conduct" in text for text in both.warnings)
+    assert "both switches conduct" in doubts(both)
 
 
 def test_two_devices_in_parallel_are_one_of_twice_the_size(tmp_path):
@@ -188,6 +204,7 @@ def test_a_makers_model_beside_a_datasheets():
     design["low_side"]["mosfet"] = "made"
     result, own = netgen.check(design), numbers(SHARED)
     assert not failures(result) and "not the maker's model" in result.verdict
+    assert "false_turn_on_margin" not in result.values  # its die's gate is hidden
     for name in ("peak_voltage", "ringing_frequency", "total_loss"):
         assert result.values[name].value == pytest.approx(own[name], 0.02)
 
@@ -275,6 +292,16 @@ def test_a_wrong_table_is_refused_with_its_line(tmp_path, text, cause):
         read_capacitances(tmp_path / "c.csv", ["Coss", "Crss"])
 
 
+def test_a_makers_pins_are_known_by_their_names(tmp_path):
+    text = (
+        ".subckt part gatein drainin sourcein\nR1 gatein sourcein 1\nC1 drainin sourcein 1n\n.ends"
+    )
+    (tmp_path / "part.lib").write_text(text)
+    table = Mosfet(file=str(tmp_path / "part.lib"), threshold=1)
+    joints = [card.split()[2] for card in MakersSwitch(table, "key", "design").cards[:3]]
+    assert joints == ["inner_gate", "inner_drain", "inner_source"]
+
+
 def test_a_table_in_any_order_and_unit(tmp_path):
     (tmp_path / "c.csv").write_text("C_rss [pF];V_DS [V];C_oss [nF]\n20;40;0,3\n400;0;1,5\n")
     voltages, values, notes = read_capacitances(tmp_path / "c.csv", ["Coss", "Crss"])
@@ -307,3 +334,17 @@ def test_the_quick_buck_gets_no_pass_far_above_its_ringing(tmp_path):
     level = 100 - at(100).values["margin"].value
     assert "With real switches" in doubts(at(level + 20))
     assert not doubts(at(level + 35))
+
+
+def test_a_linear_solution_knows_when_a_diode_would_stop_conducting():
+    """A current falls through zero. The diode's voltage follows it at first, and then runs away."""
+
+    def rates(x):
+        return np.array([-1.0, 1e3 * (x[0] - 1e3 * max(x[1], 0))])
+
+    def jacobian(x):
+        return np.array([[0, 0], [1e3, -1e6 * (x[1] > 0)]])
+
+    start = np.array([1.0, 1e-3])
+    errors = [small_swing(rates, jacobian, start, start, span / 8, 8)[1] for span in (0.9, 1.1)]
+    assert errors[0] < 1e-6 and errors[1] > 1

@@ -82,6 +82,7 @@ class Integrator:
                 with np.errstate(all="ignore"):
                     found, error = small_swing(
                         lambda x: np.divide(rates(x * scales, 0.0), scales),
+                        lambda x: self._jacobian(x * scales, 0.0) * scales / scales[:, None],
                         state / scales,
                         centre / scales,
                         time[1] - time[0],
@@ -153,13 +154,18 @@ def regulated(
     the lossless converter, corrected by how far the last simulation lay from that.
     """
     ideal, offsets = _Lossless(cell, is_rectified, ringing_period), np.zeros(2)
-    for _ in range(_MOST_PASSES):
-        timing = ideal.timing(offsets)
-        found = ideal.errors_of(simulate(timing, True))
-        offsets = offsets + found
+    best = math.inf, offsets
+    for count in range(_MOST_PASSES):
+        found = ideal.errors_of(simulate(ideal.timing(offsets), True))
         # In continuous conduction the correction is all but exact, so one is enough.
-        if np.abs(found).max() < (_REGULATED if ideal.runs_dry else 20 * _REGULATED):
+        if (miss := np.abs(found).max()) < (_REGULATED if ideal.runs_dry else 20 * _REGULATED):
+            offsets = offsets + found
             break
+        best = min(best, (miss, offsets), key=lambda x: x[0])
+        # Where a dry inductor's ringing decides, whole corrections would overshoot for ever.
+        offsets = offsets + found * (1.0 if count < 2 else 0.5)
+    else:
+        offsets = best[1]
     timing, corrections = ideal.timing(offsets), 0
     for _ in range(_MOST_PASSES):
         waves = simulate(timing, False)
@@ -173,6 +179,8 @@ def regulated(
             timing = replace(ideal.timing(offsets), periods=timing.periods)
         else:
             break
+    if ideal.cramped is not None and np.abs(found).max() > 10 * _REGULATED:
+        raise ideal.refusal()
     return timing, waves
 
 
@@ -188,8 +196,20 @@ class _Lossless:
     def __init__(self, cell: Cell, is_rectified: bool, ringing_period: float) -> None:
         self._cell, self._is_rectified, self._ring = cell, is_rectified, ringing_period
         self._mean = abs(cell.current)
-        self._scale = (self._mean + cell.ripple) or 1.0
+        self._scale = (self._mean + cell.ripple * (not is_rectified)) or 1.0
+        self.cramped: float | None = None  # the last duty, if the driver could not give it
         self.runs_dry = is_rectified and cell.ripple / 2 > 0.8 * self._mean
+
+    def refusal(self) -> CellError:
+        if self.runs_dry and self.cramped is not None and self.cramped < self._cell.duty:
+            return CellError(
+                "even its shortest pulse gives more than this load takes. A real converter would "
+                "skip pulses, which netgen does not model."
+            )
+        return CellError(
+            f"no duty gives this output: it would take {self.cramped:.1%}, which leaves no time "
+            "for the driver's edges and dead times. Are the drops and the delays too large?"
+        )
 
     def errors_of(self, waves: Waves) -> Real:
         """Return the inductor's mean voltage over the bus's, and its mean current's excess."""
@@ -224,13 +244,18 @@ class _Lossless:
             least = max(0.0, -change)
             peak = brentq(excess, least, peak + 2 * whole) if excess(least) < 0 else least
             duty = (peak + change) / rising
+        edge = 1.01 * driver.edge_time / cell.period
+        most = 1 - edge - 2.02 * driver.dead_time / cell.period
+        self.cramped = None if edge <= duty <= most else float(duty)
+        if (
+            most <= edge
+            or not -0.5 < duty < 1.5
+            or (self.cramped is not None and not self.runs_dry)
+        ):
+            self.cramped = float(duty)
+            raise self.refusal()
+        duty = min(max(duty, edge), most)
         on_time, off_time = duty * cell.period, (1 - duty) * cell.period
-        shortest = driver.edge_time + 2 * driver.dead_time * (not self._is_rectified)
-        if on_time < 1.01 * driver.edge_time or off_time < 1.01 * shortest:
-            raise CellError(
-                f"no duty gives this output: it would take {duty:.1%}, which leaves no time for "
-                "the driver's edges and dead times. Are the drops and the delays too large?"
-            )
         lead = min(on_time, _LEAD_RINGS * self._ring) / (1 + bool(whole))
         current = peak - rising * lead / cell.period
         return Timing(float(lead), float(off_time), cell.direction * float(current))

@@ -261,16 +261,20 @@ class Device:
 
 
 def lifetime_for(
-    charge: float, current: float, slope: float, softness: float, other: Callable[[float], float]
+    charge: float,
+    current: float,
+    slope: float,
+    transit_time: Callable[[float], float],
+    other: Callable[[float], float],
 ) -> float:
     """Return the lifetime with which a recovery test gives this charge, or 0 if none is needed.
 
-    The transit time is `softness` times the lifetime. `other` gives the charge that the test
-    counts beside the stored one, from the peak reverse current.
+    `transit_time` follows from the lifetime. `other` gives the charge that the test counts beside
+    the stored one, from the peak reverse current.
     """
 
     def surplus(lifetime: float) -> float:
-        junction = Junction(1.0, 1.0, 0.0, lifetime, softness * lifetime or 1.0)
+        junction = Junction(1.0, 1.0, 0.0, lifetime, transit_time(lifetime) or 1.0)
         peak, stored = junction.recovery(current, slope)
         return stored + other(peak) - charge
 

@@ -11,14 +11,20 @@ _TRIED = 9  # samples, at which the result is held against the true equations
 
 
 def small_swing(
-    rates: Callable[[Real], Real], state: Real, centre: Real, step: float, count: int
+    rates: Callable[[Real], Real],
+    jacobian: Callable[[Real], Real],
+    state: Real,
+    centre: Real,
+    step: float,
+    count: int,
 ) -> tuple[Real, float]:
     """Return the state at the start and after each step, and an estimate of its largest error.
 
-    The equations are linearised about `centre`. Each state should be of the order of 1.
+    The equations are linearised about `centre`. Each state should be of the order of 1. The
+    `jacobian` serves only the estimate, and may be rough.
 
-    >>> turning = lambda x: np.array([x[1], -x[0]])
-    >>> found, error = small_swing(turning, np.array([1.0, 0.0]), np.zeros(2), np.pi / 3, 3)
+    >>> turning, start = np.array([[0, 1], [-1, 0]]), np.array([1.0, 0.0])
+    >>> found, error = small_swing(turning.dot, lambda x: turning, start, 0 * start, np.pi / 3, 3)
     >>> found[:, 0].round(6).tolist(), error < 1e-9
     ([1.0, 0.5, -0.5, -1.0], True)
     """
@@ -35,8 +41,10 @@ def small_swing(
     # Uneven places, so that they meet a ringing at all its phases.
     tried = found[np.rint(count * np.linspace(0, 1, _TRIED) ** 1.7).astype(int)]
     defects = np.array([rates(centre + x) for x in tried]) - there - tried @ slopes.T
-    # A defect moves a fast state only a little, and a slow one for the whole time.
-    errors = np.linalg.solve(np.eye(size) / (step * count) - slopes, defects.T)
+    # A defect moves a fast state only a little, and a slow one for the whole time. Which is
+    # which must be asked at each place: a diode that has stopped conducting holds nothing fast.
+    local = np.array([jacobian(centre + x) for x in tried])
+    errors = np.linalg.solve(np.eye(size) / (step * count) - local, defects[..., None])
     return found + centre, float(np.abs(errors).max())
 
 

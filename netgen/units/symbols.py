@@ -20,6 +20,7 @@ PREFIXABLE = {
     "s": _unit(s=1),
     "V": _unit(v=1),
     "A": _unit(a=1),
+    "C": _unit(a=1, s=1),
     "W": _unit(v=1, a=1),
     "J": _unit(v=1, a=1, s=1),
     "H": _unit(v=1, a=-1, s=1),

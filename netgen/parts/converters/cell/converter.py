@@ -229,7 +229,11 @@ class SwitchingCell(Converter[Design]):
             else:
                 found = regulated(self.cell, None in self._thresholds, _SLOW_RINGING, self._run)
         except CellError as error:
-            raise InputError(f"{self.source}: the cell has no steady state: {error}") from None
+            has_model = len(devices) < len(models)
+            hint = " Are the pins of the maker's model in the order of its key pins?" * has_model
+            raise InputError(
+                f"{self.source}: the cell has no steady state: {error}{hint}"
+            ) from None
         except SimulatorError as error:
             raise SimulatorError(f"{self.source}: with the maker's model, {error}") from None
         return Measures(self.cell, *found, self._thresholds)

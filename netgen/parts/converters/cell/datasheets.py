@@ -11,7 +11,13 @@ import numpy as np
 from netgen.arrays import Real
 from netgen.errors import InputError
 from netgen.files.capacitances import read_capacitances
-from netgen.parts.converters.cell.device_tables import SOFTNESSES, BodyDiode, Diode, Mosfet
+from netgen.parts.converters.cell.device_tables import (
+    SOFTNESSES,
+    BodyDiode,
+    Diode,
+    Mosfet,
+    Recovery,
+)
 from netgen.physics.capacitance import Capacitance, junction_capacitance, through_points
 from netgen.physics.semiconductors import (
     Channel,
@@ -28,6 +34,7 @@ from netgen.verdict import Doubt
 CURVE_TOLERANCE = 0.05
 # The transit time over the lifetime, at each end of the range and between.
 _TRANSIT_SHARES = dict(zip(SOFTNESSES, (2.0, 0.5, 0.1), strict=True))
+_ABRUPT = 0.5e-9  # without this bound, more charge would make the snappy end softer
 _RESISTIVE_SHARE = 0.05
 # Of a lone diode's resistance. The rest is in series with its capacitance too, and damps the loop.
 _AT_THE_JUNCTION = 0.1
@@ -151,18 +158,29 @@ def _junction(table: BodyDiode, capacitance: Capacitance) -> Junction:
     junction = Junction.of(table.forward_voltage, table.current, resistance)
     lifetime, transit_time = table.lifetime, table.transit_time
     if test := table.recovery:
-        # Qrr includes the capacitance's charge: up to the test's voltage if the tester is damped,
-        # and up to the top of the overshoot if it is not. The second leaves less stored charge.
-        undamped = 1 - SOFTNESSES.index(test.assume) / 2
-
-        def capacitive(peak: float) -> float:
-            energy = test.voltage / test.slope * peak**2 / 2
-            most = swing_charge(capacitance, test.voltage, energy)
-            return undamped * most + (1 - undamped) * float(capacitance.charge(test.voltage))
-
-        share = _TRANSIT_SHARES[test.assume]
-        lifetime = lifetime_for(test.charge, test.current, test.slope, share, capacitive)
-        transit_time = share * lifetime
+        lifetime, transit_time = _stored(test, capacitance)
     if not (lifetime and transit_time):
         return junction
     return replace(junction, lifetime=lifetime, transit_time=transit_time)
+
+
+def _stored(test: Recovery, capacitance: Capacitance) -> tuple[float, float]:
+    """Return the lifetime and the transit time of the diode that is assumed for this test.
+
+    Qrr includes the capacitance's charge up to the top of the overshoot if the tester is undamped,
+    and up to the test's voltage if it is damped. A maker may also have taken that charge out,
+    and has surely done so if Qrr is less than it.
+    """
+    undamped, own = 1 - SOFTNESSES.index(test.assume) / 2, float(capacitance.charge(test.voltage))
+    least = min(own, max(test.charge - own, 0.0))
+
+    def capacitive(peak: float) -> float:
+        most = swing_charge(capacitance, test.voltage, test.voltage / test.slope * peak**2 / 2)
+        return undamped * most + (1 - undamped) * least
+
+    def transit_time(lifetime: float) -> float:
+        longest = _ABRUPT if test.assume == "snappy" else math.inf
+        return min(_TRANSIT_SHARES[test.assume] * lifetime, longest)
+
+    lifetime = lifetime_for(test.charge, test.current, test.slope, transit_time, capacitive)
+    return lifetime, transit_time(lifetime)

@@ -28,7 +28,8 @@ def schematic(design: Design, cell: Cell, shunts: Mapping[str, Shunt]) -> Schema
     ladder.pin("sw")
     if cell.inductance:
         ladder.series(rlc(inductance=cell.inductance, names=("inductor",) * 3))
-        ladder.shunt([("V", said(cell.far_voltage, "V"))])
+        ladder.run(1.0).source("V", said(cell.far_voltage, "V"))
     else:
-        ladder.shunt([("I", f"inductor\n{said(abs(cell.current), 'A')}")])
+        label = f"inductor\n{said(abs(cell.current), 'A')}"
+        ladder.shunt([("I", label)]) if design.is_buck else ladder.run(2.0).source("I", label)
     return ladder.schematic("Each switch is a subcircuit with its package, capacitances and diode.")

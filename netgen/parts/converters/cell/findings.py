@@ -35,14 +35,18 @@ def values(design: Design, own: Measures, others: Sequence[Measures]) -> dict[st
     """`others` are the ends of the range of recoveries. A margin is the least of all."""
     waves, every, ringing = own.waves, [own, *others], own.ringing(LOW)
     leads = sum(sum(design.table_of(x).leads) / x.count for x in design.sides)
+    has_model = any(design.table_of(side).file for side in design.sides)
+    hidden = ", but none inside a maker's model" * has_model
     worst = ", at the worst recovery" * bool(others)
     found = {
-        "loop_inductance": Value(own.cell.loop_inductance + leads, "H", "board, ESL and packages"),
+        "loop_inductance": Value(
+            own.cell.loop_inductance + leads, "H", f"board, ESL and packages{hidden}"
+        ),
         "duty": Value(own.duty, "", "of the driven switch, for the output voltage"),
         "rise_time": Value(own.edge(LOW)[1], "s", "of the switch node, from 10 to 90 %"),
         "fall_time": Value(own.edge(HIGH)[1], "s", "of the switch node, from 90 to 10 %"),
         "ringing_frequency": _frequency(ringing.frequency, "rising"),
-        "damping_ratio": Value(ringing.damping, "", "of that ringing; 1 if there is none"),
+        "damping_ratio": Value(ringing.damping, "", "of that ringing; 1 if it has no clear cycles"),
         "falling_ringing_frequency": _frequency(own.ringing(HIGH).frequency, "falling"),
         "peak_voltage": Value(waves.switch.max(), "V", "at the switch node"),
     }
@@ -64,7 +68,11 @@ def values(design: Design, own: Measures, others: Sequence[Measures]) -> dict[st
     if own.cell.inductance:
         found["inductor_ripple"] = Value(float(np.ptp(waves.load)), "A", "peak to peak")
     found["bus_ripple"] = Value(_bus_ripple(design, own), "V", "peak to peak, without ESR")
-    if (margin_at_gate := _gate_margin(every)) is not None:
+    gates = [x for x, level in zip(waves.gates, own.thresholds, strict=True) if level is not None]
+    found["gate_peak_voltage"] = Value(max(x.max() for x in gates), "V", "at any gate")
+    found["gate_lowest_voltage"] = Value(min(x.min() for x in gates), "V", "at any gate")
+    # A maker's model hides its die's gate behind a resistor, where it may be far higher.
+    if not has_model and (margin_at_gate := _gate_margin(every)) is not None:
         meaning = f"the threshold less the peak at a gate that is off{worst}"
         found["false_turn_on_margin"] = Value(margin_at_gate, "V", meaning)
     found["switching_loss"] = Value(own.switching_loss, "W", "edges, dead times, recovery, ringing")
@@ -96,7 +104,7 @@ def remarks(design: Design, own: Measures, others: Sequence[Measures]) -> Iterat
                 f"{table.shown('voltage_rating')}. A real part breaks down, and the model does not."
             )
     if (margin := _gate_margin(every)) is not None and margin < 0:
-        yield Remark(
+        yield Doubt(
             f"A gate that should be off {may} {_volts(-margin)} over its threshold, so both "
             "switches conduct at once. Lengthen the dead time, lower turn_off_resistance, or "
             "slow the other side's turn-on."
@@ -169,7 +177,9 @@ def checks(exact: Measures, found: Measures) -> Iterator[Check]:
 
 
 def _frequency(frequency: float, edge: str) -> Value:
-    return Value(frequency, "Hz", f"after the {edge} edge" + "; it does not ring" * (not frequency))
+    return Value(
+        frequency, "Hz", f"after the {edge} edge" + "; it has no clear cycles" * (not frequency)
+    )
 
 
 def _highest(every: Sequence[Measures], side: int) -> float:

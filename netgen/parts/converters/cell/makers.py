@@ -41,7 +41,8 @@ class MakersSwitch:
         yield Remark(
             f"{self.key} is {self.name} of {self._path.name}, so both routes ran in ngspice, with "
             "separate netlists and steps. The check proves the wiring and not the maker's model. "
-            "Its voltages are those at its pins, and its die may see more."
+            "Its voltages are those at its pins, and its die may see more, so no margin to false "
+            "turn-on is given."
         )
 
 
@@ -53,7 +54,7 @@ def _unfolded(
     if not library.inner:
         library = read_library("\n".join([*_around_models(text, roles), text]), str(path))
     model = hookup.choose(library, wanted, [path.stem], len(roles) - 1, str(path), "subcircuit")
-    named = [_USUAL_NAMES.get(pin.lower(), pin.lower()) for pin in model.pins]
+    named = [_role_of(pin.lower(), roles) for pin in model.pins]
     words = pins.lower().replace(",", " ").split() or (
         named if sorted(named) == sorted(roles) else list(roles)
     )
@@ -75,6 +76,10 @@ def _unfolded(
         if word != _OPEN
     )
     return model.name, (*joints, *flat.cards)
+
+
+def _role_of(pin: str, roles: tuple[str, ...]) -> str:
+    return next((role for role in roles if role in pin), _USUAL_NAMES.get(pin, pin))
 
 
 def _around_models(text: str, roles: tuple[str, ...]) -> Iterator[str]:

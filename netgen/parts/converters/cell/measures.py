@@ -100,23 +100,16 @@ class Measures:
 
     @cached_property
     def conduction_loss(self) -> float:
-        """What the inductor's current would cost with instant edges, at the settled drops."""
+        """The loss while a gate is well above its plateau, and while a lone diode conducts."""
         waves, total = self.waves, 0.0
-        for side in (HIGH, LOW):
-            is_conducting = np.abs(waves.drains[side]) < np.abs(waves.drains[1 - side])
-            rows = self._rows(1 - side)
-            time, own = waves.time[rows], is_conducting[rows] & (np.abs(waves.load[rows]) > 0)
-            # The middle of its time is free of edges, ringing and dead times.
-            since, until = time[own][[0, -1]] if own.any() else (0.0, 0.0)
-            quiet = own & (np.abs(time - (0.4 * since + 0.6 * until)) <= 0.2 * (until - since))
-            if quiet.sum() < 2:
-                continue
-            drop, current = (x[side][rows][quiet] for x in (waves.drains, waves.currents))
-            power = 1 if self.thresholds[side] is None else 2
-            factor = mean(time[quiet], drop * current) / (
-                mean(time[quiet], np.abs(current) ** power) + 1e-12
-            )
-            total += factor * mean(waves.time, is_conducting * np.abs(waves.load) ** power)
+        for threshold, drain, gate, current in zip(
+            self.thresholds, waves.drains, waves.gates, waves.currents, strict=True
+        ):
+            is_on = drain < 0
+            if threshold is not None:
+                is_on = gate > (threshold + 2 * self.cell.driver.on_voltage) / 3
+                is_on &= np.abs(drain) < self.cell.bus_voltage / 4
+            total += mean(waves.time, is_on * drain * current)
         return total
 
     @property
