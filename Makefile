@@ -4,7 +4,7 @@ DEMO := ferrite_on_tube chamber buck_ringing flyback
 # The tests start Python often, and nothing was compiled when it was installed.
 PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-long test-all lint examples setup
+.PHONY: demo test test-long lint examples setup
 
 demo: setup
 	$(BIN)/netgen check $(DEMO:%=circuits/%.toml)
@@ -18,10 +18,6 @@ test: setup
 test-long: setup
 	@sh scripts/system.sh tools
 	$(PYTEST) -m long
-
-test-all: setup
-	@sh scripts/system.sh tools
-	$(PYTEST)
 
 lint: setup
 	$(BIN)/ruff check .

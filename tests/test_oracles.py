@@ -130,8 +130,11 @@ def at_every_line(spectrum, lines):
 
 
 def test_every_preset_has_an_oracle():
-    """A system is wired by its designer, and `test_harness.py` uses the harness's oracle."""
-    assert ORACLES.keys() == set(netgen.list_kinds()) - {"system", "harness"}
+    """A system is wired by its designer, and `test_harness.py` uses the harness's oracle.
+
+    A switching cell's equations share no wiring with its netlist, and meet the reference decks.
+    """
+    assert ORACLES.keys() == set(netgen.list_kinds()) - {"system", "harness", "switching_cell"}
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -34,6 +34,7 @@ from netgen.parts.cables.harness.meters import Meters
 from netgen.parts.cables.harness.pickup import Pickup
 from netgen.parts.cables.line import Line
 from netgen.parts.cables.wires import Stretch
+from netgen.parts.converters.cell.stage import Switch
 from netgen.parts.lumped.controlled import Controlled
 from netgen.parts.lumped.coupled import CoupledInductors
 from netgen.parts.lumped.lisn import lisn_network
@@ -415,7 +416,8 @@ def test_every_sort_of_part_has_a_case():
         return {x for child in base.__subclasses__() for x in (child, *sorts(child))}
 
     assert part_tables()  # which imports every module of parts
-    shipped = {x for x in sorts(Part) if x.__module__.startswith("netgen.")} - {TwoPin}
+    # A switch has no S matrix. `test_switching_cell.py` holds one alone against its datasheet.
+    shipped = {x for x in sorts(Part) if x.__module__.startswith("netgen.")} - {TwoPin, Switch}
     assert shipped == {type(case_of(name).part) for name in CASES} - {System}
 
 
