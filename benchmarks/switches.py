@@ -95,7 +95,7 @@ def speed():
     print(f"check: {time.perf_counter() - start:.1f} s")
 
 
-def soak(first=2000, last=2200):
+def soak(first=3000, last=3200):
     seconds, counts = [], {"agree": 0, "disagree": 0, "do not converge": 0}
     for seed in range(int(first), int(last)):
         start = time.perf_counter()

@@ -73,7 +73,7 @@ OWN = {
         INCLUDE,
         SWITCH,
         PRINT,
-        rf"\.options( ((rel|abs|vn|chg|tr)tol|itl4)={NUMBER})+",
+        rf"\.options( ((rel|abs|vn|chg|tr)tol|itl4|pivrel)={NUMBER})+",
     ],
 }
 

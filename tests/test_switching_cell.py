@@ -197,6 +197,11 @@ def test_a_drawn_cell_agrees(seed):
 
 
 @pytest.mark.long
+def test_a_gan_cell_that_oscillates_says_so():
+    assert "The cell oscillates" in doubts(draw_cell(2000), {"converter.switching_frequency": 2e6})
+
+
+@pytest.mark.long
 def test_a_makers_model_beside_a_datasheets():
     design = cell_of("A")
     leads = {"drain_inductance": "0.3 nH", "source_inductance": "0.2 nH"}

@@ -51,6 +51,7 @@ class CellBench:
                 "abstol": least_current,
                 "chgtol": least_charge,
                 "itl4": 100,
+                "pivrel": 0.1,  # with the usual pivots, rounding can keep a step from converging
             },
             ("peak_voltage", "max", "sw", start, start + cell.period),
             ("cell_rig.j2", rig | {"sines": list(pace.sines(cell, timing, least_charge))}),

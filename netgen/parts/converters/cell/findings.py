@@ -109,10 +109,16 @@ def remarks(design: Design, own: Measures, others: Sequence[Measures]) -> Iterat
             "switches conduct at once. Lengthen the dead time, lower turn_off_resistance, or "
             "slow the other side's turn-on."
         )
-    if (left := unsettled(own.cell, own.waves)) > _UNSETTLED:
+    if own.oscillates:
         yield Doubt(
-            f"One period differs from the next by {format_percent(left)} of its swing, so the cell "
-            "oscillates or its ringing never settles. These figures are of one period only."
+            "The cell oscillates: its ringing does not die before the next edge. A gate that the "
+            "ringing turns on again can keep it going. Lower source_inductance, give the gate a "
+            "negative off_voltage, or add a snubber."
+        )
+    elif (left := unsettled(own.cell, own.waves)) > _UNSETTLED:
+        yield Doubt(
+            f"One period differs from the next by {format_percent(left)} of its swing, so the "
+            "ringing never settles. These figures are of one period only."
         )
     cell, time = own.cell, own.waves.time
     voltage = mean(time, own.waves.switch) / cell.far_voltage - 1

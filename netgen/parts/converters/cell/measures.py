@@ -14,6 +14,7 @@ from netgen.signals.harmonics import harmonics, mean
 # A swing counts as ringing down to these shares of the first one, and of the bus voltage.
 _OF_THE_FIRST, _OF_THE_BUS = 0.1, 1e-3
 _HALF_CYCLES, _LATEST_START, _SLOWER = 6, 8, 4.0
+_OSCILLATION = 0.1  # of the bus voltage
 _SAME_RINGING = 0.4  # the logarithm of the ratio of two half cycles
 
 
@@ -71,6 +72,20 @@ class Measures:
         frequency = (last - first) / 2 / float(times[last] - times[first])
         damping = decrement / math.hypot(math.pi, decrement)
         return Ringing(frequency, damping, (times[first], times[last]))
+
+    @property
+    def oscillates(self) -> bool:
+        """Whether the voltage across the loop's inductance keeps swinging until the next edge."""
+        waves = self.waves
+        for rows in map(self._rows, (HIGH, LOW)):
+            time, across = waves.time[rows], (waves.drains[HIGH] + waves.drains[LOW])[rows]
+            along = (time - time[0]) / (time[-1] - time[0])
+            early, late = (across[np.abs(along - x) <= 0.1] for x in (0.55, 0.85))
+            if len(early) and len(late):
+                is_large = np.ptp(late) > _OSCILLATION * self.cell.bus_voltage
+                if is_large and 0.95 < np.ptp(late) / (np.ptp(early) + 1e-30) < 1.5:
+                    return True
+        return False
 
     @property
     def duty(self) -> float:
