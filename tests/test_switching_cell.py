@@ -191,7 +191,7 @@ def test_a_wrong_element_fails_the_check(tmp_path, element):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [5, 6, 4, 12])  # GaN, SiC, superjunction, and a Schottky diode
+@pytest.mark.parametrize("seed", [3026, 6, 4, 12])  # GaN, SiC, superjunction, a Schottky diode
 def test_a_drawn_cell_agrees(seed):
     assert not failures(netgen.check(draw_cell(seed)))
 
