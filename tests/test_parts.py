@@ -445,8 +445,10 @@ for path in sys.argv[1:]:
     try:
         preset = netgen.load(path)._circuit
         grid = preset.sweep.grid
-        found = [x.values for x in preset.responses(grid)] + [preset.scattering()[1]]
-        for part, _ in (x for system in preset.study.library for x in system.flat.values()):
+        found = [x.values for x in preset.responses(grid)]
+        found += [preset.scattering()[1]] if preset.ports else []  # a switching cell has none
+        systems = preset.study.library if preset.ports else ()
+        for part, _ in (x for system in systems for x in system.flat.values()):
             found += [x for row in part.scattering(grid) for x in row]
         print(json.dumps(all(np.isfinite(x).all() for x in found)))
     except ImportError as error:

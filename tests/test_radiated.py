@@ -189,10 +189,11 @@ def test_a_fault_is_refused_by_name(change, message):
         netgen.load(system("cispr25-radiated-5", **change))
 
 
-def test_the_example_passes_without_a_doubt():
+def test_the_examples_only_doubt_is_its_linear_buck():
     design = load("radiated_emission")
     assert design.values["margin"].value > 0
-    assert not [x for x in design.warnings if isinstance(x, Doubt)]
+    (doubt,) = (x for x in design.warnings if isinstance(x, Doubt))
+    assert doubt.startswith("With real switches")
 
 
 def test_the_examples_core_is_far_better_at_an_end_than_in_the_middle():

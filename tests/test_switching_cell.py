@@ -307,6 +307,18 @@ def test_a_makers_pins_are_known_by_their_names(tmp_path):
     assert joints == ["inner_gate", "inner_drain", "inner_source"]
 
 
+def test_a_parts_name_keeps_its_capitals(tmp_path):
+    text = SHARED.read_text().replace('"si40.csv"', f"'{FOLDER / 'si40.csv'}'")
+    text = text.replace('= "si40"', '= "BSC040"').replace("mosfet.si40", "MOSFET.BSC040")
+    text += (
+        "[diode.SS54]\nFORWARD_VOLTAGE = 0.5\ncurrent = 5\ncapacitance = 3e-10\ntest_voltage = 4"
+    )
+    (path := tmp_path / "cell.toml").write_text(text.replace("lifetime", "Lifetime"))
+    inputs = netgen.load(path, {"mosfet.BSC040.threshold": 1.9}).inputs
+    assert inputs["mosfet.BSC040.threshold"] == "1.9 V" and inputs["diode.SS54.current"] == "5 A"
+    assert inputs["mosfet.BSC040.diode.lifetime"] == "3 ns"
+
+
 def test_a_table_in_any_order_and_unit(tmp_path):
     (tmp_path / "c.csv").write_text("C_rss [pF];V_DS [V];C_oss [nF]\n20;40;0,3\n400;0;1,5\n")
     voltages, values, notes = read_capacitances(tmp_path / "c.csv", ["Coss", "Crss"])

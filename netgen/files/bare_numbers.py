@@ -17,6 +17,7 @@ _LIKELY_UNITS = {
     "V": ("mV",),
     "ohm": ("mohm",),
     "H": ("nH", "uH"),
+    "C": ("nC", "uC"),
     "F": ("pF", "nF", "uF"),
 }
 

@@ -17,9 +17,10 @@ from netgen.files.text import read_text
 MAX_DESIGN_BYTES = 1_000_000
 _ROLES: dict[str, Role] = {"file": "spectrum", "table": "permeability", "limit": "table"}
 _ROLES |= {"antenna_factor": "factor", "gain": "factor", "transfer_file": "table"}
+_ROLES |= {"capacitances": "table"}
 _ELEMENT_UNITS = {"inductance": r"(h|henry|henrys|henries)$", "capacitance": r"(f|farads?)$"}
 _ELEMENTS = [[key] for key in ("resistance", *_ELEMENT_UNITS)]
-_NAMED_TABLES = ("materials", "parts", "probe")
+_NAMED_TABLES = ("materials", "parts", "probe", "mosfet")
 # By a design's kind, or a part's type.
 _NAMED_IN = {
     "system": ("part", "source", "load", "probe", "antenna"),
@@ -131,6 +132,8 @@ def _in_lower_case(value: Any, key: str = "", holds_names: bool = False) -> Any:
         return [_in_lower_case(entry) for entry in value]
     if not isinstance(value, dict):
         return value.lower() if key in ("kind", "type") and isinstance(value, str) else value
+    # A cell's `diode` holds named tables, but a transistor's holds keys.
+    holds_names |= key == "diode" and all(isinstance(x, dict) for x in value.values())
     if key in (*_NAMED_TABLES, "weights") or holds_names:
         return {name: _in_lower_case(table) for name, table in value.items()}
     sorts = (_lowered(x) for name, x in value.items() if name.lower() in ("kind", "type"))
