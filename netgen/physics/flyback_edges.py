@@ -6,6 +6,7 @@ which rounds its foot and fills the nulls of its spectrum. Voltages are shares o
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -18,7 +19,7 @@ _LAGS_UNTIL_CLOSED = 8
 
 
 @dataclass(frozen=True)
-class Edge:
+class Edge(ABC):
     """The ramp moves by `rate` each second, behind a time constant of `lag`."""
 
     time: float
@@ -39,9 +40,9 @@ class Edge:
         return self.time and self.time * _crossing(self.level, _unit_rate(self.level), level)
 
     @staticmethod
+    @abstractmethod
     def level(time: float, rate: float) -> float:
         """Return the voltage of an edge whose time is 1."""
-        raise NotImplementedError
 
 
 class Rise(Edge):
